@@ -1,0 +1,132 @@
+"""What the formats for Bayesian networks share: declarations, conditional tables and acyclicity."""
+
+import graphlib
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from joininfer.errors import InputError, nearest, quoted
+from joininfer.factors import Factor, Floats, first_repeat
+from joininfer.formats.text import Source
+from joininfer.limits import check_dense
+from joininfer.model import Model, checked_states
+
+# A row this close to 1 is a distribution whose digits were rounded.
+ROW_TOLERANCE = 1e-5
+
+
+class NetworkBuilder:
+    """Collects one conditional table per variable, and reports faults at their place in the file."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.states: dict[str, tuple[str, ...]] = {}
+        self._offsets: dict[str, int] = {}
+        self._tables: dict[str, Factor] = {}
+        self._entries = 0
+
+    def declare(self, offset: int, name: str, states: Sequence[str]) -> None:
+        if not name:
+            raise self.source.error(offset, "a variable has no name")
+        if name in self.states:
+            raise self.source.error(offset, f"variable {quoted(name)} is declared twice")
+        with self.source.at(offset):
+            self.states[name] = checked_states(name, states)
+        self._offsets[name] = offset
+
+    def shape(self, offset: int, child: str, parents: Sequence[str]) -> tuple[int, ...]:
+        """Shape of a new table, child last, once it is known to be valid and to fit."""
+        scope = [*parents, child]
+        with self.source.at(offset):
+            for name in scope:
+                if name not in self.states:
+                    raise InputError(f"unknown variable {quoted(name)}; {nearest(name, self.states)}")
+            if (repeat := first_repeat(scope)) is not None:
+                raise InputError(f"variable {quoted(repeat)} appears twice in one scope")
+            if child in self._tables:
+                raise InputError(f"variable {quoted(child)} has two tables")
+            shape = tuple(len(self.states[name]) for name in scope)
+            check_dense(math.prod(shape), len(shape), f"the table of {quoted(child)}")
+            # A default row or a noisy-max lets a few bytes stand for a large table, many times over.
+            self._entries += math.prod(shape)
+            check_dense(self._entries, 0, "the tables together")
+        return shape
+
+    def shaped(self, offset: int, child: str, values: Floats, shape: Sequence[int]) -> Floats:
+        if values.size != math.prod(shape):
+            raise self.source.error(
+                offset, f"{values.size} entries for {quoted(child)} where {math.prod(shape)} are needed"
+            )
+        return values.reshape(shape)
+
+    def child_slowest(self, offset: int, child: str, values: Floats, shape: Sequence[int]) -> Floats:
+        return np.moveaxis(self.shaped(offset, child, values, (shape[-1], *shape[:-1])), 0, -1)
+
+    def row(self, offset: int, parents: Sequence[str], labels: Sequence[str]) -> int:
+        """Position of the row that the parents' states label."""
+        if len(labels) != len(parents):
+            raise self.source.error(offset, f"a row has {len(labels)} labels for {len(parents)} parents")
+        row = 0
+        for parent, label in zip(parents, labels):
+            states = self.states[parent]
+            if label not in states:
+                cause = f"unknown state {quoted(label)} of {quoted(parent)}; {nearest(label, states)}"
+                raise self.source.error(offset, cause)
+            row = row * len(states) + states.index(label)
+        return row
+
+    def add(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
+        """Store a table. NaN marks the rows that the file did not give."""
+        missing = np.isnan(table[..., 0])
+        if missing.any():
+            labels = [self.states[p][i] for p, i in zip(parents, np.argwhere(missing)[0])]
+            raise self.source.error(
+                offset,
+                f"the table of {quoted(child)} is incomplete: {missing.sum()} of {missing.size} rows are "
+                f"missing, first ({', '.join(labels)}). Export a noisy-max node as a full table",
+            )
+        with self.source.at(offset):
+            self._tables[child] = Factor([*parents, child], table)
+        self._offsets[child] = offset
+
+    def finish(self) -> Model:
+        if not self.states:
+            raise self.source.error(len(self.source.text), "the network declares no variable")
+        for name, offset in self._offsets.items():
+            if name not in self._tables:
+                raise self.source.error(offset, f"variable {quoted(name)} has no table; is the file truncated?")
+        if cycle := find_cycle({name: factor.scope[:-1] for name, factor in self._tables.items()}):
+            raise self.source.error(self._offsets[cycle[0]], describe_cycle(cycle))
+        return Model(self.states, self._tables.values())
+
+
+def find_cycle(parents: Mapping[str, Sequence[str]]) -> list[str]:
+    try:
+        graphlib.TopologicalSorter(parents).prepare()
+    except graphlib.CycleError as error:
+        return list(error.args[1])
+    return []
+
+
+def describe_cycle(cycle: Sequence[str]) -> str:
+    shown = " -> ".join(map(quoted, cycle[:10])) + (" ..." if len(cycle) > 10 else "")
+    return f"a Bayesian network cannot have a cycle: {shown}"
+
+
+def why_not_directed(model: Model) -> str | None:
+    """Why the factors are not one table per variable, child last, in an acyclic graph."""
+    parents = {factor.scope[-1]: factor.scope[:-1] for factor in model.factors if factor.scope}
+    if not len(parents) == len(model.factors) == len(model.variables):
+        return "it does not have exactly one conditional table per variable"
+    cycle = find_cycle(parents)
+    return describe_cycle(cycle) if cycle else None
+
+
+def why_not_bayesian(model: Model) -> str | None:
+    if reason := why_not_directed(model):
+        return reason
+    for factor in model.factors:
+        if np.abs(model._dense(factor).sum(axis=-1) - 1).max() > ROW_TOLERANCE:
+            return f"a row in the table of {quoted(factor.scope[-1])} does not sum to 1"
+    return None

@@ -1,0 +1,43 @@
+"""Ergo, as in the UAI 2006 evaluation: sizes, parents, tables, then optional names and labels."""
+
+import re
+
+from joininfer.factors import Factor
+from joininfer.formats.bayesian import NetworkBuilder, describe_cycle, find_cycle
+from joininfer.formats.stream import NumberStream
+from joininfer.formats.text import Source, blank
+from joininfer.model import Model
+
+COMMENT = r"(?s)/\*.*?(?:\*/|\Z)"
+_SECTION = re.compile(r"/\*\s*(names|labels)\s*\*/([^/]*+(?:/(?!\*)[^/]*+)*+)", re.I)
+
+
+def read(source: Source) -> Model:
+    sections = {match[1].lower(): match for match in _SECTION.finditer(source.text)}
+    end = min((match.start() for match in sections.values()), default=len(source.text))
+    stream = NumberStream(Source(source.path, blank(COMMENT, source.text[:end])))
+    sizes = stream.sizes()
+    starts, scopes = [], []
+    for child in range(len(sizes)):
+        starts.append(stream.position)
+        scopes.append([*stream.scope(len(sizes)), child])
+    if cycle := find_cycle({str(scope[-1]): [str(v) for v in scope[:-1]] for scope in scopes}):
+        raise stream.error(describe_cycle(cycle), starts[int(cycle[0])])
+    tables = [stream.table([sizes[v] for v in scope], f"table {scope[-1]}") for scope in scopes]
+    stream.end()
+
+    names = _words(source, sections.get("names"), len(sizes)) or [str(v) for v in range(len(sizes))]
+    labels = iter(_words(source, sections.get("labels"), sum(sizes)))
+    declared = NetworkBuilder(source)
+    for name, size in zip(names, sizes):
+        declared.declare(end, name, [next(labels, str(state)) for state in range(size)])
+    return Model(declared.states, (Factor([names[v] for v in s], t) for s, t in zip(scopes, tables)))
+
+
+def _words(source: Source, section: re.Match[str] | None, count: int) -> list[str]:
+    if section is None:
+        return []
+    words = section[2].split()
+    if len(words) != count:
+        raise source.error(section.start(), f"{len(words)} {section[1].lower()} where {count} are needed")
+    return words

@@ -1,0 +1,140 @@
+"""Hugin's NET language, also written by SamIam, GeNIe, bnlearn, pgmpy and pyAgrum."""
+
+import re
+
+import numpy as np
+
+from joininfer import _native
+from joininfer.errors import InputError, quoted
+from joininfer.factors import Floats
+from joininfer.formats.bayesian import ROW_TOLERANCE, NetworkBuilder, why_not_bayesian
+from joininfer.formats.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote
+from joininfer.formats.text import Source
+from joininfer.model import Model
+
+# NET names are identifiers. Any other name travels in this attribute, which other programs ignore.
+_NAME_ATTRIBUTE = "joininfer_name"
+
+_NET = pattern(r"net\s*+\{")
+_CLASS = pattern(r"class\s+[^\s{}]+\s*+\{")
+_NODE = pattern(r'(?:discrete\s+)?node\s([^{}=;"]*+)\{')
+_REFUSED = pattern(
+    r"(?:discrete\s+)?(continuous|decision|utility|function|instance|temporal)\s+(?:node\s+)?([^\s{:=]+)"
+)
+_POTENTIAL = pattern(r"potential\s*+\(([^()|]*+)\|?([^()]*+)\)\s*+\{")
+_ATTRIBUTE = pattern(rf'([\w.]+)\s*+=((?:[^";{{}}=]++|{STRING})*+);')
+_EXPRESSION = pattern(rf'(model_data)\s*+=((?:[^";{{}}]++|{STRING})*+);')
+_ITEM = re.compile(rf'{STRING}|[^\s(),"]+')
+_BRACKETS = str.maketrans("(),", "   ")
+
+Attributes = dict[str, re.Match[str]]
+
+
+def read(source: Source) -> Model:
+    if "%" in source.text:
+        source = Source(source.path, re.sub(rf"({STRING})|%.*", lambda m: m[1] or "", source.text))
+    lexer, network = Lexer(source), NetworkBuilder(source)
+    names, potentials = {}, []
+    in_class = lexer.accept(_CLASS)
+    while not lexer.accept(CLOSE if in_class else END):
+        if match := lexer.accept(_NODE):
+            node, attributes = match[2].strip(), _attributes(lexer)
+            if node in names:
+                raise source.error(match.start(1), f"variable {quoted(node)} is declared twice")
+            names[node] = "".join(_items(attributes, _NAME_ATTRIBUTE)) or node
+            network.declare(match.start(1), names[node], _states(attributes))
+        elif match := lexer.accept(_POTENTIAL):
+            potentials.append((match, _attributes(lexer)))
+        elif match := lexer.accept(_REFUSED):
+            cause = f"{quoted(match[3])} is a {match[2]} node; only discrete chance nodes are supported"
+            raise source.error(match.start(1), cause)
+        elif lexer.accept(_NET):
+            _attributes(lexer)
+        elif not (in_class and lexer.accept(_ATTRIBUTE)):
+            raise lexer.unexpected("'net', 'node' or 'potential'")
+    lexer.expect(END, "the end of the file after its one class")
+    for match, attributes in potentials:
+        heads, parents = ([names.get(node, node) for node in _ITEM.findall(match[i])] for i in (2, 3))
+        if len(heads) != 1:
+            raise source.error(match.start(1), "a potential must have exactly one node before the bar")
+        shape = network.shape(match.start(1), heads[0], parents)
+        network.add(match.start(1), heads[0], parents, _table(network, heads[0], attributes, shape))
+    return network.finish()
+
+
+def _attributes(lexer: Lexer) -> Attributes:
+    attributes: Attributes = {}
+    while not lexer.accept(CLOSE):
+        match = lexer.accept(_EXPRESSION) or lexer.expect(_ATTRIBUTE, "'name = value;' or '}'")
+        name = match[2].lower()
+        if name in attributes and name in ("data", "states"):
+            raise lexer.source.error(match.start(1), f"'{name}' is given twice")
+        attributes[name] = match
+    return attributes
+
+
+def _items(attributes: Attributes, name: str) -> list[str]:
+    return [unquote(item) for item in _ITEM.findall(attributes[name][3])] if name in attributes else []
+
+
+def _states(attributes: Attributes) -> list[str]:
+    """Hugin leaves the labels of numbered and interval nodes empty, and gives their values apart."""
+    labels, values = _items(attributes, "states"), _items(attributes, "state_values")
+    if any(labels) or len(labels) == 1:
+        return labels
+    if len(values) == len(labels) + 1:
+        return [f"{low} - {high}" for low, high in zip(values, values[1:])]  # noqa: RUF007
+    return values if len(values) == len(labels) else [str(i) for i in range(len(labels))]
+
+
+def _table(network: NetworkBuilder, child: str, attributes: Attributes, shape: tuple[int, ...]) -> Floats:
+    data = attributes.get("data")
+    if data is None:
+        if _items(attributes, "model_data"):
+            cause = f"the table of {quoted(child)} is an expression; save the network with its tables"
+            raise network.source.error(attributes["model_data"].start(1), cause)
+        return np.full(shape, 1 / shape[-1])
+    if data[3].count("(") != data[3].count(")"):
+        raise network.source.error(data.start(1), f"unbalanced parentheses in the table of {quoted(child)}")
+    values = network.source.weights(data.start(3), data[3].translate(_BRACKETS))
+    table = network.shaped(data.start(1), child, values, shape)
+    # Rows may be raw weights. One that is already a distribution keeps its digits.
+    with np.errstate(over="ignore"):
+        raw = (np.abs(table.sum(axis=-1) - 1) > ROW_TOLERANCE) & table.any(axis=-1)
+    if raw.any():
+        rows = table[raw] / table[raw].max(axis=-1, keepdims=True)
+        table[raw] = rows / rows.sum(axis=-1, keepdims=True)
+    return table
+
+
+def write(model: Model) -> str:
+    if reason := why_not_bayesian(model):
+        raise InputError(f".net holds only Bayesian networks, and this model is none: {reason}")
+    nodes = _identifiers(list(model.variables))
+    lines = ["net", "{", "}"]
+    for name, states in model.variables.items():
+        lines += [f"node {nodes[name]}", "{", f"  states = ( {' '.join(map(quote, states))} );"]
+        if nodes[name] != name:
+            lines += [f"  label = {quote(name)};", f"  {_NAME_ATTRIBUTE} = {quote(name)};"]
+        lines.append("}")
+    for factor in model.factors:
+        *parents, child = (nodes[name] for name in factor.scope)
+        table = model._dense(factor)
+        groups = [f"({row})" for row in _native.format_numbers(table.ravel(), table.shape[-1]).split("\n")]
+        for size in table.shape[-2::-1]:
+            groups = ["(" + "\n    ".join(groups[i : i + size]) + ")" for i in range(0, len(groups), size)]
+        head = " ".join([child, "|", *parents] if parents else [child])
+        lines += [f"potential ( {head} )", "{", f"  data = {groups[0]};", "}"]
+    return "\n".join(lines) + "\n"
+
+
+def _identifiers(names: list[str]) -> dict[str, str]:
+    nodes = {name: name for name in names if re.fullmatch(r"[A-Za-z_]\w*", name, re.A)}
+    taken = set(nodes)
+    for i, name in enumerate(names):
+        if name not in nodes:
+            node = f"n{i}_" + re.sub(r"\W", "_", name, flags=re.A)
+            while node in taken:
+                node += "_"
+            nodes[name] = node
+    return nodes

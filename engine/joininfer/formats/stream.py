@@ -1,0 +1,92 @@
+"""A cursor over a file that holds only numbers: UAI, Ergo, libDAI and evidence."""
+
+import math
+from collections.abc import Sequence
+
+from joininfer.errors import InputError, JoinInferError
+from joininfer.factors import Floats
+from joininfer.formats.text import Source, nth_token
+from joininfer.limits import check_dense
+from joininfer.model import check_total_states, checked_states
+
+
+class NumberStream:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.values = source.numbers(0, source.text)
+        self.position = 0
+
+    @property
+    def remaining(self) -> int:
+        return len(self.values) - self.position
+
+    def where(self, position: int) -> str:
+        token = nth_token(self.source.text, position)
+        return self.source.where(token.start() if token else len(self.source.text))
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        """An error at the number read last, or at `position`."""
+        return InputError(f"{self.where(max(self.position - 1, 0) if position is None else position)}: {cause}")
+
+    def located(self, error: JoinInferError) -> JoinInferError:
+        return type(error)(f"{self.where(max(self.position - 1, 0))}: {error}")
+
+    def take(self, count: int, what: str) -> Floats:
+        if count > self.remaining:
+            raise self.error(f"the file ends within {what}: it is truncated", len(self.values))
+        self.position += count
+        return self.values[self.position - count : self.position]
+
+    def whole(self, what: str) -> int:
+        value = self.take(1, what).item()
+        if not 0 <= value < 2**53 or value != int(value):
+            raise self.error(f"expected a whole number for {what}, found {value:g}")
+        return int(value)
+
+    def sizes(self) -> list[int]:
+        """A count of variables, then each one's number of states."""
+        sizes, total = [], 0
+        for variable in range(self.whole("the number of variables")):
+            sizes.append(self.size(variable, total))
+            total += sizes[-1]
+        return sizes
+
+    def size(self, variable: int, states_so_far: int) -> int:
+        size = self.whole("the numbers of states")
+        try:
+            check_total_states(states_so_far + len(checked_states(str(variable), size)))
+        except JoinInferError as error:
+            raise self.located(error) from None
+        return size
+
+    def scope(self, variables: int | None) -> list[int]:
+        """A count, then as many distinct variables, each below `variables` if that is given."""
+        scope: dict[int, None] = {}
+        for _ in range(self.whole("the length of a scope")):
+            variable = self.whole("a scope")
+            if variables is not None and variable >= variables:
+                raise self.error(f"variable {variable} is out of range: there are {variables} variables")
+            if variable in scope:
+                raise self.error(f"variable {variable} appears twice in one scope")
+            scope[variable] = None
+        return list(scope)
+
+    def table(self, shape: Sequence[int], what: str) -> Floats:
+        """A count, then that many entries, last axis fastest."""
+        size = math.prod(shape)
+        try:
+            check_dense(size, len(shape), what)
+        except JoinInferError as error:
+            raise self.located(error) from None
+        count = self.whole(f"the size of {what}")
+        if count != size:
+            raise self.error(f"{what} has {count} entries, but its variables need {size}")
+        entries = self.take(size, what)
+        if entries.min() < 0:
+            first = int((entries < 0).argmax())
+            raise self.error(f"entry {entries[first]:g} is negative", self.position - size + first)
+        return entries.reshape(shape)
+
+    def end(self) -> None:
+        if self.remaining:
+            raise self.error(f"{self.remaining} numbers follow the last table", self.position)

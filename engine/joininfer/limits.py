@@ -1,0 +1,57 @@
+"""The limits on input and on solving. docs/formats.md lists them for users."""
+
+import os
+import re
+from pathlib import Path
+
+from joininfer.errors import InputError, LimitError, quoted
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_DENSE_ENTRIES = 2**26
+MAX_STATES = 2**20
+MAX_TOTAL_STATES = 2**24
+MAX_DENSE_AXES = 64  # numpy's own limit
+MAX_SCOPE = 1024
+MAX_NESTING = 100
+DEFAULT_WORK_LIMIT = 1e12
+
+_UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def check_dense(entries: int, axes: int, what: str = "this table") -> None:
+    """Refuse a dense table before anything of its size is allocated."""
+    if axes > MAX_DENSE_AXES:
+        raise LimitError(f"{what} has {axes} variables; the limit for a dense table is {MAX_DENSE_AXES}")
+    if entries > MAX_DENSE_ENTRIES:
+        count = f"{entries:,}" if entries < 10**15 else f"over 2^{entries.bit_length() - 1}"
+        raise LimitError(f"{what} would hold {count} entries; the limit is {MAX_DENSE_ENTRIES:,}")
+
+
+def parse_bytes(size: int | str) -> int:
+    """Bytes in a size such as 4G, 512MB or 1.5GiB. Units are powers of 1024."""
+    match = re.fullmatch(r"(\d{1,20}(?:\.\d*)?)\s*([KMGT]?)(?:I?B)?", str(size).strip().upper())
+    if not match or (count := int(float(match[1]) * _UNITS[match[2]])) <= 0:
+        raise InputError(f"{quoted(size)} is not a memory size; write it like 512M or 4G")
+    return min(count, 2**62)
+
+
+def default_memory_limit() -> int:
+    """Three quarters of what the machine, its container and `ulimit -v` allow."""
+    import resource
+
+    allowed = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space > 0:
+        allowed.append(address_space)
+    for path in _CGROUP_LIMITS:
+        try:
+            allowed.append(int(Path(path).read_text()))
+        except (OSError, ValueError):
+            continue
+    return min(allowed) * 3 // 4
+
+
+def format_bytes(count: float) -> str:
+    unit = next((unit for unit in "TGMK" if count >= _UNITS[unit]), "")
+    return f"{count / _UNITS[unit]:.4g} {unit}B"

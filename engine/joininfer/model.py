@@ -1,0 +1,145 @@
+"""A discrete graphical model: named variables and the factors over them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from types import MappingProxyType
+
+import numpy as np
+
+from joininfer.errors import InputError, LimitError, nearest, quoted
+from joininfer.factors import AnyFactor, Factor, Floats, SparseFactor, first_repeat
+from joininfer.limits import MAX_STATES, MAX_TOTAL_STATES, check_dense
+
+Evidence = Mapping[str, str | int]
+
+
+class Model:
+    """The product of `factors`. `variables` maps each name to its state names, or to their number."""
+
+    def __init__(self, variables: Mapping[str, int | Sequence[str]], factors: Iterable[AnyFactor]) -> None:
+        if not isinstance(variables, Mapping):
+            raise InputError("variables must map each name to its states, or to their number")
+        self._variables: dict[str, tuple[str, ...]] = {}
+        total = 0
+        for name, states in variables.items():
+            self._variables[str(name)] = names = checked_states(name, states)
+            total += len(names)
+            check_total_states(total)
+        if len(self._variables) < len(variables):
+            raise InputError(f"variable {quoted(first_repeat(map(str, variables)))} is declared twice")
+        self._positions = {name: i for i, name in enumerate(self._variables)}
+        self._sizes = [len(states) for states in self._variables.values()]
+        self._factors = tuple(factors)
+        self._scopes = [self._checked_scope(factor) for factor in self._factors]
+
+    @property
+    def variables(self) -> Mapping[str, tuple[str, ...]]:
+        """State names by variable, in the model's order."""
+        return MappingProxyType(self._variables)
+
+    @property
+    def factors(self) -> tuple[AnyFactor, ...]:
+        return self._factors
+
+    def __repr__(self) -> str:
+        return f"<Model with {len(self._sizes)} variables and {len(self._factors)} factors>"
+
+    def observe(self, evidence: Evidence) -> "Model":
+        """The model without the observed variables. Factors left with no variable stay, as constants."""
+        observed = {str(name): self._state(name, state) for name, state in evidence.items()}
+        if not observed:
+            return self
+        return Model(
+            {name: states for name, states in self._variables.items() if name not in observed},
+            (_restricted(factor, observed) for factor in self._factors),
+        )
+
+    def _position(self, name: object) -> int:
+        try:
+            return self._positions[str(name)]
+        except KeyError:
+            raise InputError(f"unknown variable {quoted(name)}; {nearest(name, self._variables)}") from None
+
+    def _state(self, name: object, state: object) -> int:
+        """Index of a state given by name (a string) or by index (an integer)."""
+        size = self._sizes[self._position(name)]
+        states = self._variables[str(name)]
+        if isinstance(state, int | np.integer) and not isinstance(state, bool):
+            if not 0 <= state < size:
+                raise InputError(f"state {state} of {quoted(name)} is out of range: it has {size} states")
+            if str(state) in states and states[state] != str(state):
+                raise InputError(
+                    f"state {state} of {quoted(name)} is ambiguous: give the name '{state}', or "
+                    f"{quoted(states[state])} for the state at that index"
+                )
+            return int(state)
+        if str(state) not in states:
+            raise InputError(f"unknown state {quoted(state)} of {quoted(name)}; {nearest(state, states)}")
+        return states.index(str(state))
+
+    def _dense(self, factor: AnyFactor) -> Floats:
+        if isinstance(factor, Factor):
+            return factor.table
+        shape = [len(self._variables[name]) for name in factor.scope]
+        check_dense(math.prod(shape), len(shape), "the dense form of a sparse factor")
+        table = np.zeros(shape)
+        table[tuple(factor.states.T)] = factor.values if shape else factor.values.sum()
+        return table
+
+    def _checked_scope(self, factor: AnyFactor) -> tuple[int, ...]:
+        if not isinstance(factor, Factor | SparseFactor):
+            raise InputError(f"a factor must be a Factor or a SparseFactor, not {type(factor).__name__}")
+        scope = tuple([self._position(name) for name in factor.scope])
+        shape = tuple([self._sizes[v] for v in scope])
+        if isinstance(factor, SparseFactor):
+            if ((factor.states < 0) | (factor.states >= shape)).any():
+                raise InputError(f"the factor over {quoted(factor.scope)} lists a state out of range")
+        elif factor.table.shape != shape:
+            raise InputError(
+                f"the table over {quoted(factor.scope)} has shape {factor.table.shape}; expected {shape}"
+            )
+        return scope
+
+
+def checked_states(name: object, states: int | Sequence[str]) -> tuple[str, ...]:
+    if isinstance(states, int | np.integer):
+        count, names = int(states), None
+    elif isinstance(states, str) or not isinstance(states, Iterable):
+        raise InputError(f"the states of {quoted(name)} must be a list of names, or their number")
+    else:
+        names = tuple(map(str, states))
+        count = len(names)
+    if count < 1:
+        raise InputError(f"variable {quoted(name)} has no states")
+    if count > MAX_STATES:
+        raise LimitError(f"variable {quoted(name)} has {count:,} states; the limit is {MAX_STATES:,}")
+    if names is None:
+        return _numbered(count)
+    if len(set(names)) < count:
+        raise InputError(f"variable {quoted(name)} lists the state {quoted(first_repeat(names))} twice")
+    return names
+
+
+def check_total_states(total: int) -> None:
+    if total > MAX_TOTAL_STATES:
+        raise LimitError(f"the variables have more states in all than the limit of {MAX_TOTAL_STATES:,}")
+
+
+@lru_cache(maxsize=128)
+def _numbered(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(count)))
+
+
+def _restricted(factor: AnyFactor, observed: Mapping[str, int]) -> AnyFactor:
+    free = [i for i, name in enumerate(factor.scope) if name not in observed]
+    if len(free) == len(factor.scope):
+        return factor
+    scope = [factor.scope[i] for i in free]
+    if isinstance(factor, Factor):
+        return Factor(scope, factor.table[tuple(observed.get(name, slice(None)) for name in factor.scope)])
+    fixed = [i for i, name in enumerate(factor.scope) if name in observed]
+    agree = (factor.states[:, fixed] == [observed[factor.scope[i]] for i in fixed]).all(axis=1)
+    if not scope:
+        return Factor((), factor.values[agree].sum())
+    return SparseFactor(scope, factor.states[agree][:, free], factor.values[agree])

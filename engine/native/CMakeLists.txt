@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.18)
+project(joininfer LANGUAGES CXX)
+
+option(JOININFER_WERROR "Treat warnings as errors" OFF)
+option(JOININFER_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp auto/*.cpp ablations/*.cpp bindings/*.cpp)
+nanobind_add_module(_native NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE ${SOURCES})
+target_include_directories(_native PRIVATE .)
+target_link_libraries(_native PRIVATE Threads::Threads)
+target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast)
+
+# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (vectors.hpp).
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(_native PRIVATE -mpopcnt)
+endif()
+if(JOININFER_WERROR)
+  target_compile_options(_native PRIVATE -Werror)
+endif()
+if(JOININFER_SANITIZE)
+  target_compile_options(_native PRIVATE -O1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(_native PRIVATE -fsanitize=address,undefined)
+endif()
+install(TARGETS _native LIBRARY DESTINATION joininfer)
+
+# The wheel carries the workflow for `joininfer init`. An editable install reads it from the checkout.
+if(NOT SKBUILD_STATE STREQUAL "editable")
+  set(ROOT ${CMAKE_CURRENT_SOURCE_DIR}/../..)
+  install(FILES ${ROOT}/Snakefile DESTINATION joininfer/workflow)
+  install(DIRECTORY ${ROOT}/config ${ROOT}/datasets ${ROOT}/baselines ${ROOT}/analysis
+          DESTINATION joininfer/workflow PATTERN __pycache__ EXCLUDE)
+endif()

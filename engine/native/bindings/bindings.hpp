@@ -1,0 +1,34 @@
+// What the binding files share. Python types appear in this folder only.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+namespace joininfer {
+
+namespace nb = nanobind;
+
+template <class T>
+using ArrayIn = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+using ReleaseGil = nb::call_guard<nb::gil_scoped_release>;
+
+template <class T>
+nb::ndarray<nb::numpy, T> to_numpy(std::vector<T> values) {
+  auto* owned = new std::vector<T>(std::move(values));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  return {owned->data(), {owned->size()}, owner};
+}
+
+void bind_text(nb::module_& m);
+void bind_tables(nb::module_& m);
+void bind_auto(nb::module_& m);
+void bind_ablations(nb::module_& m);
+
+}  // namespace joininfer

@@ -1,0 +1,21 @@
+#include "bindings.hpp"
+#include "numbers.hpp"
+
+namespace joininfer {
+
+void bind_text(nb::module_& m) {
+  m.def("scan_numbers", [](std::string_view text) {
+    std::vector<double> numbers;
+    bool complete;
+    {
+      nb::gil_scoped_release released;
+      complete = scan_numbers(text, numbers);
+    }
+    return std::pair(to_numpy(std::move(numbers)), complete);
+  });
+  m.def("format_numbers", [](ArrayIn<double> numbers, size_t per_line) {
+    return format_numbers(numbers.data(), numbers.size(), per_line);
+  });
+}
+
+}  // namespace joininfer
