@@ -78,7 +78,8 @@ class Model:
             raise InputError(f"unknown state {quoted(state)} of {quoted(name)}; {nearest(state, states)}")
         return states.index(str(state))
 
-    def _dense(self, factor: AnyFactor) -> Floats:
+    def table(self, factor: AnyFactor) -> Floats:
+        """The dense table of one of the model's factors."""
         if isinstance(factor, Factor):
             return factor.table
         shape = [len(self._variables[name]) for name in factor.scope]

@@ -95,7 +95,9 @@ class NetworkBuilder:
             raise self.source.error(len(self.source.text), "the network declares no variable")
         for name, offset in self._offsets.items():
             if name not in self._tables:
-                raise self.source.error(offset, f"variable {quoted(name)} has no table; is the file truncated?")
+                raise self.source.error(
+                    offset, f"variable {quoted(name)} has no table; is the file truncated?"
+                )
         if cycle := find_cycle({name: factor.scope[:-1] for name, factor in self._tables.items()}):
             raise self.source.error(self._offsets[cycle[0]], describe_cycle(cycle))
         return Model(self.states, self._tables.values())
@@ -127,6 +129,6 @@ def why_not_bayesian(model: Model) -> str | None:
     if reason := why_not_directed(model):
         return reason
     for factor in model.factors:
-        if np.abs(model._dense(factor).sum(axis=-1) - 1).max() > ROW_TOLERANCE:
+        if np.abs(model.table(factor).sum(axis=-1) - 1).max() > ROW_TOLERANCE:
             return f"a row in the table of {quoted(factor.scope[-1])} does not sum to 1"
     return None

@@ -119,7 +119,7 @@ def write(model: Model) -> str:
         lines.append("}")
     for factor in model.factors:
         *parents, child = (nodes[name] for name in factor.scope)
-        table = model._dense(factor)
+        table = model.table(factor)
         groups = [f"({row})" for row in _native.format_numbers(table.ravel(), table.shape[-1]).split("\n")]
         for size in table.shape[-2::-1]:
             groups = ["(" + "\n    ".join(groups[i : i + size]) + ")" for i in range(0, len(groups), size)]

@@ -26,7 +26,9 @@ class NumberStream:
 
     def error(self, cause: str, position: int | None = None) -> InputError:
         """An error at the number read last, or at `position`."""
-        return InputError(f"{self.where(max(self.position - 1, 0) if position is None else position)}: {cause}")
+        return InputError(
+            f"{self.where(max(self.position - 1, 0) if position is None else position)}: {cause}"
+        )
 
     def located(self, error: JoinInferError) -> JoinInferError:
         return type(error)(f"{self.where(max(self.position - 1, 0))}: {error}")

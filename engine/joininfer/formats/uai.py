@@ -66,6 +66,6 @@ def write(model: Model) -> str:
         *(" ".join(map(str, (len(scope), *scope))) for scope in model._scopes),
     ]
     for factor in model.factors:
-        table = model._dense(factor)
+        table = model.table(factor)
         lines += ["", str(table.size), _native.format_numbers(table.ravel(), (1, *table.shape)[-1])]
     return "\n".join(lines) + "\n"

@@ -34,7 +34,9 @@ def _cpt(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, .
 
 def _deterministic(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, ...]) -> Floats:
     results = node.one(network.source, "resultingstates")
-    states = np.array([network.row(results.offset, [child], [state]) for state in results.text.split()], float)
+    states = np.array(
+        [network.row(results.offset, [child], [state]) for state in results.text.split()], float
+    )
     chosen = network.shaped(results.offset, child, states, shape[:-1])
     return np.asarray(chosen[..., None] == np.arange(shape[-1]), np.float64)
 
@@ -50,7 +52,9 @@ def _noisy_max(network: NetworkBuilder, node: Element, child: str, shape: tuple[
     for size in sizes:
         order = strengths[start : start + size]
         if sorted(order) != list(range(size)):
-            raise source.error(node.offset, f"the strengths of {quoted(child)} do not order a parent's states")
+            raise source.error(
+                node.offset, f"the strengths of {quoted(child)} do not order a parent's states"
+            )
         cause, table = rows[start + np.argsort(order)], table[..., None, :]
         # Sums of products only: a difference of cumulative sums would lose small probabilities.
         with np.errstate(over="ignore", invalid="ignore"):

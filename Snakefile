@@ -1,0 +1,6 @@
+"""JoinInfer: reproduces "Hypertree Decompositions Revisited for PGMs". config/config.yaml has the settings."""
+
+
+include: "config/setup.smk"
+include: "datasets/rules.smk"
+include: "baselines/rules.smk"

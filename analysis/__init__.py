@@ -1,0 +1,1 @@
+"""Tables, figures, verdicts and the report, all derived from the CSVs of a run."""

@@ -1,0 +1,1 @@
+"""Timed runs: one runner, and one adapter per engine."""

@@ -1,0 +1,38 @@
+"""The engines that are Python libraries: JoinInfer's strategies, pyAgrum and pgmpy."""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+import joininfer
+from baselines import workers
+from baselines.adapter import Adapter, Install
+from datasets.files import digest, sha256
+
+
+@cache
+def joininfer_fingerprint() -> str:
+    """Snakemake sees neither imported modules nor the extension, so their content is hashed here."""
+    files = [file for folder in joininfer.__path__ for file in Path(folder).rglob("*")]
+    code = {sha256(f) for f in files if f.suffix in (".py", ".so") and f.parent.parent.name != "workflow"}
+    return digest(sorted(code))
+
+
+JOININFER = Adapter(
+    hint="",
+    locate=lambda _: Install(sys.executable, f"{joininfer.__version__}+{joininfer_fingerprint()}"),
+    commands=lambda task: workers.command("joininfer", task, task.engine, str(task.memory)),
+    parse=workers.parse,
+)
+PYAGRUM = Adapter(
+    hint="pip install pyagrum",
+    locate=lambda _: workers.find_package("pyagrum"),
+    commands=lambda task: workers.command("pyagrum", task, *task.flags),
+    parse=workers.parse,
+)
+PGMPY = Adapter(
+    hint='pip install ".[pgmpy]"',
+    locate=lambda _: workers.find_package("pgmpy"),
+    commands=lambda task: workers.command("pgmpy", task),
+    parse=workers.parse,
+)

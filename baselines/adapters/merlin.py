@@ -1,0 +1,48 @@
+"""Merlin's clique tree, and its implementation of IJGP."""
+
+import math
+import re
+from functools import partial
+
+import joininfer
+from baselines.adapter import Adapter, Answer, Task, find_program
+from datasets.prepare import read_mar
+
+
+def commands(algorithm: str, task: Task) -> list[list[str]]:
+    joininfer.save(task.model, task.folder / "model.uai")
+    (task.folder / "none.evid").write_text("0\n")
+    command = [task.program, "-f", "model.uai", "-e", "none.evid", "-t", "MAR", "-a", algorithm, "-o", "out"]
+    if algorithm == "ijgp":
+        # As in the paper, an i-bound that asks for the join tree itself, on which one iteration is exact.
+        defaults = {"-i": str(len(task.model.variables)), "-n": "1"}
+        command += [word for pair in defaults.items() if pair[0] not in task.flags for word in pair]
+    return [[*command, *task.flags]]
+
+
+def parse(task: Task, outputs: list[str]) -> Answer:
+    result = (task.folder / "out.MAR").read_text()
+    if re.search(r"STATUS\s+false", result):
+        raise ValueError("Merlin reports inconsistent evidence or underflow")
+    seconds = re.search(r"(?:Finished|iterations) in (\S+) seconds", outputs[0])
+    if not seconds:
+        raise ValueError("Merlin printed no time")
+    log_z = re.search(r"PR\s+(\S+)", result)
+    return Answer(
+        read_mar(result),
+        float(seconds[1]),
+        float(log_z[1]) / math.log(10) if log_z else None,
+        is_exact=not re.search(r"exact inference\s*: No", outputs[0]),
+        rounding=5e-7,
+    )
+
+
+CLIQUE_TREE, IJGP = (
+    Adapter(
+        hint="build https://github.com/radum2275/merlin, optimised, and set solvers.merlin.path",
+        locate=lambda settings: find_program(settings, "merlin"),
+        commands=partial(commands, algorithm),
+        parse=parse,
+    )
+    for algorithm in ("cte", "ijgp")
+)

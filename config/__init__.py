@@ -1,0 +1,1 @@
+"""The configs, their schema and their loader."""

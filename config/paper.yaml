@@ -1,0 +1,25 @@
+# The paper's protocol. It takes days on one machine; docs/reproducing.md shows how to use a cluster.
+networks: [paper, left_out, seeds, synthetic, sweep]
+timeout: 3600
+repeats: 5
+memory: 64G  # the paper's machine; set it below yours
+ablations: [BN_20, BN_21, BN_22, BN_23, BN_24, BN_25]
+results: results/paper
+
+solvers:
+  libdai:
+    flags: [heuristic=MINFILL]
+  ace:
+    # From the paper's appendix. The jar spells its -dtBnMinfill as -dtBnOrder.
+    network_flags:
+      Munin1: &clause_minfill [-cd05, -dtClauseMinfill]
+      Munin2: *clause_minfill
+      Munin3: *clause_minfill
+      Munin4: *clause_minfill
+      Diabetes: *clause_minfill
+      Alarm: &network_minfill [-cd05, -dtBnOrder]
+      Hailfinder: *network_minfill
+      Mildew: *network_minfill
+      Pathfinder: *network_minfill
+      Pigs: *network_minfill
+      Water: *network_minfill

@@ -1,0 +1,62 @@
+# config.yaml explains the keys. `default` applies where no config sets one.
+$defs:
+  text: {type: string, minLength: 1}
+  seconds: {type: number, exclusiveMinimum: 0, maximum: 10000000}
+  words: {type: array, items: {type: [string, number]}}
+  names: {type: array, items: {$ref: "#/$defs/text"}, uniqueItems: true}
+  network:
+    type: [string, object]
+    additionalProperties: false
+    required: [name]
+    properties:
+      name: {type: string, minLength: 1, maxLength: 200, pattern: '^[^\x00-\x1f]*$'}
+      path: {$ref: "#/$defs/text"}
+      url: {type: string, pattern: "^https?://[^/]"}
+      sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$"}
+      like: {$ref: "#/$defs/text"}
+      generator:
+        type: object
+        additionalProperties: false
+        required: [kind, domain]
+        properties:
+          kind: {enum: [clique, grid, triangle, chain]}
+          size: {type: integer, minimum: 2}
+          domain: {type: integer, minimum: 1}
+      evidence: {$ref: "#/$defs/text"}
+      observe: {type: object, additionalProperties: {type: [string, integer]}}
+      uai_order: {enum: [spec, agrum]}
+      density: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1}
+      seed: {type: integer, minimum: 0}
+      singleton_consistency: {type: boolean}
+      timeout: {$ref: "#/$defs/seconds"}
+      engines: {$ref: "#/$defs/names"}
+  solver:
+    type: object
+    additionalProperties: false
+    properties:
+      path: {type: [string, "null"]}
+      flags: {$ref: "#/$defs/words"}
+      network_flags: {type: object, additionalProperties: {$ref: "#/$defs/words"}}
+      command: {type: array, items: {type: [string, number]}, minItems: 1}
+      result: {$ref: "#/$defs/text"}
+      seconds: {$ref: "#/$defs/text"}
+      decimals: {type: integer, minimum: 1}
+
+type: object
+additionalProperties: false
+required: [networks, engines]
+properties:
+  networks: {type: array, items: {$ref: "#/$defs/network"}, minItems: 1}
+  engines: {$ref: "#/$defs/names", minItems: 1}
+  timeout: {$ref: "#/$defs/seconds", default: 5}
+  memory: {type: [string, integer], default: 8G}
+  repeats: {type: integer, minimum: 1, default: 1}
+  repeat_budget: {type: [number, "null"], exclusiveMinimum: 0, default: null}
+  seed: {type: integer, minimum: 0, default: 0}
+  ablations: {$ref: "#/$defs/names", default: []}
+  benchmarks: {type: boolean, default: false}
+  mirror: {type: [string, "null"], default: null}
+  offline: {type: boolean, default: false}
+  downloads: {$ref: "#/$defs/text", default: downloads}
+  results: {type: string, pattern: "^[^{}]+$", default: results}
+  solvers: {type: object, additionalProperties: {$ref: "#/$defs/solver"}, default: {}}

@@ -1,0 +1,93 @@
+"""Writes the one prepared network that every engine gets, and notes on it."""
+
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import joininfer
+from datasets import celar
+from datasets.files import write_atomically
+from datasets.thinning import thin
+from joininfer import Factor, ImpossibleEvidenceError, InputError, Model
+
+
+def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
+    original = _original(recipe)
+    files = recipe["files"]
+    evidence = joininfer.load_evidence(files["evidence"], original) if "evidence" in files else {}
+    for name, state in recipe["observe"].items():
+        if evidence.setdefault(name, state) != state:
+            raise InputError(f"{name!r} is observed as both {evidence[name]!r} and {state!r}")
+    model = original.observe(evidence)
+    if recipe["density"] is not None:
+        model = thin(model, recipe["density"], recipe["seed"])
+    if recipe["singleton_consistency"]:
+        from datasets.consistency import make_consistent
+
+        model = make_consistent(model)
+    # Most peers cannot read a factor without variables, so these are set aside.
+    constants = [f.table.item() for f in model.factors if isinstance(f, Factor) and not f.scope]
+    if 0 in constants:
+        raise ImpossibleEvidenceError("the evidence has probability zero")
+    notes: dict[str, Any] = {
+        "variables": dict(model.variables),
+        "log10_constant": math.fsum(map(math.log10, constants)),
+    }
+    if "answer" in files and recipe["density"] is None and not recipe["observe"]:
+        published = dict(zip(original.variables, read_mar(joininfer.read_text(files["answer"]))))
+        notes["published"] = [
+            published[name][original.variables[name].index(state)]
+            for name, states in model.variables.items()
+            for state in states
+        ]
+    return Model(model.variables, [factor for factor in model.factors if factor.scope]), notes
+
+
+def read_mar(text: str) -> list[list[float]]:
+    """The last block of marginals in a UAI competition result."""
+    tokens = text.split()
+    starts = [i for i, token in enumerate(tokens) if token in ("MAR", "-BEGIN-")]
+    if not starts:
+        raise ValueError("there is no MAR block")
+    numbers = [float(token) for token in tokens[starts[-1] + 1 :]]
+    # The 2010 format puts a sample count of 1 first.
+    for start in (0, 1) if numbers[:1] == [1] else (0,):
+        marginals, at = [], start + 1
+        while at < len(numbers) and numbers[at].is_integer() and numbers[at] > 0:
+            marginals.append(numbers[at + 1 : at + 1 + int(numbers[at])])
+            at += 1 + int(numbers[at])
+        if at == len(numbers) and len(marginals) == numbers[start]:
+            return marginals
+    raise ValueError("the MAR block is incomplete")
+
+
+def _original(recipe: dict[str, Any]) -> Model:
+    if recipe["generator"]:
+        from datasets.generators import generate
+
+        kind, size, domain = recipe["generator"]
+        return generate(kind, size, domain, recipe["seed"])
+    path = Path(recipe["files"]["model"])
+    if path.suffix in (".wcsp", ".dzn"):
+        return celar.load(path)
+    return joininfer.load(path, uai_order=recipe["uai_order"])
+
+
+def main(recipe_json: str, model_path: str, notes_path: str) -> None:
+    recipe = json.loads(recipe_json)
+    try:
+        model, notes = prepare(recipe)
+        is_dense = all(isinstance(factor, Factor) for factor in model.factors)
+        written = Path(model_path + (".uai" if is_dense else ".fg"))
+        joininfer.save(model, written)
+    except joininfer.JoinInferError as error:
+        print(f"error: network {recipe['name']!r}: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    written.replace(model_path)
+    write_atomically(Path(notes_path), json.dumps(notes))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

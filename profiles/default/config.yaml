@@ -1,0 +1,10 @@
+# Snakemake reads these defaults from this path only.
+
+# After a kill the same command must resume. Outputs are written atomically and timed runs take a lock of
+# their own, so neither Snakemake's lock nor its halt at incomplete files protects anything here.
+nolock: true
+rerun-incomplete: true
+# Timed jobs run one at a time, so there is nothing for the slower ILP scheduler to optimise.
+scheduler: greedy
+# One line for each run and the count of steps done, in place of a block for each job.
+quiet: [rules, host, reason]
