@@ -10,7 +10,7 @@ from datasets.files import digest, slug
 from datasets.plan import PlannedNetwork
 from joininfer import parse_bytes
 
-_DEFINITION = ("command", "result", "seconds", "decimals")
+_DEFINITION = ("like", "command", "result", "seconds", "decimals")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _planned(
         "flags": [str(flag) for flag in flags],
         "definition": {key: settings[key] for key in _DEFINITION if key in settings},
         "timeout": float(entry.network.timeout or config["timeout"]),
-        "memory": parse_bytes(config["memory"]),
+        "memory": parse_bytes(entry.network.memory or config["memory"]),
         "repeats": config["repeats"],
         "repeat_budget": config["repeat_budget"],
     }

@@ -7,8 +7,6 @@ ablations: [BN_20, BN_21, BN_22, BN_23, BN_24, BN_25]
 results: results/paper
 
 solvers:
-  libdai:
-    flags: [heuristic=MINFILL]
   ace:
     # From the paper's appendix. The jar spells its -dtBnMinfill as -dtBnOrder.
     network_flags:

@@ -29,12 +29,14 @@ $defs:
       seed: {type: integer, minimum: 0}
       singleton_consistency: {type: boolean}
       timeout: {$ref: "#/$defs/seconds"}
+      memory: {type: [string, integer]}
       engines: {$ref: "#/$defs/names"}
   solver:
     type: object
     additionalProperties: false
     properties:
       path: {type: [string, "null"]}
+      like: {$ref: "#/$defs/text"}
       flags: {$ref: "#/$defs/words"}
       network_flags: {type: object, additionalProperties: {$ref: "#/$defs/words"}}
       command: {type: array, items: {type: [string, number]}, minItems: 1}

@@ -4,6 +4,7 @@ import csv
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from joininfer import InputError
 # These sets answer one question each, so they run only the engines that the question is about.
 _STUDY_ENGINES = {"sweep": ("multiway", "pairwise"), "seeds": ("multiway", "projections", "auto")}
 _ROLES = ("model", "evidence", "answer")
-_OVERRIDES = ("density", "seed", "singleton_consistency", "uai_order", "observe", "timeout", "engines")
+_OVERRIDES = ("density", "seed", "singleton_consistency", "uai_order", "observe", "timeout", "memory", "engines")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Network:
     uai_order: str | None = None
     observe: Mapping[str, str] = field(default_factory=dict)
     timeout: float | None = None
+    memory: str | int | None = None
     engines: tuple[str, ...] | None = None
 
 
@@ -77,7 +79,9 @@ def select(entries: list[str | dict[str, Any]]) -> list[Network]:
 
 
 def _named(name: str) -> list[Network]:
-    found = [n for n in catalogue().values() if name.casefold() in (n.name.casefold(), n.set)]
+    """A network, a set, or a pattern such as Munin*."""
+    wanted = name.casefold()
+    found = [n for n in catalogue().values() if wanted == n.set or fnmatchcase(n.name.casefold(), wanted)]
     if not found:
         sets = list(dict.fromkeys(n.set for n in catalogue().values()))
         close = difflib.get_close_matches(name, [*catalogue(), *sets])

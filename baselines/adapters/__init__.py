@@ -25,16 +25,22 @@ def adapter_for(engine: str, settings: Settings) -> Adapter:
             )
         generic.check(engine, settings)
         return generic.ADAPTER
-    if engine not in ADAPTERS:
+    program = settings.get("like", engine)
+    if program not in ADAPTERS:
         raise InputError(
-            f"config: unknown engine {engine!r}; use one of {', '.join(ADAPTERS)}, or give it a "
-            "'command' under 'solvers'"
+            f"config: unknown engine {program!r}; use one of {', '.join(ADAPTERS)}, or define it under "
+            "'solvers' by a 'command' or as 'like' another"
         )
-    return ADAPTERS[engine]
+    if "like" in settings and (engine in ADAPTERS or program in STRATEGIES):
+        raise InputError(f"config: 'like' of {engine!r} must name a peer, and give it a new name")
+    return ADAPTERS[program]
 
 
 def settings_for(engine: str, solvers: Mapping[str, Settings]) -> Settings:
+    """An engine that shares another's program shares its path."""
     settings = dict(solvers.get(engine, {}))
-    if engine == "ijgp" and not settings.get("path") and "command" not in settings:
-        settings["path"] = solvers.get("merlin", {}).get("path")
+    program = settings.get("like", engine)
+    if "command" not in settings:
+        sharers = [settings, solvers.get(program, {}), solvers.get("merlin", {}) if program == "ijgp" else {}]
+        settings["path"] = next((other["path"] for other in sharers if other.get("path")), None)
     return settings

@@ -48,16 +48,23 @@ def commands(task: Task) -> list[list[str]]:
 
 
 def parse(task: Task, outputs: list[str]) -> Answer:
-    z = _number(r"Pr\(e\) =", outputs[1])
-    if not sys.float_info.min <= z < math.inf:
-        raise ValueError(f"Pr(e) = {z}: underflow or overflow")
     text = (task.folder / "model.uai.marginals").read_text()
     printed = {int(v): listed for v, listed in re.findall(r"Pr\(x(\d+),e\) = \[(.*)\]", text)}
+    # Each sums to the weight of its own component, which need not be Pr(e).
+    weights = [[float(p) for p in printed[v].split(",")] for v in sorted(printed)]
+    if not all(_is_in_range(sum(row)) for row in weights):
+        raise ValueError("its marginals underflow or overflow")
+    z = _number(r"Pr\(e\) =", outputs[1])
     inference = _number(r"Total Inference Time \(ms\) :", outputs[1]) / 1000
     # Writing the circuit and reading it back is file traffic, which no engine's solve time includes.
-    compiling = _number(r"Total Time \(s\) :", outputs[0]) - _number(r"Write Time \(s\) :", outputs[0])
-    marginals = [[float(p) / z for p in printed[v].split(",")] for v in sorted(printed)]
-    return Answer(marginals, compiling + inference, math.log10(z), inference)
+    writing = _number(r"Write Time \(s\) :", outputs[0]) if "Write Time (s)" in outputs[0] else 0
+    seconds = _number(r"Total Time \(s\) :", outputs[0]) - writing + inference
+    marginals = [[p / sum(row) for p in row] for row in weights]
+    return Answer(marginals, seconds, math.log10(z) if _is_in_range(z) else None, inference)
+
+
+def _is_in_range(weight: float) -> bool:
+    return sys.float_info.min <= weight < math.inf
 
 
 def _number(label: str, text: str) -> float:

@@ -5,7 +5,7 @@ import re
 import joininfer
 from baselines.adapter import Adapter, Answer, Task, find_program
 
-PROPERTIES = {"inference": "SUMPROD", "updates": "HUGIN", "heuristic": "WEIGHTEDMINFILL", "verbose": "0"}
+PROPERTIES = {"inference": "SUMPROD", "updates": "HUGIN", "heuristic": "MINFILL", "verbose": "0"}
 
 
 def commands(task: Task) -> list[list[str]]:

@@ -1,10 +1,41 @@
+"""Exact inference for discrete graphical models. docs/library.md describes these names; all else is private."""
+
+from typing import TYPE_CHECKING
+
 from joininfer.errors import ImpossibleEvidenceError, InputError, JoinInferError, LimitError
 from joininfer.factors import Factor, SparseFactor
 from joininfer.formats import load, save
-from joininfer.formats.evidence import load_evidence
 from joininfer.formats.text import read_text
 from joininfer.limits import parse_bytes
 from joininfer.model import Model
+from joininfer.result import Result
+from joininfer.solver import STRATEGIES, Solver, solve
 
 __version__ = "0.1.0"
-STRATEGIES = ("auto", "multiway", "projections", "pairwise", "hyjar")
+__all__ = [
+    "STRATEGIES", "Factor", "ImpossibleEvidenceError", "InputError", "JoinInferError", "LimitError", "Measures",
+    "Model", "Result", "Solver", "SparseFactor", "from_pgmpy", "from_pyagrum", "load", "load_evidence",
+    "measure", "parse_bytes", "read_text", "save", "solve",
+]  # fmt: skip
+
+# Imported on first use: start-up is most of the time of a small solve.
+_MODULES = {
+    "Measures": "measures",
+    "measure": "measures",
+    "from_pgmpy": "interop",
+    "from_pyagrum": "interop",
+    "load_evidence": "formats.evidence",
+}
+
+if TYPE_CHECKING:
+    from joininfer.formats.evidence import load_evidence
+    from joininfer.interop import from_pgmpy, from_pyagrum
+    from joininfer.measures import Measures, measure
+else:
+
+    def __getattr__(name: str) -> object:
+        import importlib
+
+        if name not in _MODULES:
+            raise AttributeError(f"module 'joininfer' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"joininfer.{_MODULES[name]}"), name)

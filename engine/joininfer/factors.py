@@ -11,6 +11,8 @@ from joininfer.limits import MAX_SCOPE
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+# The state indices of some entries of a table, and their values.
+Entries = tuple[Ints, Floats]
 
 
 @dataclass(frozen=True, eq=False, slots=True, init=False)
@@ -21,7 +23,7 @@ class Factor:
     table: Floats
 
     def __init__(self, scope: Sequence[str], table: ArrayLike) -> None:
-        object.__setattr__(self, "scope", _checked_scope(scope))
+        object.__setattr__(self, "scope", checked_scope(scope))
         object.__setattr__(self, "table", checked_weights(table))
 
 
@@ -34,7 +36,7 @@ class SparseFactor:
     values: Floats
 
     def __init__(self, scope: Sequence[str], states: ArrayLike, values: ArrayLike) -> None:
-        names, weights = _checked_scope(scope), checked_weights(values)
+        names, weights = checked_scope(scope), checked_weights(values)
         try:
             rows = np.array(states)
         except ValueError:
@@ -77,7 +79,7 @@ def checked_weights(values: ArrayLike) -> Floats:
     return weights
 
 
-def nonzero_entries(factor: AnyFactor) -> tuple[Ints, Floats]:
+def nonzero_entries(factor: AnyFactor) -> Entries:
     """State indices and values of a factor's support."""
     if isinstance(factor, SparseFactor):
         return factor.states[factor.values > 0], factor.values[factor.values > 0]
@@ -93,7 +95,7 @@ def first_repeat(names: Iterable[str]) -> str | None:
     return None
 
 
-def _checked_scope(scope: Sequence[str]) -> tuple[str, ...]:
+def checked_scope(scope: Sequence[str]) -> tuple[str, ...]:
     if isinstance(scope, str) or not isinstance(scope, Iterable):
         raise InputError(f"a scope is a list of variable names, not {quoted(scope)}")
     names = tuple(map(str, scope))

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from types import MappingProxyType
 
 import numpy as np
 
 from joininfer.errors import InputError, LimitError, nearest, quoted
-from joininfer.factors import AnyFactor, Factor, Floats, SparseFactor, first_repeat
+from joininfer.factors import AnyFactor, Entries, Factor, Floats, SparseFactor, first_repeat
 from joininfer.limits import MAX_STATES, MAX_TOTAL_STATES, check_dense
 
 Evidence = Mapping[str, str | int]
@@ -30,6 +31,9 @@ class Model:
             raise InputError(f"variable {quoted(first_repeat(map(str, variables)))} is declared twice")
         self._positions = {name: i for i, name in enumerate(self._variables)}
         self._sizes = [len(states) for states in self._variables.values()]
+        self._offsets = [0, *accumulate(self._sizes)]
+        if not isinstance(factors, Iterable):
+            raise InputError("factors must be a list of Factor or SparseFactor")
         self._factors = tuple(factors)
         self._scopes = [self._checked_scope(factor) for factor in self._factors]
 
@@ -88,6 +92,10 @@ class Model:
         table[tuple(factor.states.T)] = factor.values if shape else factor.values.sum()
         return table
 
+    def _tables(self) -> list[Floats | Entries]:
+        """The factors as the kernels take them."""
+        return [f.table if isinstance(f, Factor) else (f.states, f.values) for f in self._factors]
+
     def _checked_scope(self, factor: AnyFactor) -> tuple[int, ...]:
         if not isinstance(factor, Factor | SparseFactor):
             raise InputError(f"a factor must be a Factor or a SparseFactor, not {type(factor).__name__}")
@@ -101,6 +109,12 @@ class Model:
                 f"the table over {quoted(factor.scope)} has shape {factor.table.shape}; expected {shape}"
             )
         return scope
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Model, as joininfer.load returns, not {type(model).__name__}")
+    return model
 
 
 def checked_states(name: object, states: int | Sequence[str]) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ target_include_directories(_native PRIVATE .)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast)
 
-# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (vectors.hpp).
+# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (tiles.cpp).
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(_native PRIVATE -mpopcnt)
 endif()

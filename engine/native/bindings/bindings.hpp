@@ -17,6 +17,7 @@ namespace nb = nanobind;
 
 template <class T>
 using ArrayIn = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+using ArrayOut = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
 using ReleaseGil = nb::call_guard<nb::gil_scoped_release>;
 
 template <class T>

@@ -1,0 +1,153 @@
+"""Plans are values. Each knows its cost, and maps log weights on states to log Z and marginals."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from joininfer import _native
+from joininfer.budget import Budget
+from joininfer.factors import Floats, Ints
+
+# log Z and the marginals, which mean nothing if Z is zero.
+Answer = tuple[float, Floats]
+NO_WEIGHT: Answer = (-math.inf, np.zeros(0))
+# Predicted nanoseconds below which a case is not worth a thread.
+THREAD_COST = 1e6
+
+
+class Plan(Protocol):
+    @property
+    def cost(self) -> float:
+        """Predicted nanoseconds."""
+
+    @property
+    def work(self) -> float:
+        """Predicted arithmetic operations."""
+
+    @property
+    def memory(self) -> float:
+        """Predicted bytes."""
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer: ...
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A simplified problem, and how to carry weights to it and marginals back.
+
+    `states` gives each original state's place in the reduced problem: -2 if certain, -1 if impossible.
+    """
+
+    problem: _native.Problem
+    states: Ints
+    log_weights: Floats
+    log_constant: float
+
+
+@dataclass(frozen=True)
+class Reduced:
+    reduction: Reduction
+    inner: Plan
+
+    cost = property(lambda self: self.inner.cost)
+    work = property(lambda self: self.inner.work)
+    memory = property(lambda self: self.inner.memory)
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+        reduction = self.reduction
+        moved = np.bincount(reduction.states + 2, log_weights, len(reduction.log_weights) + 2)
+        if moved[0] == -math.inf:
+            return NO_WEIGHT
+        log_z, marginals = self.inner.run(context, budget, moved[2:] + reduction.log_weights)
+        if log_z == -math.inf:
+            return NO_WEIGHT
+        return log_z + reduction.log_constant + moved[0], np.append(marginals, (1.0, 0.0))[reduction.states]
+
+
+class Contraction:
+    """A contraction tree, run once for each case of the variables that it conditions on."""
+
+    def __init__(self, problem: _native.Problem, tree: _native.Tree) -> None:
+        self._problem, self._tree = problem, tree
+        self._program: _native.Program | None = None
+        self.cost, self.work, self.memory = tree.cost, tree.work, tree.memory
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+        self._program = self._program or _native.Program(context, self._problem, self._tree)
+        if not (conditioned := self._tree.conditioned):
+            return _run_case(self._program, context, log_weights, ())
+        sizes = self._problem.sizes
+        cases = itertools.product(*(range(sizes[v]) for v in conditioned))
+        return mixture(map(partial(_run_case, self._program, context, log_weights), cases))
+
+
+def _run_case(program: _native.Program, context: _native.Context, weights: Floats, case: Sequence[int]) -> Answer:
+    marginals = np.empty(len(weights))
+    try:
+        return program.run(context, weights, case, False, marginals), marginals
+    except _native.OutOfRange:
+        return program.run(context, weights, case, True, marginals), marginals
+
+
+class Components:
+    """Independent parts, each with the places of its states in the whole."""
+
+    def __init__(self, parts: list[tuple[Plan, Ints]]) -> None:
+        self._parts = parts
+        self.cost, self.work, self.memory = _totals([plan for plan, _ in parts])
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+        total, marginals = 0.0, np.empty(len(log_weights))
+        for plan, states in self._parts:
+            log_z, part = plan.run(context, budget, log_weights[states])
+            if log_z == -math.inf:
+                return NO_WEIGHT
+            total, marginals[states] = total + log_z, part
+        return total, marginals
+
+
+class Cases:
+    """One plan for each possible state of a variable. With none, nothing has weight."""
+
+    def __init__(self, cases: Sequence[Plan]) -> None:
+        self._cases = cases
+        self.cost, self.work, self.memory = _totals(cases)
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+        # Where one case dominates, the threads do better inside it.
+        threads = min(budget.threads, len(self._cases), int(budget.memory / (2 * self.memory + 1)))
+        if threads < 2 or self.cost < max(THREAD_COST, 1.5 * max(case.cost for case in self._cases)):
+            return mixture(case.run(context, budget, log_weights) for case in self._cases)
+        return mixture(self._in_threads(context, Budget(1, budget.memory, budget.work), log_weights, threads))
+
+    def _in_threads(self, context: _native.Context, share: Budget, weights: Floats, threads: int) -> Iterator[Answer]:
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                yield from pool.map(lambda case: case.run(context, share, weights), self._cases)
+            except BaseException:
+                context.cancel()
+                raise
+
+
+def mixture(answers: Iterable[Answer]) -> Answer:
+    """The sum of disjoint cases, in their order, so that threads do not change it."""
+    total, mixed = NO_WEIGHT
+    for log_z, marginals in answers:
+        if total == -math.inf:
+            total, mixed = log_z, marginals
+        elif log_z > -math.inf:
+            peak = max(total, log_z)
+            old, new = math.exp(total - peak), math.exp(log_z - peak)
+            total, mixed = peak + math.log(old + new), (old * mixed + new * marginals) / (old + new)
+    return total, mixed
+
+
+def _totals(plans: Sequence[Plan]) -> tuple[float, float, float]:
+    return sum(p.cost for p in plans), sum(p.work for p in plans), max((p.memory for p in plans), default=0)

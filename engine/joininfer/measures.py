@@ -1,0 +1,134 @@
+"""The paper's measures of a model, on its decomposition, and what `auto` predicts for it."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from joininfer import _native
+from joininfer.auto.engine import AutoEngine
+from joininfer.budget import Meter, checked_budget
+from joininfer.decomposition import Bag, Incidence, Scope, decompose
+from joininfer.model import Evidence, Model, checked_model
+from joininfer.query import checked_query
+
+HIGH_RHO = 10**9
+
+
+@dataclass(frozen=True)
+class Measures:
+    """docs/library.md defines each. A ratio past the range of a double is infinite; its log10 is not."""
+
+    variables: int
+    factors: int
+    bags: int
+    tw: int
+    htw: int
+    fhtw: float
+    rho: int
+    r_j: float
+    r_j_projected: float
+    r_d: float
+    log10_r_j: float
+    log10_r_j_projected: float
+    log10_r_d: float
+    log10_agm: float
+    band: int
+    median_sparsity: float
+    mean_sparsity: float
+    d: int
+    n: int
+    auto_work: float
+    auto_memory: float
+    auto_cost: float
+
+
+def measure(model: Model, evidence: Evidence | None = None) -> Measures:
+    """The measures of `model` once the observed variables, and factors left with no variable, are removed."""
+    from joininfer.covers import cheapest_cover, undominated
+
+    query = checked_query(checked_model(model), evidence, None)
+    budget, meter = checked_budget(None, None, None), Meter(None)
+    plan = AutoEngine(model, budget, meter, is_reused=False).plan(query)
+    model = model.observe(evidence or {})
+    with meter.running(budget) as context:
+        bags = decompose(context, model._sizes, model._scopes)
+        graph = _Hypergraph(context, model)
+        widths, agm, projected = [], [], []
+        for bag in bags:
+            edges = list(graph.edges(bag))
+            widths.append(undominated({edge: 1.0 for edge, _, _ in edges}))
+            for bounds, column in ((agm, 1), (projected, 2)):
+                least: dict[int, float] = {}
+                for edge in edges:
+                    least[edge[0]] = min(edge[column], least.get(edge[0], math.inf))
+                bounds.append(cheapest_cover(undominated(least)))
+
+    fhtw = round(max(map(cheapest_cover, widths), default=0.0), 9)
+    htw = 0
+    for cover in sorted(set(widths), key=cheapest_cover, reverse=True):
+        if _greedy_cover([edge for edge, _ in cover]) > htw:
+            htw = max(htw, round(cheapest_cover(cover, integral=True)))
+    tw, rho = max((len(bag.variables) for bag in bags), default=0), sum(bag.size for bag in bags)
+    d, n = max(model._sizes, default=1), max(graph.rows.values(), default=1)
+    log_r_d = round(fhtw * math.log10(max(n, 1)) - tw * math.log10(d), 10)
+    log_r_j, log_projected = (_log_sum(bounds) - math.log10(max(rho, 1)) for bounds in (agm, projected))
+    percents = [100 * rows / math.prod(model._sizes[v] for v in model._scopes[f]) for f, rows in graph.rows.items()]
+    return Measures(
+        len(model._sizes), len(graph.rows), len(bags), tw, htw, fhtw, rho,
+        _power(log_r_j), _power(log_projected), _power(log_r_d), log_r_j, log_projected, log_r_d, _log_sum(agm),
+        (1 if rho > HIGH_RHO else 4) + (log_r_d > 0) + (log_r_d > 10),
+        statistics.median(percents or [100.0]), statistics.fmean(percents or [100.0]), d, n,
+        plan.work, plan.memory, plan.cost / 1e9,
+    )  # fmt: skip
+
+
+class _Hypergraph:
+    def __init__(self, context: _native.Context, model: Model) -> None:
+        self._model = model
+        self._kernels = _native.Kernels(context, model._sizes, True, False, math.inf)
+        self._listings = {
+            f: self._kernels.load_listing(scope, table)[0]
+            for f, (scope, table) in enumerate(zip(model._scopes, model._tables()))
+            if scope
+        }
+        self.rows = {f: listing.rows for f, listing in self._listings.items()}
+        self._incidence = Incidence(model._scopes, len(model._sizes), list(self.rows))
+        self._sizes, self._alone = cache(self._log_sizes), cache(self._best_alone)
+
+    def edges(self, bag: Bag) -> Iterator[tuple[int, float, float]]:
+        """Every factor that touches the bag: its variables there, and log10 of its rows and its projection's."""
+        bits = {v: 1 << i for i, v in enumerate(bag.variables)}
+        for v, bit in bits.items():
+            yield bit, *self._alone(v)
+        for f, shared in self._incidence.overlaps(bag.variables):
+            yield sum(bits[v] for v in shared), *self._sizes(f, shared)
+
+    def _best_alone(self, v: int) -> tuple[float, float]:
+        """A variable in no factor counts as having a factor of ones."""
+        options = [self._sizes(f, (v,)) for f in self._incidence.holders[v]]
+        whole, projected = zip(*options or [(math.log10(self._model._sizes[v]),) * 2])
+        return min(whole), min(projected)
+
+    def _log_sizes(self, f: int, shared: Scope) -> tuple[float, float]:
+        projection = self._kernels.projection(self._listings[f], shared)
+        rows = projection.rows if projection else math.prod(self._model._sizes[v] for v in shared)
+        return math.log10(max(self.rows[f], 1)), math.log10(max(rows, 1))
+
+
+def _greedy_cover(edges: list[int]) -> int:
+    count = 0
+    while edges:
+        largest = max(edges, key=int.bit_count)
+        edges, count = [edge & ~largest for edge in edges if edge & ~largest], count + 1
+    return count
+
+
+def _log_sum(logs: list[float]) -> float:
+    peak = max(logs, default=0.0)
+    return peak + math.log10(math.fsum(10 ** (log - peak) for log in logs) or 1)
+
+
+def _power(log10: float) -> float:
+    return 10**log10 if log10 < 308 else math.inf

@@ -1,0 +1,48 @@
+"""Algorithm 6: HYJAR's choice of a strategy for each bag."""
+
+import random
+import time
+from collections.abc import Sequence
+
+from joininfer import _native
+from joininfer.decomposition import Bag
+from joininfer.paper.factors import FactorTables
+from joininfer.paper.products import PRODUCTS
+
+MAX_DENSE_RHO = 10**9
+SEED = 0
+
+
+def choose_strategies(factors: FactorTables, bags: Sequence[Bag]) -> list[str]:
+    if sum(bag.size for bag in bags) > MAX_DENSE_RHO:
+        coin = random.Random(SEED)
+        return ["projections" if coin.random() < 0.5 else "multiway" for _ in bags]
+    chosen: dict[int, str] = {}
+    for position in sorted(range(len(bags)), key=lambda position: -bags[position].size):
+        if not bags[position].factors:
+            continue
+        chosen[position] = fastest = min(PRODUCTS, key=lambda name: _trial(name, factors, bags[position]))
+        # Below a bag that has a strategy, every bag has one.
+        subtree = list(bags[position].children)
+        while subtree:
+            if (below := subtree.pop()) not in chosen:
+                chosen[below] = fastest
+                subtree += bags[below].children
+    # The paper leaves open a bag with no factor in or above it. Following its largest child saves a conversion.
+    for position, bag in enumerate(bags):
+        if position not in chosen:
+            largest = max(bag.children, key=lambda child: bags[child].size, default=None)
+            chosen[position] = "pairwise" if largest is None else chosen[largest]
+    return [chosen[position] for position in range(len(bags))]
+
+
+def _trial(strategy: str, factors: FactorTables, bag: Bag) -> float:
+    """Seconds for the product of the bag's own factors, over their variables. Messages are left out."""
+    covered = {v for f in bag.factors for v in factors.scopes[f]}
+    alone = Bag(tuple(v for v in bag.variables if v in covered), (), bag.size, factors=bag.factors)
+    start = time.perf_counter()
+    try:
+        PRODUCTS[strategy](factors, alone, [])
+    except _native.OverLimit:
+        return float("inf")
+    return time.perf_counter() - start

@@ -1,0 +1,57 @@
+"""Algorithms 4 and 5: messages up and down the junction tree, and the marginals that follow."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from joininfer._native import Dense, Kernels
+from joininfer.decomposition import Bag
+from joininfer.factors import Floats
+from joininfer.paper.factors import FactorTables, Table, as_dense, as_listing
+from joininfer.paper.products import PRODUCTS
+
+
+def up_pass(
+    factors: FactorTables, bags: Sequence[Bag], strategies: Sequence[str]
+) -> tuple[list[Table], list[Table], float]:
+    """Algorithm 4. Returns each bag's product and message, and log Z. It stops once Z is known to be 0."""
+    kernels = factors.kernels
+    products: list[Table] = []
+    messages: list[Table] = []
+    log_scales = []
+    for bag, strategy in zip(bags, strategies):
+        products.append(PRODUCTS[strategy](factors, bag, [messages[child] for child in bag.children]))
+        messages.append(kernels.marginal(products[-1], bag.separator))
+        log_scales.append(kernels.rescale(messages[-1]))
+        if log_scales[-1] == -math.inf:
+            return [], [], -math.inf
+        if bag.parent is None:
+            log_scales.append(kernels.log_value(messages[-1]))
+    return products, messages, math.fsum(log_scales) + factors.log_scale()
+
+
+def down_pass(kernels: Kernels, bags: Sequence[Bag], products: list[Table], messages: list[Table]) -> None:
+    """Algorithm 5. Turns each product into its bag's posterior, and uses up the messages."""
+    for position in reversed(range(len(bags))):
+        bag, up = bags[position], messages.pop()
+        if bag.parent is None:
+            down: Table = kernels.pairwise_product((), [])
+        else:
+            down = kernels.marginal(products[bag.parent], bag.separator)
+        down = as_dense(kernels, down) if isinstance(up, Dense) else as_listing(kernels, down)
+        kernels.divide(down, up)
+        kernels.multiply(products[position], down)
+
+
+def variable_marginals(kernels: Kernels, bags: Sequence[Bag], posteriors: list[Table], sizes: Sequence[int]) -> Floats:
+    """All states in a row. Each variable is read from the smallest bag that holds it."""
+    offsets = [0, *accumulate(sizes)]
+    marginals = np.zeros(offsets[-1])
+    done: set[int] = set()
+    for bag, posterior in sorted(zip(bags, posteriors), key=lambda pair: pair[0].size):
+        if fresh := [v for v in bag.variables if v not in done]:
+            kernels.add_marginals(posterior, fresh, [offsets[v] for v in fresh], marginals)
+            done.update(fresh)
+    return marginals / np.repeat(np.add.reduceat(marginals, offsets[:-1]), sizes) if sizes else marginals

@@ -1,0 +1,78 @@
+"""The answer to a query."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from joininfer.engine import Engine, Posterior
+from joininfer.errors import InputError
+from joininfer.factors import AnyFactor, Factor, SparseFactor, checked_scope, nonzero_entries
+from joininfer.limits import check_dense
+from joininfer.model import Model
+from joininfer.query import Query
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class SolvedBag(NamedTuple):
+    variables: tuple[str, ...]
+    strategy: str
+
+
+class Result:
+    """A posterior. Everything keeps the model's order, and observed variables are included."""
+
+    def __init__(self, model: Model, engine: Engine, query: Query, posterior: Posterior) -> None:
+        self._model, self._engine, self._query, self._posterior = model, engine, query, posterior
+
+    @property
+    def log10_z(self) -> float:
+        """log10 of the total weight that agrees with the evidence: its probability, in a Bayesian network."""
+        return float(self._posterior.log_z) / math.log(10) + 0.0
+
+    @cached_property
+    def marginals(self) -> dict[str, dict[str, float]]:
+        """The probability of each state, by variable."""
+        probabilities = iter(self._posterior.marginals.tolist())
+        return {name: dict(zip(states, probabilities)) for name, states in self._model.variables.items()}
+
+    @property
+    def bags(self) -> list[SolvedBag]:
+        """The bags of the paper's decomposition and the strategy that each used. Empty for `auto`."""
+        names = list(self._model.variables)
+        return [SolvedBag(tuple(names[v] for v in bag), strategy) for bag, strategy in self._posterior.bags]
+
+    def joint(self, variables: Sequence[str]) -> Factor:
+        """The joint marginal of any variables, one axis each. It takes a further solve."""
+        names = checked_scope(variables)
+        if not names:
+            raise InputError("a joint marginal needs at least one variable")
+        scope = tuple(self._model._position(name) for name in names)
+        shape = [self._model._sizes[v] for v in scope]
+        check_dense(math.prod(shape) * (len(shape) + 1), len(shape), "the list of these variables' joint states")
+        rows = np.argwhere(np.ones(shape, bool))
+        return Factor(names, self._engine.probabilities(self._query, [(scope, rows)])[0].reshape(shape))
+
+    def factor_marginals(self) -> list[AnyFactor]:
+        """The joint marginal of each factor's variables, in that factor's form. It takes a further solve."""
+        factors = self._model.factors
+        entries = [(scope, nonzero_entries(factor)[0]) for scope, factor in zip(self._model._scopes, factors)]
+        marginals: list[AnyFactor] = []
+        for factor, (_, rows), values in zip(factors, entries, self._engine.probabilities(self._query, entries)):
+            listed = SparseFactor(factor.scope, rows, values)
+            marginals.append(Factor(factor.scope, self._model.table(listed)) if isinstance(factor, Factor) else listed)
+        return marginals
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row per state, with the columns variable, state and probability."""
+        import pandas
+
+        rows = [(name, *entry) for name, marginal in self.marginals.items() for entry in marginal.items()]
+        return pandas.DataFrame(rows, columns=["variable", "state", "probability"])
+
+    def __repr__(self) -> str:
+        return f"<Result for {len(self._model.variables)} variables, log10 Z = {self.log10_z:.6g}>"

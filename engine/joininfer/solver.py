@@ -1,0 +1,78 @@
+"""Exact inference: one query, or many on one plan."""
+
+import math
+
+from joininfer.budget import Meter, Progress, checked_budget
+from joininfer.engine import Engine
+from joininfer.errors import ImpossibleEvidenceError, InputError, nearest, quoted
+from joininfer.model import Evidence, Model, checked_model
+from joininfer.query import Likelihoods, checked_query
+from joininfer.result import Result
+
+STRATEGIES = ("auto", "multiway", "projections", "pairwise", "hyjar")
+
+
+class Solver:
+    """Plans once for a model, and answers any number of evidence sets. The options are those of `solve`."""
+
+    _is_reused = True
+
+    def __init__(
+        self,
+        model: Model,
+        *,
+        strategy: str = "auto",
+        threads: int | None = None,
+        memory_limit: int | str | None = None,
+        work_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if strategy not in STRATEGIES:
+            raise InputError(f"unknown strategy {quoted(strategy)}; {nearest(strategy, STRATEGIES)}")
+        self._model = checked_model(model)
+        budget, meter = checked_budget(threads, memory_limit, work_limit), Meter(progress)
+        # Each engine is imported on use: start-up is most of the time of a small solve.
+        if strategy == "auto":
+            from joininfer.auto.engine import AutoEngine
+
+            self._engine: Engine = AutoEngine(model, budget, meter, self._is_reused)
+        else:
+            from joininfer.paper.engine import PaperEngine
+
+            self._engine = PaperEngine(model, budget, meter, strategy)
+
+    def solve(self, evidence: Evidence | None = None, *, likelihoods: Likelihoods | None = None) -> Result:
+        query = checked_query(self._model, evidence, likelihoods)
+        posterior = self._engine.infer(query)
+        if posterior.log_z == -math.inf:
+            raise ImpossibleEvidenceError(
+                "the evidence has probability zero" if evidence or likelihoods else "no assignment has any weight"
+            )
+        return Result(self._model, self._engine, query, posterior)
+
+
+class _SingleUseSolver(Solver):
+    _is_reused = False
+
+
+def solve(
+    model: Model,
+    evidence: Evidence | None = None,
+    *,
+    likelihoods: Likelihoods | None = None,
+    strategy: str = "auto",
+    threads: int | None = None,
+    memory_limit: int | str | None = None,
+    work_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """All marginals and log10 Z.
+
+    `evidence` maps variables to observed states; `likelihoods` to a weight for each state. `threads` does
+    not change the answer. A solve over `memory_limit` (bytes, or "4G") or `work_limit` (operations) raises
+    LimitError. A long one calls `progress(stage, fraction or None)` about 20 times a second.
+    """
+    solver = _SingleUseSolver(
+        model, strategy=strategy, threads=threads, memory_limit=memory_limit, work_limit=work_limit, progress=progress
+    )
+    return solver.solve(evidence, likelihoods=likelihoods)

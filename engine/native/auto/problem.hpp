@@ -1,0 +1,35 @@
+// What `auto` plans for: factors as listings. Evidence and other weights on single states come later, as
+// one array over all states, so that one plan serves many cases.
+#pragma once
+
+#include "table.hpp"
+
+namespace joininfer {
+
+struct Problem {
+  std::vector<uint32_t> sizes;
+  std::vector<size_t> offsets{0};  // of each variable in an array over all states
+  std::vector<Listing> factors;
+
+  Problem() = default;
+  Problem(Problem&&) = default;
+  Problem& operator=(Problem&&) = default;
+
+  int add_variable(uint32_t size) {
+    sizes.push_back(size), offsets.push_back(offsets.back() + size);
+    return int(sizes.size()) - 1;
+  }
+  size_t states() const { return offsets.back(); }
+  std::vector<Scope> scopes() const;
+  std::vector<int64_t> degrees() const;  // how many factors hold each variable
+};
+
+struct Component {
+  Problem problem;
+  std::vector<int64_t> states;  // the place of each of its states in the whole
+};
+
+// The connected components. Those too small to need a plan of their own stay together.
+std::vector<Component> split(Context& context, const Problem& problem);
+
+}  // namespace joininfer

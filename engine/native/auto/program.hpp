@@ -1,0 +1,54 @@
+// Runs a contraction tree. One pass up gives Z; one pass down gives its derivative by every table, and
+// from those all marginals. Each derivative overwrites its table, so the pass down needs no more memory.
+#pragma once
+
+#include "contraction.hpp"
+#include "tree.hpp"
+
+namespace joininfer {
+
+class Program {
+ public:
+  // Keeps a reference to `problem`.
+  Program(Context& context, const Problem& problem, const Tree& tree);
+
+  // Returns log Z for one case of the conditioned variables, and writes the marginals unless Z is zero.
+  double run(Context& context, const double* log_weights, const std::vector<uint32_t>& states, bool logarithmic,
+             double* marginals) const;
+
+  const Problem& problem() const { return problem_; }
+
+ private:
+  template <class S>
+  class Execution;
+
+  // A factor's axis. Each variable has one host, the factor that takes its weights and gives its marginal.
+  struct Column {
+    Axis axis;
+    size_t stride;
+    int condition;  // its place among the conditioned variables, or -1
+    bool hosts;
+  };
+
+  // A leaf, with its columns, or a contraction, with its loops.
+  struct Step {
+    int factor = -1, a = -1, b = -1;
+    size_t offset, size, begin, end;
+  };
+
+  void schedule(const std::vector<double>& costs);
+
+  const Problem& problem_;
+  size_t conditions_, entries_ = 0;
+  std::vector<Step> steps_;  // children first
+  std::vector<Column> columns_;
+  std::vector<Loop> loops_;
+  std::vector<int> roots_;
+  Scope unheld_;  // variables in no factor
+
+  // Small subtrees run side by side. The steps above them run one by one, each on all threads.
+  std::vector<std::vector<int>> batches_;
+  std::vector<int> trunk_;
+};
+
+}  // namespace joininfer

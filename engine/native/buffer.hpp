@@ -1,0 +1,85 @@
+// An array of plain values, left uninitialised and counted against the memory limit.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <utility>
+
+#include "context.hpp"
+
+namespace joininfer {
+
+template <class T>
+class Buffer {
+ public:
+  // The count is a double because a product of domain sizes can pass 2^64 before it is refused.
+  explicit Buffer(const Context& context, double count = 0) : budget_(context.memory) {
+    if (count > 0) reserve(count);
+    size_ = capacity_;
+  }
+  Buffer(Buffer&& other) noexcept { swap(other); }
+  Buffer& operator=(Buffer&& other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~Buffer() {
+    if (!data_) return;
+    std::free(data_);
+    budget_->release(capacity_ * sizeof(T));
+  }
+
+  size_t size() const { return size_; }
+  T* data() const { return data_; }
+  T* begin() const { return data_; }
+  T* end() const { return data_ + size_; }
+  T& operator[](size_t i) const { return data_[i]; }
+
+  // Room for `count` more values at the end.
+  T* extend(size_t count) {
+    if (size_ + count > capacity_) reserve(double(std::max(size_ + count, capacity_ + capacity_ / 2 + 16)));
+    return data_ + std::exchange(size_, size_ + count);
+  }
+  void truncate(size_t count) { size_ = count; }
+
+  void fill(Context& context, T value) {
+    in_pieces(context, size_, [&](size_t begin, size_t end) { std::fill(data_ + begin, data_ + end, value); });
+  }
+
+  void shrink() {
+    if (size_ == 0 || capacity_ - size_ < 512) return;
+    if (void* shrunk = std::realloc(data_, size_ * sizeof(T))) {
+      budget_->release((capacity_ - size_) * sizeof(T));
+      data_ = static_cast<T*>(shrunk), capacity_ = size_;
+    }
+  }
+
+ private:
+  void reserve(double count) {
+    budget_->charge((count - double(capacity_)) * sizeof(T));
+    const size_t bytes = size_t(count) * sizeof(T);
+    void* grown = std::realloc(data_, bytes);
+    if (!grown) {
+      budget_->release(bytes - capacity_ * sizeof(T));
+      throw std::bad_alloc();
+    }
+    data_ = static_cast<T*>(grown), capacity_ = size_t(count);
+#ifdef MADV_HUGEPAGE
+    // Touching fresh small pages costs more than the arithmetic done on them.
+    const auto start = reinterpret_cast<uintptr_t>(grown), page = start & ~uintptr_t(4095);
+    if (bytes >= 4 << 20) madvise(reinterpret_cast<void*>(page), bytes + (start - page), MADV_HUGEPAGE);
+#endif
+  }
+
+  void swap(Buffer& other) noexcept {
+    std::swap(budget_, other.budget_), std::swap(data_, other.data_);
+    std::swap(size_, other.size_), std::swap(capacity_, other.capacity_);
+  }
+
+  std::shared_ptr<MemoryBudget> budget_;
+  T* data_ = nullptr;
+  size_t size_ = 0, capacity_ = 0;
+};
+
+}  // namespace joininfer

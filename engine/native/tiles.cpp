@@ -1,0 +1,249 @@
+// The loops over one tile, compiled once per vector width and chosen when the module loads.
+#include "tiles.hpp"
+
+#include <cstring>
+
+namespace joininfer {
+namespace {
+
+// Calls body.operator()<n>(i) over [0, count), in blocks of n = Most, then of halves of it.
+template <size_t Most, class Body>
+inline void in_blocks(size_t count, Body body, size_t i = 0) {
+  for (; i + Most <= count; i += Most) body.template operator()<Most>(i);
+  if constexpr (Most > 1) in_blocks<Most / 2>(count, body, i);
+}
+
+// A thread's tiles: aligned to vectors, and with zeros in the padding so that it raises no flag.
+struct Workspace {
+  Workspace(const Tiling& t, bool adjoint) {
+    static thread_local std::vector<double> space;
+    const size_t in = t.summed_a.size(), out = t.new_out.size();
+    b_size = (in * out * (t.lanewise ? t.width : 1) + 7) / 8 * 8;
+    const size_t size = (in + out) * t.width + b_size * (adjoint ? 2 : 1);
+    std::vector<double>& store = size > 1 << 20 ? own : space;
+    if (store.size() < size + 8) store.resize(size + 8);
+    a = store.data() + (-reinterpret_cast<uintptr_t>(store.data()) / 8 & 7);
+    this->out = a + in * t.width, b = this->out + out * t.width, by_b = b + b_size;
+    const size_t rows = in + out + (t.lanewise ? in * out : 0);
+    for (size_t row = 1; row <= rows && t.lanes < t.width; ++row) std::memset(a + row * t.width - 8, 0, 64);
+    if (adjoint) std::fill_n(by_b, b_size, 0);
+  }
+  std::vector<double> own;
+  double *a, *out, *b, *by_b;
+  size_t b_size;
+};
+
+// One specialisation each: GCC drops a vector size that depends on a template argument.
+template <size_t N>
+struct VectorOf;
+#define JOININFER_VECTOR(n)                                                      \
+  template <>                                                                    \
+  struct VectorOf<n> {                                                           \
+    typedef double type __attribute__((vector_size(8 * n), aligned(8), may_alias)); \
+  }
+JOININFER_VECTOR(2);
+JOININFER_VECTOR(4);
+JOININFER_VECTOR(8);
+
+template <size_t N>
+struct Vectors {
+  using Vector = typename VectorOf<N>::type;
+  static constexpr size_t kColumns = N == 8 ? 4 : 2;  // as many accumulators as there are registers for
+
+  static Vector& at(double* p) { return *reinterpret_cast<Vector*>(p); }
+  static const Vector& at(const double* p) { return *reinterpret_cast<const Vector*>(p); }
+
+  static void copy_run(double* to, const double* from, size_t run) {
+    for (size_t i = 0; i + N < run; i += N) at(to + i) = at(from + i);
+    at(to + run - N) = at(from + run - N);
+  }
+
+  static void gather(double* __restrict row, const double* __restrict table, const LaneOffsets& lanes) {
+    const size_t run = lanes.run, count = lanes.starts.size(), *starts = lanes.starts.data();
+    if (run == 1) {
+#pragma GCC unroll 4
+      for (size_t i = 0; i < count; ++i) row[i] = table[starts[i]];
+    } else {
+      for (size_t i = 0; i < count; ++i) copy_run(row + i * run, table + starts[i], run);
+    }
+  }
+
+  template <bool Add>
+  static void scatter(const double* __restrict row, double* __restrict table, const LaneOffsets& lanes) {
+    const size_t run = lanes.run, count = lanes.starts.size(), *starts = lanes.starts.data();
+    if (run == 1) {
+#pragma GCC unroll 4
+      for (size_t i = 0; i < count; ++i) table[starts[i]] = Add ? table[starts[i]] + row[i] : row[i];
+      return;
+    }
+    for (size_t i = 0; i < count; ++i, row += run) {
+      double* to = table + starts[i];
+      if (!Add) copy_run(to, row, run);
+      size_t j = 0;
+      for (; Add && j + N <= run; j += N) at(to + j) += at(row + j);
+      for (; Add && j < run; ++j) to[j] += row[j];
+    }
+  }
+
+  // result[r][lane] = sum over i of b[r * row_step + i * inner_step] * rows[i][lane]
+  template <bool Lanewise>
+  static void multiply(double* result, size_t result_rows, const double* rows, size_t inner, const double* b,
+                       size_t row_step, size_t inner_step, size_t width) {
+    in_blocks<kColumns>(width / N, [&]<size_t C>(size_t column) {
+      in_blocks<4>(result_rows, [&]<size_t R>(size_t row) {
+        Vector sums[R][C] = {};
+        for (size_t i = 0; i < inner; ++i)
+#pragma GCC unroll 4
+          for (size_t r = 0; r < R; ++r)
+#pragma GCC unroll 4
+            for (size_t c = 0; c < C; ++c) {
+              const size_t lane = (column + c) * N, entry = (row + r) * row_step + i * inner_step;
+              if constexpr (Lanewise) sums[r][c] += at(rows + i * width + lane) * at(b + entry * width + lane);
+              else sums[r][c] += at(rows + i * width + lane) * b[entry];
+            }
+#pragma GCC unroll 4
+        for (size_t r = 0; r < R; ++r)
+#pragma GCC unroll 4
+          for (size_t c = 0; c < C; ++c) at(result + (row + r) * width + (column + c) * N) = sums[r][c];
+      });
+    });
+  }
+
+  // by_b[n][k] += out[n] * a[k], lane by lane or summed over the lanes.
+  static void correlate(const Tiling& t, const Workspace& w) {
+    const size_t in = t.summed_a.size(), out = t.new_out.size(), width = t.width;
+    if (t.lanewise) {
+      for (size_t n = 0; n < out; ++n)
+        for (size_t k = 0; k < in; ++k) {
+          double* sum = w.by_b + (n * in + k) * width;
+          const double *x = w.out + n * width, *y = w.a + k * width;
+          for (size_t lane = 0; lane < width; lane += N) at(sum + lane) += at(x + lane) * at(y + lane);
+        }
+      return;
+    }
+    in_blocks<4>(out, [&]<size_t R>(size_t n) {
+      in_blocks<kColumns>(in, [&]<size_t C>(size_t k) {
+        Vector sums[R][C] = {};
+        for (size_t lane = 0; lane < width; lane += N)
+#pragma GCC unroll 4
+          for (size_t r = 0; r < R; ++r)
+#pragma GCC unroll 4
+            for (size_t c = 0; c < C; ++c)
+              sums[r][c] += at(w.out + (n + r) * width + lane) * at(w.a + (k + c) * width + lane);
+#pragma GCC unroll 4
+        for (size_t r = 0; r < R; ++r)
+#pragma GCC unroll 4
+          for (size_t c = 0; c < C; ++c) w.by_b[(n + r) * in + k + c] += total(sums[r][c]);
+      });
+    });
+  }
+
+  static double total(const Vector& sums) {
+    if constexpr (N == 2) {
+      return sums[0] + sums[1];
+    } else {
+      typename Vectors<N / 2>::Vector halves[2];
+      std::memcpy(halves, &sums, sizeof halves);
+      halves[0] += halves[1];
+      return Vectors<N / 2>::total(halves[0]);
+    }
+  }
+
+  static void pack_b(const Tiling& t, const double* b, double* packed) {
+    for (size_t n : t.new_b)
+      for (size_t k : t.summed_b)
+        if (t.lanewise) gather(packed, b + n + k, t.lanes_b), packed += t.width;
+        else *packed++ = b[n + k];
+  }
+
+  static void unpack_by_b(const Tiling& t, const Workspace& w, double* by_b) {
+    const double* packed = w.by_b;
+    for (size_t n : t.new_b)
+      for (size_t k : t.summed_b)
+        if (t.lanewise) scatter<true>(packed, by_b + n + k, t.lanes_b), packed += t.width;
+        else by_b[n + k] += *packed++;
+    std::fill_n(w.by_b, w.b_size, 0);
+  }
+
+  // Forward if by_b is null; `a` is written only by the adjoint, and `out` only forward.
+  static void run(const Tiling& t, size_t from, size_t to, double* a, const double* b, double* out, double* by_b) {
+    const Workspace w(t, by_b);
+    const size_t in = t.summed_a.size(), rows = t.new_out.size(), width = t.width;
+    Odometer tile(t.outer, from);
+    size_t packed = tile.b;
+    pack_b(t, b + packed, w.b);
+    for (; from < to; ++from, tile.advance()) {
+      if (tile.b != packed) {
+        if (by_b) unpack_by_b(t, w, by_b + packed);
+        pack_b(t, b + (packed = tile.b), w.b);
+      }
+      for (size_t k = 0; k < in; ++k) gather(w.a + k * width, a + tile.a + t.summed_a[k], t.lanes_a);
+      if (by_b) {
+        for (size_t n = 0; n < rows; ++n) gather(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+        correlate(t, w);
+        if (t.lanewise) multiply<true>(w.a, in, w.out, rows, w.b, 1, in, width);
+        else multiply<false>(w.a, in, w.out, rows, w.b, 1, in, width);
+        for (size_t k = 0; k < in; ++k) scatter<false>(w.a + k * width, a + tile.a + t.summed_a[k], t.lanes_a);
+        continue;
+      }
+      if (t.lanewise) multiply<true>(w.out, rows, w.a, in, w.b, in, 1, width);
+      else multiply<false>(w.out, rows, w.a, in, w.b, in, 1, width);
+      for (size_t n = 0; n < rows; ++n)
+        if (t.accumulates) scatter<true>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+        else scatter<false>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+    }
+    if (by_b) unpack_by_b(t, w, by_b + packed);
+  }
+};
+
+using Kernel = void (*)(const Tiling&, size_t, size_t, double*, const double*, double*, double*);
+
+#define JOININFER_KERNEL(name, lanes, ...)                                                                       \
+  __attribute__((flatten __VA_OPT__(, target(__VA_ARGS__)))) void name(                                          \
+      const Tiling& t, size_t from, size_t to, double* a, const double* b, double* out, double* by_b) {          \
+    Vectors<lanes>::run(t, from, to, a, b, out, by_b);                                                           \
+  }
+
+JOININFER_KERNEL(baseline, 2)
+#ifdef __x86_64__
+JOININFER_KERNEL(avx2, 4, "avx2,fma")
+JOININFER_KERNEL(avx512, 8, "avx512f,avx512vl,avx2,fma")
+#endif
+
+std::vector<std::pair<std::string, Kernel>> available() {
+  std::vector<std::pair<std::string, Kernel>> kernels;
+#ifdef __x86_64__
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx512vl")) kernels.emplace_back("avx512", avx512);
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) kernels.emplace_back("avx2", avx2);
+#endif
+  kernels.emplace_back("baseline", baseline);
+  return kernels;
+}
+
+Kernel kernel = available().front().second;
+
+}  // namespace
+
+void forward_tiles(const Tiling& tiling, size_t from, size_t to, const double* a, const double* b, double* out) {
+  kernel(tiling, from, to, const_cast<double*>(a), b, out, nullptr);
+}
+
+void adjoint_tiles(const Tiling& tiling, size_t from, size_t to, double* a, const double* b, const double* out,
+                   double* by_b) {
+  kernel(tiling, from, to, a, b, const_cast<double*>(out), by_b);
+}
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const auto& entry : available()) names.push_back(entry.first);
+  return names;
+}
+
+void use_instruction_set(const std::string& name) {
+  for (const auto& entry : available())
+    if (entry.first == name) return void(kernel = entry.second);
+  throw std::invalid_argument("this processor lacks " + name);
+}
+
+}  // namespace joininfer
