@@ -4,3 +4,10 @@
 include: "config/setup.smk"
 include: "datasets/rules.smk"
 include: "baselines/rules.smk"
+include: "analysis/rules.smk"
+
+
+rule all:
+    input:
+        rules.draw.output,
+    default_target: True

@@ -18,7 +18,7 @@ from baselines.adapter import Adapter, Answer, Task
 
 ROOT = Path(__file__).parent.parent
 # Not under TMPDIR, which differs between users and shells.
-LOCK = "/tmp/joininfer-timing.lock"
+LOCK = os.environ.get("JOININFER_LOCK", "/tmp/joininfer-timing.lock")
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR")
 _OUT_OF_MEMORY = re.compile(r"bad_alloc|bad_array_new_length|length_error|MemoryError|[Oo]ut of memory")

@@ -20,7 +20,8 @@ from typing import Any
 
 import psutil
 
-SAMPLE_S = 0.02
+# Memory is sampled often at first, and then rarely enough to leave the machine to the solver.
+FIRST_PAUSE_S, LAST_PAUSE_S = 0.01, 0.1
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 _LINUX = sys.platform == "linux"
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
@@ -90,10 +91,11 @@ def _run(
 
 def _watch(child: "subprocess.Popen[bytes]", deadline: float, memory: int, outcome: dict[str, Any]) -> str:
     # A pidfd wakes us the moment the child exits; without one, the wall time is as coarse as the sampling.
-    watched, pause = [0], 0.002
+    watched, pause = [0], FIRST_PAUSE_S
     with contextlib.suppress(AttributeError, OSError):
-        watched, pause = [0, os.pidfd_open(child.pid)], SAMPLE_S
+        watched.append(os.pidfd_open(child.pid))
     while True:
+        pause = min(pause * 1.1, LAST_PAUSE_S)
         total = 0
         for process in psutil.Process().children(recursive=True):
             with contextlib.suppress(psutil.Error, OSError):

@@ -4,7 +4,7 @@ networks:
   - {name: left_out, engines: *standard}
   - {name: seeds}
   - {name: sweep}
-  - {name: synthetic, timeout: 20, memory: 4G, engines: [auto, multiway, projections, pairwise, hyjar, libdai, ace]}
+  - {name: synthetic, timeout: 20, memory: 4G, engines: [auto, multiway, projections, pairwise, hyjar]}
   - {name: unthinned, timeout: 20, memory: 4G, engines: &wide [auto, libdai, merlin, ace]}
   - {name: uai2014, timeout: 20, engines: *wide}
   # The dense engines would need terabytes in Bands 1-3, and ACE's compiler cannot address more than this.

@@ -13,6 +13,15 @@ from joininfer import InputError, parse_bytes, read_text
 
 HERE = Path(__file__).parent
 
+# YAML has .nan, which passes every bound.
+_TYPES = jsonschema.Draft202012Validator.TYPE_CHECKER.redefine_many(
+    {
+        "number": lambda _, value: type(value) in (int, float) and value == value,
+        "integer": lambda _, value: type(value) is int,
+    }
+)
+_Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, type_checker=_TYPES)
+
 
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, and keeps `yes`, `no`, `on` and `off` as text: they are common state names."""
@@ -69,7 +78,7 @@ def _validate(config: dict[str, Any]) -> None:
     for key, rule in schema["properties"].items():
         if config.get(key) is None and "default" in rule:
             config[key] = rule["default"]
-    error = jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema).iter_errors(config))
+    error = jsonschema.exceptions.best_match(_Validator(schema).iter_errors(config))
     if error is None:
         return
     place = re.sub(r"^\$\.?", "", error.json_path)

@@ -15,7 +15,16 @@ from joininfer import InputError
 # These sets answer one question each, so they run only the engines that the question is about.
 _STUDY_ENGINES = {"sweep": ("multiway", "pairwise"), "seeds": ("multiway", "projections", "auto")}
 _ROLES = ("model", "evidence", "answer")
-_OVERRIDES = ("density", "seed", "singleton_consistency", "uai_order", "observe", "timeout", "memory", "engines")
+_OVERRIDES = (
+    "density",
+    "seed",
+    "singleton_consistency",
+    "uai_order",
+    "observe",
+    "timeout",
+    "memory",
+    "engines",
+)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,13 @@ from datasets.files import write_atomically
 
 
 def main(model_path: str, output: str) -> None:
-    measures = joininfer.measure(joininfer.load(model_path))
-    write_atomically(Path(output), json.dumps(dataclasses.asdict(measures)))
+    try:
+        measures = dataclasses.asdict(joininfer.measure(joininfer.load(model_path)))
+    except joininfer.LimitError as error:
+        # The engines may still be run on it; its row then has no band.
+        print(f"{Path(model_path).stem} has no measures: {error}", file=sys.stderr)
+        measures = {}
+    write_atomically(Path(output), json.dumps(measures))
 
 
 if __name__ == "__main__":

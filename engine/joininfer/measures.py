@@ -8,9 +8,11 @@ from functools import cache
 
 from joininfer import _native
 from joininfer.auto.engine import AutoEngine
+from joininfer.auto.joins import predicted_ratio
 from joininfer.budget import Meter, checked_budget
 from joininfer.decomposition import Bag, Incidence, Scope, decompose
 from joininfer.model import Evidence, Model, checked_model
+from joininfer.paper.factors import FactorTables
 from joininfer.query import checked_query
 
 HIGH_RHO = 10**9
@@ -33,6 +35,7 @@ class Measures:
     log10_r_j: float
     log10_r_j_projected: float
     log10_r_d: float
+    log10_r_auto: float
     log10_agm: float
     band: int
     median_sparsity: float
@@ -55,6 +58,7 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
     with meter.running(budget) as context:
         bags = decompose(context, model._sizes, model._scopes)
         graph = _Hypergraph(context, model)
+        r_auto = predicted_ratio(graph.factors, bags)
         widths, agm, projected = [], [], []
         for bag in bags:
             edges = list(graph.edges(bag))
@@ -74,10 +78,12 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
     d, n = max(model._sizes, default=1), max(graph.rows.values(), default=1)
     log_r_d = round(fhtw * math.log10(max(n, 1)) - tw * math.log10(d), 10)
     log_r_j, log_projected = (_log_sum(bounds) - math.log10(max(rho, 1)) for bounds in (agm, projected))
-    percents = [100 * rows / math.prod(model._sizes[v] for v in model._scopes[f]) for f, rows in graph.rows.items()]
+    percents = [
+        100 * rows / math.prod(model._sizes[v] for v in model._scopes[f]) for f, rows in graph.rows.items()
+    ]
     return Measures(
         len(model._sizes), len(graph.rows), len(bags), tw, htw, fhtw, rho,
-        _power(log_r_j), _power(log_projected), _power(log_r_d), log_r_j, log_projected, log_r_d, _log_sum(agm),
+        _power(log_r_j), _power(log_projected), _power(log_r_d), log_r_j, log_projected, log_r_d, math.log10(r_auto), _log_sum(agm),
         (1 if rho > HIGH_RHO else 4) + (log_r_d > 0) + (log_r_d > 10),
         statistics.median(percents or [100.0]), statistics.fmean(percents or [100.0]), d, n,
         plan.work, plan.memory, plan.cost / 1e9,
@@ -87,13 +93,9 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
 class _Hypergraph:
     def __init__(self, context: _native.Context, model: Model) -> None:
         self._model = model
-        self._kernels = _native.Kernels(context, model._sizes, True, False, math.inf)
-        self._listings = {
-            f: self._kernels.load_listing(scope, table)[0]
-            for f, (scope, table) in enumerate(zip(model._scopes, model._tables()))
-            if scope
-        }
-        self.rows = {f: listing.rows for f, listing in self._listings.items()}
+        kernels = _native.Kernels(context, model._sizes, True, False, math.inf)
+        self.factors = FactorTables(kernels, len(model._sizes), model._scopes, model._tables())
+        self.rows = {f: self.factors.listing(f).rows for f, scope in enumerate(model._scopes) if scope}
         self._incidence = Incidence(model._scopes, len(model._sizes), list(self.rows))
         self._sizes, self._alone = cache(self._log_sizes), cache(self._best_alone)
 
@@ -112,7 +114,7 @@ class _Hypergraph:
         return min(whole), min(projected)
 
     def _log_sizes(self, f: int, shared: Scope) -> tuple[float, float]:
-        projection = self._kernels.projection(self._listings[f], shared)
+        projection = self.factors.projection(f, shared)
         rows = projection.rows if projection else math.prod(self._model._sizes[v] for v in shared)
         return math.log10(max(self.rows[f], 1)), math.log10(max(rows, 1))
 

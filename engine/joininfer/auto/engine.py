@@ -21,7 +21,9 @@ SHARED_WORK_LIMIT = 1e9
 
 
 class AutoEngine:
-    def __init__(self, model: Model, budget: Budget, meter: Meter, is_reused: bool, levers: Levers | None = None) -> None:
+    def __init__(
+        self, model: Model, budget: Budget, meter: Meter, is_reused: bool, levers: Levers | None = None
+    ) -> None:
         self._model, self._budget, self._meter, self._levers = model, budget, meter, levers or Levers()
         self._problem: _native.Problem | None = None
         self._shared: Plan | None = None
@@ -42,7 +44,8 @@ class AutoEngine:
         sizes = model._sizes + [len(rows) for _, rows in entries]
         scopes = model._scopes + [(*scope, len(model._sizes) + i) for i, (scope, _) in enumerate(entries)]
         tables = model._tables() + [
-            (np.ascontiguousarray(np.column_stack([rows, np.arange(len(rows))])), np.ones(len(rows))) for _, rows in entries
+            (np.ascontiguousarray(np.column_stack([rows, np.arange(len(rows))])), np.ones(len(rows)))
+            for _, rows in entries
         ]
         weights = np.append(query.log_weights(model), np.zeros(sum(len(rows) for _, rows in entries)))
         try:

@@ -1,9 +1,10 @@
 """A junction tree in which a cost model picks each bag's product: dense, or a join with or without projections."""
 
+import contextlib
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 from joininfer import _native
 from joininfer.auto.plans import NO_WEIGHT, Answer, Plan
@@ -22,11 +23,10 @@ MAX_SINGLE_BAG = 64
 MIN_FILL_EFFORT = 2e8
 
 
-@dataclass(frozen=True)
-class BagPlan:
-    strategy: str
+class BagPlan(NamedTuple):
     cost: float
     memory: float
+    strategy: str
 
 
 class Joins:
@@ -35,7 +35,9 @@ class Joins:
     So it stops once it has taken as long as the best other plan would, and calls `fallback` for that one.
     """
 
-    def __init__(self, problem: _native.Problem, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]) -> None:
+    def __init__(
+        self, problem: _native.Problem, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]
+    ) -> None:
         self._problem, self._scopes, self._bags = problem, scopes, bags
         self._strategies = [plan.strategy for plan in plans]
         self.cost, self.memory = sum(plan.cost for plan in plans), sum(plan.memory for plan in plans)
@@ -59,7 +61,9 @@ class Joins:
     def _attempt(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
         steps = min(self.patience / NODE_COST, budget.work)
         try:
-            return self._passes(_native.Kernels(context, self._problem.sizes, False, True, steps), log_weights)
+            return self._passes(
+                _native.Kernels(context, self._problem.sizes, False, True, steps), log_weights
+            )
         except _native.OutOfRange:
             pass
         return self._passes(_native.Kernels(context, self._problem.sizes, True, True, steps), log_weights)
@@ -67,7 +71,9 @@ class Joins:
     def _passes(self, kernels: _native.Kernels, log_weights: Floats) -> Answer:
         sizes = self._problem.sizes
         count = len(self._scopes) - len(sizes)
-        factors = FactorTables(kernels, len(sizes), self._scopes, [self._problem.factor(f) for f in range(count)])
+        factors = FactorTables(
+            kernels, len(sizes), self._scopes, [self._problem.factor(f) for f in range(count)]
+        )
         for v, end in enumerate(accumulate(sizes)):
             factors.set_logs(count + v, log_weights[end - sizes[v] : end])
         products, messages, log_z = up_pass(factors, self._bags, self._strategies)
@@ -84,10 +90,8 @@ def plan_joins(context: _native.Context, problem: _native.Problem, to_beat: floa
     trees = []
     if len(sizes) <= MAX_SINGLE_BAG:
         trees.append([Bag(tuple(range(len(sizes))), (), math.prod(sizes), factors=list(range(len(scopes))))])
-    try:
+    with contextlib.suppress(LimitError):
         trees.append(decompose(context, sizes, scopes, MIN_FILL_EFFORT))
-    except LimitError:
-        pass
     kernels = _native.Kernels(context, sizes, False, True, math.inf)
     factors = FactorTables(kernels, len(sizes), shared, [problem.factor(f) for f in range(len(shared))])
     best = None
@@ -95,7 +99,9 @@ def plan_joins(context: _native.Context, problem: _native.Problem, to_beat: floa
         plans, total = {}, 0.0
         # Largest first, so that a hopeless tree is dropped at once.
         for position in sorted(range(len(bags)), key=lambda position: -bags[position].size):
-            plans[position] = _plan_bag(factors, bags[position])
+            plans[position] = _dense_plan(bags[position])
+            if plans[position].cost > 2 * BAG_COST:
+                plans[position] = min(plans[position], *_join_plans(factors, bags[position]))
             if (total := total + plans[position].cost) >= to_beat:
                 break
         else:
@@ -103,15 +109,34 @@ def plan_joins(context: _native.Context, problem: _native.Problem, to_beat: floa
     return best
 
 
-def _plan_bag(factors: FactorTables, bag: Bag) -> BagPlan:
+def predicted_ratio(factors: FactorTables, bags: list[Bag]) -> float:
+    """The cost of joins with projections in every bag, over that of dense products."""
+    joins = sum(_join_plans(factors, bag)[1].cost for bag in bags)
+    return joins / sum(_dense_plan(bag).cost for bag in bags) if bags else 1.0
+
+
+def _passes_over(bag: Bag) -> float:
+    return 1 + len(bag.children) / 4
+
+
+def _dense_plan(bag: Bag) -> BagPlan:
+    size = float(min(bag.size, 10**250))
+    return BagPlan(
+        BAG_COST + size * (DENSE_ENTRY_COST * _passes_over(bag) + len(bag.factors)), 16 * size, "pairwise"
+    )
+
+
+def _join_plans(factors: FactorTables, bag: Bag) -> list[BagPlan]:
     """Messages are left out: they can only prune further, and the projections already count their factors."""
-    size, passes = float(min(bag.size, 10**250)), 1 + len(bag.children) / 4
-    options = [BagPlan("pairwise", BAG_COST + size * (DENSE_ENTRY_COST * passes + len(bag.factors)), 16 * size)]
-    if options[0].cost > 2 * BAG_COST:
-        held = [f for f in bag.factors if f < len(factors.scopes)]
-        own = [factors.listing(f) for f in held]
-        for strategy, tables in (("multiway", own), ("projections", own + factors.projections(bag.variables, held))):
-            _, nodes, rows = factors.kernels.join_order(bag.variables, tables)
-            tries = sum(TABLE_COST + TRIE_ROW_COST * table.rows for table in tables)
-            options.append(BagPlan(strategy, BAG_COST + tries + NODE_COST * nodes + ROW_COST * rows * passes, ROW_BYTES * rows))
-    return min(options, key=lambda option: option.cost)
+    held = [f for f in bag.factors if f < len(factors.scopes)]
+    own = [factors.listing(f) for f in held]
+    plans = []
+    for strategy, tables in (
+        ("multiway", own),
+        ("projections", own + factors.projections(bag.variables, held)),
+    ):
+        _, nodes, rows = factors.kernels.join_order(bag.variables, tables)
+        tries = sum(TABLE_COST + TRIE_ROW_COST * table.rows for table in tables)
+        cost = BAG_COST + tries + NODE_COST * nodes + ROW_COST * rows * _passes_over(bag)
+        plans.append(BagPlan(cost, ROW_BYTES * rows, strategy))
+    return plans

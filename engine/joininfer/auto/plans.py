@@ -2,10 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -16,8 +15,10 @@ from joininfer.factors import Floats, Ints
 # log Z and the marginals, which mean nothing if Z is zero.
 Answer = tuple[float, Floats]
 NO_WEIGHT: Answer = (-math.inf, np.zeros(0))
-# Predicted nanoseconds below which a case is not worth a thread.
-THREAD_COST = 1e6
+# Predicted nanoseconds below which cases are not worth threads.
+THREAD_COST = 2e7
+
+Case = TypeVar("Case")
 
 
 class Plan(Protocol):
@@ -49,14 +50,12 @@ class Reduction:
     log_constant: float
 
 
-@dataclass(frozen=True)
 class Reduced:
-    reduction: Reduction
-    inner: Plan
+    """The plan for a simplified problem, as a plan for the original."""
 
-    cost = property(lambda self: self.inner.cost)
-    work = property(lambda self: self.inner.work)
-    memory = property(lambda self: self.inner.memory)
+    def __init__(self, reduction: Reduction, inner: Plan) -> None:
+        self.reduction, self.inner = reduction, inner
+        self.cost, self.work, self.memory = inner.cost, inner.work, inner.memory
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
         reduction = self.reduction
@@ -78,20 +77,29 @@ class Contraction:
         self.cost, self.work, self.memory = tree.cost, tree.work, tree.memory
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        self._program = self._program or _native.Program(context, self._problem, self._tree)
+        program = self._program = self._program or _native.Program(context, self._problem, self._tree)
+        idle: list[_native.Arena] = []
+
+        def run_case(case: Sequence[int]) -> Answer:
+            try:
+                arena = idle.pop()
+            except IndexError:
+                arena = _native.Arena(context, program)
+            marginals = np.empty(len(log_weights))
+            try:
+                log_z = program.run(context, arena, log_weights, case, False, marginals)
+            except _native.OutOfRange:
+                log_z = program.run(context, arena, log_weights, case, True, marginals)
+            idle.append(arena)
+            return log_z, marginals
+
         if not (conditioned := self._tree.conditioned):
-            return _run_case(self._program, context, log_weights, ())
+            return run_case(())
         sizes = self._problem.sizes
         cases = itertools.product(*(range(sizes[v]) for v in conditioned))
-        return mixture(map(partial(_run_case, self._program, context, log_weights), cases))
-
-
-def _run_case(program: _native.Program, context: _native.Context, weights: Floats, case: Sequence[int]) -> Answer:
-    marginals = np.empty(len(weights))
-    try:
-        return program.run(context, weights, case, False, marginals), marginals
-    except _native.OutOfRange:
-        return program.run(context, weights, case, True, marginals), marginals
+        # Each thread needs tables of its own, which pays only when it reuses them.
+        threads = _threads(budget, self.memory, self._tree.cases // 4) if self.cost > THREAD_COST else 1
+        return mixture(_in_threads(context, threads, run_case, cases))
 
 
 class Components:
@@ -120,20 +128,34 @@ class Cases:
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
         # Where one case dominates, the threads do better inside it.
-        threads = min(budget.threads, len(self._cases), int(budget.memory / (2 * self.memory + 1)))
-        if threads < 2 or self.cost < max(THREAD_COST, 1.5 * max(case.cost for case in self._cases)):
-            return mixture(case.run(context, budget, log_weights) for case in self._cases)
-        return mixture(self._in_threads(context, Budget(1, budget.memory, budget.work), log_weights, threads))
+        is_even = self.cost > max([THREAD_COST, *(1.5 * case.cost for case in self._cases)])
+        threads = _threads(budget, self.memory, len(self._cases)) if is_even else 1
+        share = Budget(1, budget.memory, budget.work) if threads > 1 else budget
+        return mixture(
+            _in_threads(context, threads, lambda case: case.run(context, share, log_weights), self._cases)
+        )
 
-    def _in_threads(self, context: _native.Context, share: Budget, weights: Floats, threads: int) -> Iterator[Answer]:
-        from concurrent.futures import ThreadPoolExecutor
 
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                yield from pool.map(lambda case: case.run(context, share, weights), self._cases)
-            except BaseException:
-                context.cancel()
-                raise
+def _threads(budget: Budget, memory_each: float, most: float) -> int:
+    return int(min(budget.threads, most, budget.memory / (1.5 * memory_each + 1)))
+
+
+def _in_threads(
+    context: _native.Context, threads: int, run: Callable[[Case], Answer], cases: Iterable[Case]
+) -> Iterator[Answer]:
+    if threads < 2:
+        yield from map(run, cases)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    remaining = iter(cases)
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            while batch := list(itertools.islice(remaining, 64 * threads)):
+                yield from pool.map(run, batch)
+        except BaseException:
+            context.cancel()
+            raise
 
 
 def mixture(answers: Iterable[Answer]) -> Answer:

@@ -1,64 +1,80 @@
-"""The search for a contraction tree. Effort is counted in predicted nanoseconds, never on a clock, so the
-same model always gets the same plan."""
+"""The search for a contraction tree.
+
+Effort is counted in predicted nanoseconds, never on a clock, so one model always gets one plan.
+"""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from joininfer import _native
-from joininfer.errors import LimitError
+from joininfer.budget import Budget
 
 # Planning may take this part of the time that the best plan so far would.
 EFFORT_SHARE = 0.3
 # One min-fill order. A graph that needs more has bags of hundreds of variables.
-MAX_ORDER_EFFORT = 1.5e9
+MAX_ORDER_EFFORT = 5e8
 FIRST_SWEEPS = 6
-HOT, WARM = 0.25, 0.1
+HOT, WARM, COOL = 0.25, 0.1, 0.05
+REFIT_SWEEPS = 32
+# Tables this small stay in the cache, so conditioning cannot make them faster.
+CACHE_BYTES = 4 * 2**20
+
+_cost = attrgetter("cost")
 
 
 class TreeSearch:
-    """Rounds of growing length. Each anneals the best tree so far and, beside it, a fresh one."""
+    """Rounds of doubling length. Each anneals the best tree so far and, beside it, a fresh one."""
 
-    def __init__(self, context: _native.Context, problem: _native.Problem, hint: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, context: _native.Context, problem: _native.Problem, hint: Sequence[int] | None = None
+    ) -> None:
         self._context, self._problem = context, problem
-        self._rounds, self._sweeps = 0, FIRST_SWEEPS
-        self.effort = 0.0
-        trees = [self._fresh("min_fill" if problem.is_uniform else "weighted_min_fill", 0)]
+        self._heuristics = ["min_fill"] if problem.is_uniform else ["weighted_min_fill", "min_fill"]
+        self._rounds, self._sweeps, self.effort = 0, FIRST_SWEEPS, 0.0
+        trees = self._fresh(self._heuristics[0])
         if hint is not None:
             trees.append(_native.tree_from_order(context, problem, hint))
-        self.best = min((tree for tree in trees if tree), key=_cost, default=None) or self._sweep()
-        self.first_effort = self._round_effort = self.effort
-        self.gave_up = trees[0] is None
+        self.best: _native.Tree = min(trees or self._fresh("sweep"), key=_cost)
+        self.first_effort = self.round_effort = self.effort
 
-    def improve(self, max_effort: float) -> bool:
-        """One more round, if it is within both `max_effort` and its share of the best cost."""
-        if self.gave_up or self.effort + self._round_effort > min(max_effort, EFFORT_SHARE * self.best.cost):
-            return False
-        before = self.effort
-        self.round()
-        self._round_effort = 2 * (self.effort - before) if self._rounds > 1 else 3 * self.first_effort
-        return True
+    def is_worth_a_round(self, max_effort: float) -> bool:
+        return self.effort + self.round_effort <= min(max_effort, EFFORT_SHARE * self.best.cost)
 
-    def round(self) -> None:
-        starts = [self.best]
+    def round(self) -> float:
+        """Returns its effort."""
+        before, starts = self.effort, [self.best]
         if self._rounds:
-            names = ["min_fill"] if self._problem.is_uniform else ["min_fill", "weighted_min_fill"]
-            fresh = [self._fresh(names[self._rounds % len(names)], self._rounds), self._sweep()]
-            starts.append(min((tree for tree in fresh if tree), key=_cost))
+            heuristic = self._heuristics[self._rounds % len(self._heuristics)]
+            starts.append(min(self._fresh(heuristic) + self._fresh("sweep"), key=_cost))
         trees = _native.anneal(self._context, starts, self._sweeps, [WARM, HOT], 2 * self._rounds)
         self.effort += sum(tree.effort for tree in trees)
-        self.best = min([*starts, *trees], key=_cost)
+        self.best = min(starts + trees, key=_cost)
+        self.round_effort = 2 * (self.effort - before) if self._rounds else 3 * self.first_effort
+        self._sweeps *= 2 if self._rounds else 4
         self._rounds += 1
-        self._sweeps *= 2 if self._rounds > 1 else 4
+        return self.effort - before
 
-    def _fresh(self, heuristic: str, seed: int) -> _native.Tree | None:
-        tree = _native.find_tree(self._context, self._problem, heuristic, seed, MAX_ORDER_EFFORT)
+    def _fresh(self, heuristic: str) -> list[_native.Tree]:
+        tree = _native.find_tree(self._context, self._problem, heuristic, self._rounds, MAX_ORDER_EFFORT)
         self.effort += tree.effort if tree else MAX_ORDER_EFFORT
-        return tree
-
-    def _sweep(self) -> _native.Tree:
-        if tree := self._fresh("sweep", self._rounds):
-            return tree
-        raise LimitError("the model is too wide: no elimination order was found")
+        return [tree] if tree else []
 
 
-def _cost(tree: _native.Tree) -> float:
-    return tree.cost
+def fitted(context: _native.Context, search: TreeSearch, budget: Budget) -> _native.Tree:
+    """Conditions on the variables of the largest tables: as far as the memory limit needs, and further
+    while reusing one small block of memory saves more than the repeated steps cost."""
+    tree = search.best
+    while tree.work <= budget.work and tree.cases < 2**40:
+        must = tree.memory > budget.memory
+        if not must and (tree.memory < CACHE_BYTES or tree.cost < 30 * search.first_effort):
+            break
+        shares = tree.shares(True)
+        if shares.max(initial=0) < 0.05:
+            break
+        smaller = tree.conditioned_on(int(shares.argmax()))
+        if must or tree.cost > 300 * search.first_effort:
+            smaller = min(smaller, *_native.anneal(context, [smaller], REFIT_SWEEPS, [COOL], 0), key=_cost)
+        if not must and smaller.cost > 0.98 * tree.cost:
+            break
+        tree = smaller
+    return tree

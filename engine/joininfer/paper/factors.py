@@ -15,7 +15,11 @@ class FactorTables:
     """Converts a factor on first use, rescaled, and remembers the scale."""
 
     def __init__(
-        self, kernels: Kernels, variables: int, scopes: Sequence[Scope], tables: Sequence[Floats | Entries | Listing]
+        self,
+        kernels: Kernels,
+        variables: int,
+        scopes: Sequence[Scope],
+        tables: Sequence[Floats | Entries | Listing],
     ) -> None:
         self.kernels, self.scopes = kernels, scopes
         self._variables, self._tables = variables, tables
@@ -26,7 +30,9 @@ class FactorTables:
 
     def listing(self, f: int) -> Listing:
         if f not in self._listings:
-            self._listings[f], self._log_scales[f] = self.kernels.load_listing(self.scopes[f], self._tables[f])
+            self._listings[f], self._log_scales[f] = self.kernels.load_listing(
+                self.scopes[f], self._tables[f]
+            )
         return self._listings[f]
 
     def dense(self, f: int) -> Dense:
@@ -49,7 +55,7 @@ class FactorTables:
     def projections(self, bag: Scope, own: Sequence[int]) -> list[Listing]:
         """The 0/1 projections onto `bag` of the other factors: built on demand, cached, dense ones dropped."""
         skipped = set(own)
-        found = [self._projection(f, shared) for f, shared in self._sparse.overlaps(bag) if f not in skipped]
+        found = [self.projection(f, shared) for f, shared in self._sparse.overlaps(bag) if f not in skipped]
         return [table for table in found if table] + [table for v in bag for table in self._support(v)]
 
     @cached_property
@@ -57,7 +63,8 @@ class FactorTables:
         with_zeros = [f for f, scope in enumerate(self.scopes) if scope and not self.listing(f).is_full]
         return Incidence(self.scopes, self._variables, with_zeros)
 
-    def _projection(self, f: int, shared: Scope) -> Listing | None:
+    def projection(self, f: int, shared: Scope) -> Listing | None:
+        """None if it is dense."""
         if len(shared) == len(self.scopes[f]):
             return self.listing(f)
         if (f, shared) not in self._projections:
@@ -67,7 +74,7 @@ class FactorTables:
     def _support(self, v: int) -> list[Listing]:
         """The projections onto one variable, as their intersection."""
         if v not in self._supports:
-            tables = [table for f in self._sparse.holders[v] if (table := self._projection(f, (v,)))]
+            tables = [table for f in self._sparse.holders[v] if (table := self.projection(f, (v,)))]
             self._supports[v] = [self.kernels.join((v,), [], tables)] if len(tables) > 1 else tables
         return self._supports[v]
 

@@ -9,12 +9,10 @@ class Program::Execution {
   static constexpr bool kLogarithmic = std::is_same_v<S, Logarithmic>;
 
  public:
-  Execution(Context& context, const Program& program, const std::vector<uint32_t>& states, double* marginals)
+  Execution(Context& context, const Program& program, Arena& arena, const std::vector<uint32_t>& states, double* marginals)
       : context_(context), program_(program), problem_(program.problem_), states_(states), marginals_(marginals),
-        arena_(context, double(program.entries_ + 8)), weights_(problem_.states()),
-        is_weighted_(problem_.sizes.size()), scales_(program.steps_.size(), S::one) {
-    tables_ = arena_.data() + (-reinterpret_cast<uintptr_t>(arena_.data()) / 8 & 7);
-  }
+        tables_(arena.aligned()), weights_(problem_.states()),
+        is_weighted_(problem_.sizes.size()), scales_(program.steps_.size(), S::one) {}
 
   double run(const double* log_weights) {
     const RangeGuard guard;
@@ -159,7 +157,6 @@ class Program::Execution {
   const Problem& problem_;
   const std::vector<uint32_t>& states_;
   double* marginals_;
-  Buffer<double> arena_;
   double* tables_;
   std::vector<double> weights_;
   std::vector<char> is_weighted_;
@@ -167,10 +164,11 @@ class Program::Execution {
   long double log_z_ = 0;
 };
 
-double Program::run(Context& context, const double* log_weights, const std::vector<uint32_t>& states,
+double Program::run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
                     bool logarithmic, double* marginals) const {
+  if (arena.entries != entries_) throw std::invalid_argument("the arena is for another program");
   if (states.size() != conditions_) throw std::invalid_argument("each conditioned variable needs a state");
-  return with_semiring(logarithmic, [&]<class S>(S) { return Execution<S>(context, *this, states, marginals).run(log_weights); });
+  return with_semiring(logarithmic, [&]<class S>(S) { return Execution<S>(context, *this, arena, states, marginals).run(log_weights); });
 }
 
 }  // namespace joininfer

@@ -7,16 +7,19 @@
 
 namespace joininfer {
 
+struct Arena;
+
 class Program {
  public:
   // Keeps a reference to `problem`.
   Program(Context& context, const Problem& problem, const Tree& tree);
 
   // Returns log Z for one case of the conditioned variables, and writes the marginals unless Z is zero.
-  double run(Context& context, const double* log_weights, const std::vector<uint32_t>& states, bool logarithmic,
+  double run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states, bool logarithmic,
              double* marginals) const;
 
   const Problem& problem() const { return problem_; }
+  size_t entries() const { return entries_; }
 
  private:
   template <class S>
@@ -49,6 +52,15 @@ class Program {
   // Small subtrees run side by side. The steps above them run one by one, each on all threads.
   std::vector<std::vector<int>> batches_;
   std::vector<int> trunk_;
+};
+
+// All tables of one run. Cases reuse it, and so do not pay for fresh memory.
+struct Arena {
+  Arena(Context& context, const Program& program) : entries(program.entries()), space(context, entries + 8.0) {}
+  double* aligned() const { return space.data() + (-reinterpret_cast<uintptr_t>(space.data()) / 8 & 7); }
+
+  size_t entries;
+  Buffer<double> space;
 };
 
 }  // namespace joininfer

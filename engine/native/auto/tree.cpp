@@ -8,6 +8,8 @@ namespace joininfer {
 namespace {
 
 constexpr double kHuge = 1e250, kRowCost = 8, kLeafCost = 100, kNodeEffort = 250, kEdgeEffort = 1.5;
+// The part of storing an entry that goes on fresh memory, which only the first case pays.
+constexpr double kFreshCost = 3;
 
 // A variable that one factor alone holds is summed out as that factor is loaded.
 std::vector<Scope> shared_scopes(const Problem& problem, const std::vector<int64_t>& degrees) {
@@ -55,7 +57,8 @@ void Tree::assess() {
     scratch = std::max({scratch, 2 * std::min(size[node.left], size[node.right]), size[n]});
   }
   cases = size_of(conditioned);
-  cost = std::min(cost * cases, 1e300), work = std::min(work * cases, 1e300);
+  cost = std::min(cost + (cases - 1) * std::min(cost - kFreshCost * entries, kHuge), 1e300);
+  work = std::min(work * cases, 1e300);
   memory = 8 * (entries + scratch);
 }
 
@@ -98,6 +101,25 @@ std::vector<double> Tree::shares(bool of_memory) const {
   }
   for (double& part : share) part /= std::max(total, 1.0);
   return share;
+}
+
+double Tree::widest_rows(const Problem& problem) const {
+  std::vector<char> marks(sizes.size());
+  const Node* widest = nullptr;
+  double rows = 1;
+  for (const Node& node : nodes)
+    if (const double terms = node.left < 0 ? size_of(node.scope) : terms_of(node, marks); terms > rows)
+      widest = &node, rows = terms;
+  if (!widest) return rows;
+  if (widest->left < 0) return std::min(rows, double(problem.factors.at(widest - nodes.data()).rows()));
+  for (int child : {widest->left, widest->right})
+    for (int v : nodes[child].scope) marks[v] = true;
+  for (const Listing& factor : problem.factors) {
+    double inside = 1;
+    for (const Axis& axis : factor.axes) inside = std::min(inside * (marks.at(axis.variable) ? axis.size : 1), kHuge);
+    rows *= std::min(1.0, double(factor.rows()) / inside);
+  }
+  return rows;
 }
 
 Tree Tree::conditioned_on(int variable) const {

@@ -35,6 +35,8 @@ struct Tree {
   Scope elimination_order() const;
   // The part of the cost, or of the memory, that is in tables over each variable.
   std::vector<double> shares(bool of_memory) const;
+  // The non-zero entries to expect in the widest step, from the factors that lie within it.
+  double widest_rows(const Problem& problem) const;
   Tree conditioned_on(int variable) const;
 };
 

@@ -27,10 +27,11 @@ void bind_problem(nb::module_& m) {
       .def_prop_ro("variables", [](const Problem& p) { return p.sizes.size(); })
       .def_prop_ro("states", &Problem::states)
       .def_prop_ro("is_uniform", [](const Problem& p) { return std::ranges::adjacent_find(p.sizes, std::not_equal_to()) == p.sizes.end(); })
-      .def_prop_ro("log_density", [](const Problem& p) {
-        double sum = 0;
-        for (const Listing& factor : p.factors) sum += std::log(double(factor.rows()) / dense_size(factor.axes));
-        return sum;
+      .def_prop_ro("has_zeros", [](const Problem& p) { return !std::ranges::all_of(p.factors, &Listing::is_full); })
+      .def_prop_ro("rows", [](const Problem& p) {
+        size_t rows = 0;
+        for (const Listing& factor : p.factors) rows += factor.rows();
+        return rows;
       })
       .def("scopes", &Problem::scopes)
       .def("degrees", [](const Problem& p) { return to_numpy(p.degrees()); })
@@ -63,6 +64,7 @@ void bind_tree(nb::module_& m) {
       .def_ro("conditioned", &Tree::conditioned)
       .def("elimination_order", [](const Tree& tree) { return to_numpy(tree.elimination_order()); })
       .def("shares", [](const Tree& tree, bool of_memory) { return to_numpy(tree.shares(of_memory)); })
+      .def("widest_rows", &Tree::widest_rows)
       .def("conditioned_on", &Tree::conditioned_on, ReleaseGil());
   m.def("tree_from_order", &tree_from_order, ReleaseGil());
   m.def("find_tree", [](Context& context, const Problem& problem, std::string_view name, uint32_t seed, double max_effort) {
@@ -82,13 +84,14 @@ void bind_tree(nb::module_& m) {
 
 void bind_auto(nb::module_& m) {
   bind_problem(m), bind_tree(m);
+  nb::class_<Arena>(m, "Arena").def(nb::init<Context&, const Program&>());
   nb::class_<Program>(m, "Program")
       .def(nb::init<Context&, const Problem&, const Tree&>(), nb::keep_alive<1, 3>(), ReleaseGil())
-      .def("run", [](const Program& program, Context& context, ArrayIn<double> log_weights,
+      .def("run", [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,
                      const std::vector<uint32_t>& states, bool logarithmic, ArrayOut marginals) {
         check_states(program.problem(), log_weights.size()), check_states(program.problem(), marginals.size());
         nb::gil_scoped_release released;
-        return program.run(context, log_weights.data(), states, logarithmic, marginals.data());
+        return program.run(context, arena, log_weights.data(), states, logarithmic, marginals.data());
       });
 }
 

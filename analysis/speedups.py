@@ -1,0 +1,75 @@
+"""Comparisons of engines that several tables and figures share."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from analysis.study import PAPER_PEERS, Cell, Study, geometric_mean
+from analysis.table import Value, label, times
+
+PAPER_WINNERS = {1: "JoinInfer", 2: "JoinInfer", 3: "JoinInfer", 4: "JoinInfer", 5: "libDAI", 6: "libDAI"}
+
+
+@dataclass(frozen=True)
+class Speedup:
+    """Against a timeout it is a lower bound, from whole-process times, since the limit is on the process."""
+
+    factor: float
+    is_bound: bool
+    peer: str
+
+    def value(self) -> Value:
+        if self.is_bound:
+            return Value(
+                f"≥ {times(self.factor)}", f"at least {self.factor:.4g}", "a timeout over our process time"
+            )
+        return Value(times(self.factor), self.factor)
+
+
+def speedup(ours: Cell, theirs: Cell, peer: str) -> Speedup | None:
+    if ours.is_timed and theirs.is_timed:
+        return Speedup(theirs.seconds / ours.seconds, False, peer)
+    if ours.counts and theirs.status == "timeout":
+        return Speedup(theirs.runs[-1]["timeout_s"] / ours.runs[0]["process_s"], True, peer)
+    return None
+
+
+def over_best_peer(study: Study, name: str, engine: str) -> Speedup | None:
+    peer, cell = study.best_peer(name)
+    if not cell.is_timed:
+        peer = next((peer for peer in study.peers if study.cell(name, peer).status == "timeout"), peer)
+    return speedup(study.cell(name, engine), study.cell(name, peer), peer)
+
+
+def contested(study: Study, band: int | None = None) -> list[str]:
+    """The paper's networks on which all three of its peers were run."""
+    names = study.names("paper", band=band)
+    return [name for name in names if all(study.cell(name, peer).was_run for peer in PAPER_PEERS)]
+
+
+@dataclass(frozen=True)
+class BandResult:
+    """`speedups` are JoinInfer's over the fastest of `peers`, where both finished."""
+
+    wins: Counter[str]
+    speedups: list[float]
+
+    @property
+    def winner(self) -> str:
+        most = max(self.wins.values(), default=0)
+        return " and ".join(engine for engine, count in self.wins.items() if count == most)
+
+    @property
+    def mean(self) -> float | None:
+        return geometric_mean(self.speedups)
+
+
+def band_result(study: Study, names: list[str], peers: tuple[str, ...]) -> BandResult:
+    wins: Counter[str] = Counter()
+    ratios = []
+    for name in names:
+        ours, (peer, theirs) = study.join_infer(name), study.fastest(name, peers)
+        if ours.was_run and theirs.was_run and (ours.is_timed or theirs.is_timed):
+            wins["JoinInfer" if ours.seconds < theirs.seconds else label(peer)] += 1
+        if ours.is_timed and theirs.is_timed:
+            ratios.append(theirs.seconds / ours.seconds)
+    return BandResult(wins, ratios)

@@ -1,0 +1,146 @@
+"""A run's CSVs, read back: the networks, and one cell for each engine on each."""
+
+import json
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from datasets.files import unguarded
+from joininfer import STRATEGIES, InputError, read_text
+
+Row = dict[str, Any]
+
+FORMAT = 1
+CODES = {
+    "timeout": "T",
+    "memory": "F",
+    "error": "E",
+    "approximate": "A",
+    "unavailable": "n/a",
+    "not run": "–",
+}
+PAPER_PEERS = ("libdai", "ijgp", "ace")
+_TEXT_COLUMNS = ("network", "engine", "set", "missing", "detail", "version", "host", "flags", "subject")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """All repeats of one engine on one network. It counts only if every repeat finished and none disagrees."""
+
+    runs: tuple[Row, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return str(self.runs[-1]["status"]) if self.runs else "not run"
+
+    @property
+    def was_run(self) -> bool:
+        return self.status not in ("not run", "unavailable")
+
+    @property
+    def disagrees(self) -> bool:
+        return any(run["agreement"] == "disagrees" for run in self.runs)
+
+    @property
+    def counts(self) -> bool:
+        return self.status == "ok" and not self.disagrees
+
+    @property
+    def is_timed(self) -> bool:
+        """A solver defined in the config may have no clock of its own."""
+        return self.counts and self.runs[0]["solve_s"] is not None
+
+    @property
+    def seconds(self) -> float:
+        """Median solve time; infinite if it does not count. A coarse clock can print 0."""
+        return max(self.median("solve_s") or 0, 1e-6) if self.is_timed else math.inf
+
+    @property
+    def reason(self) -> str:
+        if self.disagrees:
+            return f"its marginals differ from another engine's by {max(r['max_error'] or 0 for r in self.runs):.2g}"
+        return str(self.runs[-1]["detail"] or "") if self.runs else "not part of this run"
+
+    def values(self, column: str) -> list[float]:
+        return [run[column] for run in self.runs if run[column] is not None]
+
+    def median(self, column: str) -> float | None:
+        return statistics.median(self.values(column)) if self.values(column) else None
+
+
+class Study:
+    def __init__(self, folder: Path) -> None:
+        self.runs = read_rows(folder / "runs.csv")
+        if any(run["format"] > FORMAT for run in self.runs):
+            raise InputError(f"{folder / 'runs.csv'}: its format is newer than this release")
+        self.networks = {
+            row["network"]: defaultdict(lambda: None, row) for row in read_rows(folder / "networks.csv")
+        }
+        self.ablations = read_rows(folder / "ablations.csv")
+        self.benchmarks = read_rows(folder / "benchmarks.csv")
+        self.machine: dict[str, str] = json.loads(read_text(folder / "machine.json"))
+        self.config = read_text(folder / "run_config.yaml")
+        self.engines = list(dict.fromkeys(run["engine"] for run in self.runs))
+        grouped = defaultdict(list)
+        for run in self.runs:
+            grouped[run["network"], run["engine"]].append(run)
+        self._cells = {key: Cell(tuple(runs)) for key, runs in grouped.items()}
+
+    def cell(self, network: str, engine: str) -> Cell:
+        return self._cells.get((network, engine), Cell())
+
+    def fastest(self, network: str, engines: Iterable[str]) -> tuple[str, Cell]:
+        """With none finished, one that was run, so that the reason shows."""
+        cells = [(engine, self.cell(network, engine)) for engine in engines]
+        return min(cells, key=lambda pair: (pair[1].seconds, not pair[1].was_run), default=("", Cell()))
+
+    def join_infer(self, network: str) -> Cell:
+        """The paper's JoinInfer: the faster of its two variants."""
+        return self.fastest(network, ("multiway", "projections"))[1]
+
+    def best_peer(self, network: str) -> tuple[str, Cell]:
+        return self.fastest(network, self.peers)
+
+    @cached_property
+    def peers(self) -> list[str]:
+        return [engine for engine in self.engines if engine not in STRATEGIES]
+
+    def names(self, *sets: str, band: int | None = None) -> list[str]:
+        """By computed band. Without `sets`, all but the studies of seeds and densities."""
+        rows = [
+            r
+            for r in self.networks.values()
+            if (r["set"] in sets if sets else r["set"] not in ("seeds", "sweep"))
+        ]
+        return [r["network"] for r in sorted(rows, key=lambda r: r["band"] or 7) if band in (None, r["band"])]
+
+    def engines_on(self, names: Iterable[str]) -> list[str]:
+        """Those that ran on any of these networks."""
+        listed = list(names)
+        return [engine for engine in self.engines if any(self.cell(name, engine).was_run for name in listed)]
+
+
+def read_rows(path: Path) -> list[Row]:
+    """Empty cells are None. Names stay text, even NA or 007."""
+    text = StringIO(read_text(path))
+    frame = pd.read_csv(text, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return [{key: unguarded(v) if isinstance(v, str) else v for key, v in row.items()} for row in rows]
+
+
+def printed(table: int) -> dict[str, Row]:
+    """A table as the paper prints it, by network."""
+    return {row["network"]: row for row in read_rows(Path(__file__).parent / f"paper_table{table}.csv")}
+
+
+def geometric_mean(values: Iterable[float]) -> float | None:
+    listed = list(values)
+    return statistics.geometric_mean(listed) if listed else None

@@ -1,0 +1,130 @@
+"""Measurements other than one engine on one network. Each is a ratio within one job, with nothing else running."""
+
+import json
+import statistics
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from baselines.runner import Outcome, alone, supervised
+from datasets.files import write_atomically
+from joininfer import parse_bytes, read_text
+
+Request = dict[str, Any]
+Row = dict[str, Any]
+
+# Threads are timed where a solve takes over half a second, and is predicted to take at most ten.
+MIN_THREADED_S, PREDICTED_RANGE_S = 0.5, (0.1, 10)
+CHAIN_LENGTHS = (20_000, 200_000)
+
+
+class UnfinishedError(Exception):
+    pass
+
+
+def _run(request: Request, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:
+    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+        command = [sys.executable, *map(str, arguments)]
+        outcome = supervised(
+            [command], Path(folder), request["timeout"], parse_bytes(request["memory"]), cores
+        )
+        if outcome.ended != "exit" or outcome.exit_status:
+            raise UnfinishedError(
+                outcome.ended if outcome.ended != "exit" else f"exit status {outcome.exit_status}"
+            )
+        return outcome, (Path(folder) / "stdout.0").read_text(encoding="utf-8")
+
+
+def _task(request: Request, *arguments: object, cores: int = 1) -> Any:
+    return json.loads(_run(request, "-m", "baselines.workers.tasks", *arguments, cores=cores)[1])
+
+
+def _row(benchmark: str, subject: str, unit: str, pairs: list[Any], reference: str) -> Row:
+    ours, theirs = map(statistics.median, zip(*pairs))
+    return {
+        "benchmark": benchmark,
+        "subject": subject,
+        "unit": unit,
+        "ours": ours,
+        "reference": theirs,
+        "reference_is": reference,
+    }
+
+
+def ablations(request: Request) -> Iterator[Row]:
+    try:
+        yield from json.loads(
+            _run(request, "-m", "joininfer.ablations", Path(request["model"]).absolute())[1]
+        )
+    except UnfinishedError as error:
+        yield {"detail": str(error)}
+
+
+def threads(request: Request) -> Iterator[Row]:
+    for name, (model, measures) in request["prepared"].items():
+        predicted = json.loads(Path(measures).read_text()).get("auto_cost", 0)
+        if not PREDICTED_RANGE_S[0] < predicted < PREDICTED_RANGE_S[1]:
+            continue
+        pairs: list[list[float]] = []
+        while len(pairs) < 3 and sum(map(sum, pairs)) < 10:
+            pairs.append([_task(request, "solve", Path(model).absolute(), n, cores=n) for n in (2, 1)])
+        if (row := _row("threads", name, "s", pairs, "one thread"))["reference"] > MIN_THREADED_S:
+            yield row
+
+
+def start_up(request: Request) -> Iterator[Row]:
+    if "Alarm" not in request["sources"]:
+        return
+    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+        model = Path(folder) / "alarm.bif"
+        model.write_text(read_text(request["sources"]["Alarm"]))
+        commands = [("-m", "joininfer", "solve", model), ("-c", "import numpy")]
+        pairs = [[_run(request, *command)[0].wall_s for command in commands] for _ in range(15)]
+    yield _row("start_up", "Alarm", "s", pairs, "importing numpy")
+
+
+def chain(request: Request) -> Iterator[Row]:
+    rounds = [[_task(request, "chain", length) for length in CHAIN_LENGTHS[::-1]] for _ in range(5)]
+    for i, (name, unit) in enumerate([("chain_time", "s"), ("chain_memory", "MB")]):
+        pairs = [(long[i], short[i]) for long, short in rounds]
+        yield _row(name, f"{CHAIN_LENGTHS[1]:,} variables", unit, pairs, f"{CHAIN_LENGTHS[0]:,} variables")
+
+
+def beside_pyagrum(request: Request) -> Iterator[Row]:
+    for task, names in (("cases", ("Alarm", "Hepar2")), ("reading", ("Barley", "Diabetes", "Munin"))):
+        for name in names:
+            if name in request["sources"]:
+                yield _row(
+                    task,
+                    name,
+                    "s",
+                    _task(request, task, Path(request["sources"][name]).absolute()),
+                    "pyAgrum",
+                )
+
+
+def bandwidth(request: Request) -> Iterator[Row]:
+    rates = json.loads(_run(request, "-m", "joininfer.ablations")[1])
+    yield _row("bandwidth", "product in place", "GB/s", [(rates["product"], rates["copy"])], "numpy's copy")
+    yield _row("bandwidth", "marginal", "GB/s", [(rates["sum"], rates["read"])], "numpy's sum")
+
+
+BENCHMARKS: dict[str, Callable[[Request], Iterator[Row]]] = {
+    function.__name__: function for function in (threads, start_up, chain, beside_pyagrum, bandwidth)
+}
+
+
+def main(name: str, request_json: str, output: str) -> None:
+    rows = []
+    with alone():
+        try:
+            rows.extend({**BENCHMARKS, "ablations": ablations}[name](json.loads(request_json)))
+        except UnfinishedError as error:
+            rows.append({"benchmark": name, "subject": f"did not finish: {error}"})
+    write_atomically(Path(output), json.dumps(rows))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,97 @@
+"""The timed parts of the benchmarks. Each prints its result as JSON."""
+
+import json
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import joininfer
+
+CASES, OBSERVED_SHARE, ROUNDS = 1000, 0.2, 3
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def solve(path: str, threads: str) -> float:
+    model = joininfer.load(path)
+    joininfer.solve(joininfer.Model({}, []))
+    return _seconds(lambda: joininfer.solve(model, threads=int(threads)))
+
+
+def chain(length: str) -> tuple[float, float]:
+    """Seconds to solve, and megabytes that the model and the solve add to the process."""
+    joininfer.solve(joininfer.Model({}, []))
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    random = np.random.default_rng(0)
+    factors = [joininfer.Factor([str(v), str(v + 1)], random.random((2, 2))) for v in range(int(length) - 1)]
+    model = joininfer.Model({str(v): 2 for v in range(int(length))}, factors)
+    seconds = _seconds(lambda: joininfer.solve(model, threads=1))
+    added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+    return seconds, added / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def cases(path: str) -> list[tuple[float, float]]:
+    """All marginals for each of many evidence sets, planning included."""
+    import pyagrum
+
+    from baselines.workers.pyagrum import bayesian_network
+
+    model = joininfer.load(path)
+    names, random = list(model.variables), np.random.default_rng(0)
+    prior = {
+        name: np.array([*marginal.values()]) for name, marginal in joininfer.solve(model).marginals.items()
+    }
+    solver, evidence = joininfer.Solver(model), []
+    while len(evidence) < CASES:
+        observed = random.choice(names, round(OBSERVED_SHARE * len(names)), replace=False).tolist()
+        case = {name: int(random.choice(len(prior[name]), p=prior[name])) for name in observed}
+        try:
+            solver.solve(case)
+        except joininfer.ImpossibleEvidenceError:
+            continue
+        evidence.append(case)
+    network = bayesian_network(model)[0]
+    answers: list[Any] = [None, None]
+
+    def ours() -> None:
+        solver = joininfer.Solver(model, threads=1)
+        answers[0] = [solver.solve(case).marginals for case in evidence]
+
+    def theirs() -> None:
+        inference, answers[1] = pyagrum.LazyPropagation(network), []
+        inference.setNumberOfThreads(1)
+        for case in evidence:
+            inference.setEvidence(case)
+            inference.makeInference()
+            answers[1].append([inference.posterior(name).tolist() for name in names])
+
+    pairs = [(_seconds(ours), _seconds(theirs)) for _ in range(ROUNDS)]
+    flat = [p for answer in answers[0] for marginal in answer.values() for p in marginal.values()]
+    if not np.allclose(flat, [p for answer in answers[1] for marginal in answer for p in marginal], 0, 1e-5):
+        sys.exit("the two disagree")
+    return pairs
+
+
+def reading(path: str) -> list[tuple[float, float]]:
+    import pyagrum
+
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / "network.bif"
+        plain.write_text(joininfer.read_text(path))
+        readers = (lambda: joininfer.load(plain), lambda: pyagrum.loadBN(str(plain)))
+        return [(_seconds(readers[0]), _seconds(readers[1])) for _ in range(ROUNDS)]
+
+
+if __name__ == "__main__":
+    tasks: dict[str, Callable[..., object]] = {task.__name__: task for task in (solve, chain, cases, reading)}
+    print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))

@@ -1,0 +1,22 @@
+# snakemake --profile config/slurm --configfile config/paper.yaml
+# Needs `pip install ".[slurm]"`. Each timed job asks for its own time and memory, from the config.
+executor: slurm
+jobs: 100
+cores: 1000
+latency-wait: 30
+
+set-threads:
+  time: 1
+  ablate: 1
+  run_benchmark: 2
+
+default-resources:
+  runtime: 30  # minutes
+  mem_mb: 9216
+  # slurm_account: my_account
+  # slurm_partition: my_partition
+
+# Jobs on one node share its caches and memory bandwidth. For timings to publish, take whole nodes:
+# set-resources:
+#   time:
+#     slurm_extra: "'--exclusive'"

@@ -1,0 +1,5 @@
+import sys
+
+from joininfer.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Measurements of the kernels themselves, for the workflow. No strategy uses anything here."""

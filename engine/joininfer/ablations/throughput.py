@@ -1,0 +1,32 @@
+"""The dense kernel's speed on tables far larger than the cache, beside a plain copy's."""
+
+import math
+import timeit
+from collections.abc import Callable
+
+import numpy as np
+
+from joininfer import _native
+from joininfer.budget import Meter, checked_budget
+
+VARIABLES = 25
+
+
+def throughput() -> dict[str, float]:
+    """Gigabytes read and written per second."""
+    source, target = np.ones(2**VARIABLES), np.ones(2**VARIABLES)
+    with Meter(None).running(checked_budget(1, None, None)) as context:
+        kernels = _native.Kernels(context, [2] * VARIABLES, False, False, math.inf)
+        table, _ = kernels.load_dense(range(VARIABLES), source)
+        scope = (0, VARIABLES // 2, VARIABLES - 1)
+        factor, _ = kernels.load_dense(scope, np.ones(8))
+        return {
+            "copy": _rate(2 * source.nbytes, lambda: np.copyto(target, source)),
+            "product": _rate(2 * source.nbytes, lambda: kernels.multiply(table, factor)),
+            "read": _rate(source.nbytes, source.sum),
+            "sum": _rate(source.nbytes, lambda: kernels.marginal(table, scope)),
+        }
+
+
+def _rate(moved: int, action: Callable[[], object]) -> float:
+    return moved / min(timeit.repeat(action, number=1, repeat=5)) / 1e9

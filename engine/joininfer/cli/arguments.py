@@ -1,0 +1,75 @@
+"""The commands' options and help."""
+
+import argparse
+
+from joininfer import STRATEGIES, __version__
+from joininfer.formats import UAI_ORDERS
+from joininfer.limits import DEFAULT_WORK_LIMIT
+
+_EXAMPLES = {
+    "solve": """  joininfer solve asia.bif --observe smoke=yes --variable lung
+  joininfer solve grid.uai --evidence grid.uai.evid --format json
+  joininfer solve asia.bif --likelihood xray=0.8,0.1 --joint lung --joint tub
+  joininfer solve asia.bif --cases patients.csv --format csv""",
+    "measure": "  joininfer measure asia.bif --format json",
+    "convert": "  joininfer convert asia.bif asia.net",
+    "init": "  joininfer init study && cd study && snakemake --cores 2",
+}
+_STATUSES = "exit status: 0 done, 2 bad input, 3 evidence of probability zero, 4 over a limit"
+_MODEL = "a UAI, Ergo, BIF, XMLBIF, Hugin, XDSL or libDAI file, gzipped or not"
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="joininfer",
+        description="Exact inference for discrete graphical models.",
+        epilog="examples:\n" + "\n".join(_EXAMPLES.values()) + f"\n\n{_STATUSES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    top.add_argument("--version", action="version", version=f"joininfer {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, model: str | None = "MODEL") -> argparse.ArgumentParser:
+        # Without abbreviations, a new option can never break an existing script.
+        added = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=f"examples:\n{_EXAMPLES[name]}\n\n{_STATUSES}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        if model:
+            added.add_argument("model", metavar=model, help=_MODEL)
+            added.add_argument(
+                "--uai-order", choices=UAI_ORDERS, help="agrum, for a UAI file that pyAgrum saved"
+            )
+        return added
+
+    solve = command("solve", "compute all marginals and log10 Z")
+    measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
+    for both in (solve, measure):
+        both.add_argument("--evidence", metavar="FILE", help="UAI or Ergo evidence, or lines of NAME=STATE")
+        _repeatable(both, "--observe", "NAME=STATE", "one observation")
+    _repeatable(solve, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")
+    solve.add_argument("--cases", metavar="CSV", help="a header of variables, then one evidence set a row")
+    shown = solve.add_mutually_exclusive_group()
+    _repeatable(shown, "--variable", "NAME", "show only this variable")
+    _repeatable(shown, "--joint", "NAME", "show the joint marginal of these variables")
+    solve.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
+    solve.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")
+    solve.add_argument("--memory-limit", metavar="SIZE", help="such as 4G; default: 3/4 of the machine's")
+    solve.add_argument(
+        "--work-limit", type=float, metavar="N", help=f"operations; default: {DEFAULT_WORK_LIMIT:.0e}"
+    )
+    solve.add_argument("--format", choices=("table", "json", "csv", "uai"), default="table")
+    measure.add_argument("--format", choices=("table", "json"), default="table")
+
+    convert = command("convert", "write a model in another format", "IN")
+    convert.add_argument("output", metavar="OUT", help="ends in .uai, .bif, .net or .fg, and optionally .gz")
+    command("init", "copy the workflow into a folder", None).add_argument("folder", metavar="DIR")
+    return top
+
+
+def _repeatable(group: argparse._ActionsContainer, flag: str, metavar: str, summary: str) -> None:
+    group.add_argument(flag, action="append", default=[], metavar=metavar, help=f"{summary} (repeatable)")

@@ -1,0 +1,124 @@
+"""What each command does."""
+
+import dataclasses
+import math
+import os
+import sys
+import time
+from argparse import Namespace
+
+import joininfer
+from joininfer import ImpossibleEvidenceError, InputError, Model
+from joininfer.cli import output
+from joininfer.cli.progress import progress_line
+from joininfer.errors import quoted
+from joininfer.formats.evidence import add_observation, load_evidence, split_assignment
+
+
+def solve(arguments: Namespace) -> None:
+    if arguments.format == "uai" and (arguments.variable or arguments.joint or arguments.cases):
+        raise InputError("the uai format has no names, so it cannot go with --variable, --joint or --cases")
+    start = time.perf_counter()
+    model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
+    evidence, likelihoods = _evidence(arguments, model), _likelihoods(arguments, model)
+    for name in arguments.variable + arguments.joint:
+        model._position(name)
+    cases = _cases(arguments, model, evidence) if arguments.cases else None
+    read = time.perf_counter()
+    answers = []
+    with progress_line() as progress:
+        options = {
+            name: getattr(arguments, name) for name in ("strategy", "threads", "memory_limit", "work_limit")
+        }
+        if cases is None:
+            result = joininfer.solve(model, evidence, likelihoods=likelihoods, progress=progress, **options)
+            answers.append(
+                output.Answer(None, result, result.joint(arguments.joint) if arguments.joint else None)
+            )
+        else:
+            solver = joininfer.Solver(model, progress=progress, **options)
+            for done, (label, observed) in enumerate(cases):
+                if progress:
+                    progress("cases", done / len(cases))
+                try:
+                    result = solver.solve(observed, likelihoods=likelihoods)
+                    answers.append(
+                        output.Answer(
+                            label, result, result.joint(arguments.joint) if arguments.joint else None
+                        )
+                    )
+                except ImpossibleEvidenceError:
+                    answers.append(output.Answer(label, None, None))
+    seconds = {"read": read - start, "solve": time.perf_counter() - read}
+    output.WRITERS[arguments.format](output.Report(model, answers, arguments.variable, seconds))
+    # The other cases are answered first, so that one impossible row loses nothing.
+    if impossible := [quoted(answer.case) for answer in answers if answer.result is None]:
+        sys.stdout.flush()
+        more = f" and {len(impossible) - 10} more" if len(impossible) > 10 else ""
+        raise ImpossibleEvidenceError(
+            f"the evidence has probability zero in case {', '.join(impossible[:10])}{more}"
+        )
+
+
+def measure(arguments: Namespace) -> None:
+    import json
+
+    model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
+    measures = dataclasses.asdict(joininfer.measure(model, _evidence(arguments, model)))
+    if arguments.format == "json":
+        print(json.dumps({name: None if value == math.inf else value for name, value in measures.items()}))
+        return
+    for name, value in measures.items():
+        print(f"{name:<21}{value:.6g}" if isinstance(value, float) else f"{name:<21}{value}")
+
+
+def convert(arguments: Namespace) -> None:
+    model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
+    if os.path.exists(arguments.output) and os.path.samefile(arguments.model, arguments.output):
+        raise InputError(
+            f"{arguments.output} is the input; writing it anew would lose its comments and layout"
+        )
+    joininfer.save(model, arguments.output)
+
+
+def init(arguments: Namespace) -> None:
+    from joininfer.cli.scaffold import copy_workflow
+
+    copy_workflow(arguments.folder)
+    print(f"Wrote the workflow. In {arguments.folder}, run: snakemake --cores 2", file=sys.stderr)
+
+
+def _evidence(arguments: Namespace, model: Model) -> dict[str, str]:
+    evidence = load_evidence(arguments.evidence, model) if arguments.evidence else {}
+    for text in arguments.observe:
+        add_observation(evidence, model, *split_assignment(text, model))
+    return evidence
+
+
+def _likelihoods(arguments: Namespace, model: Model) -> dict[str, list[float]]:
+    likelihoods = {}
+    for text in arguments.likelihood:
+        name, weights = split_assignment(text, model)
+        if name in likelihoods:
+            raise InputError(f"{quoted(name)} has two likelihoods")
+        try:
+            likelihoods[name] = [float(weight) for weight in weights.split(",")]
+        except ValueError:
+            raise InputError(f"the likelihood {quoted(text)} must be numbers between commas") from None
+    return likelihoods
+
+
+def _cases(arguments: Namespace, model: Model, common: dict[str, str]) -> list[tuple[str, dict[str, str]]]:
+    from joininfer.formats.cases import load_cases
+
+    cases = load_cases(arguments.cases, model)
+    for label, evidence in cases:
+        try:
+            for name, state in common.items():
+                add_observation(evidence, model, name, state)
+        except InputError as error:
+            raise InputError(f"{arguments.cases}, case {quoted(label)}: {error}") from None
+    return cases
+
+
+COMMANDS = {"solve": solve, "measure": measure, "convert": convert, "init": init}

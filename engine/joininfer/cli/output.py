@@ -1,0 +1,106 @@
+"""The formats of `joininfer solve`."""
+
+import itertools
+import sys
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from joininfer import Factor, Model, Result
+
+# A spreadsheet runs a cell that starts with one of these.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Answer(NamedTuple):
+    """`result` is None for a case of probability zero."""
+
+    case: str | None
+    result: Result | None
+    joint: Factor | None
+
+
+class Report(NamedTuple):
+    model: Model
+    answers: list[Answer]
+    variables: list[str]
+    seconds: dict[str, float]
+
+    def marginals(self, result: Result) -> dict[str, dict[str, float]]:
+        wanted = set(self.variables)
+        return {name: marginal for name, marginal in result.marginals.items() if name in wanted or not wanted}
+
+    def header(self) -> list[str]:
+        joint = next((answer.joint for answer in self.answers if answer.joint), None)
+        return [*(joint.scope if joint else ("variable", "state")), "probability"]
+
+    def rows(self, answer: Answer) -> list[tuple[Sequence[str], float]]:
+        if answer.joint:
+            states = itertools.product(*(self.model.variables[name] for name in answer.joint.scope))
+            return list(zip(states, answer.joint.table.ravel().tolist()))
+        marginals = self.marginals(answer.result) if answer.result else {}
+        return [((name, state), p) for name, marginal in marginals.items() for state, p in marginal.items()]
+
+
+def write_table(report: Report) -> None:
+    blocks = []
+    for answer in report.answers:
+        lines = [] if answer.case is None else [f"case {_printable(answer.case)}"]
+        if answer.result is None:
+            lines.append("the evidence has probability zero")
+        else:
+            rows = [[*map(_printable, report.header())]]
+            rows += [[*map(_printable, labels), f"{p:.6g}"] for labels, p in report.rows(answer)]
+            widths = [min(max(map(len, column)), 40) for column in zip(*rows)]
+            lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+            lines.append(f"log10 Z = {round(answer.result.log10_z, 12) + 0:.10g}")
+        blocks.append("\n".join(lines))
+    print("\n\n".join(blocks))
+
+
+def write_json(report: Report) -> None:
+    import json
+
+    documents: list[dict[str, object]] = []
+    for case, result, joint in report.answers:
+        document: dict[str, object] = {} if case is None else {"case": case}
+        document["log10_z"] = result.log10_z if result else None
+        document["marginals"] = report.marginals(result) if result else None
+        if joint:
+            document["joint"] = {"variables": joint.scope, "table": joint.table.tolist()}
+        documents.append(document)
+    whole = documents[0] if report.answers[0].case is None else {"cases": documents}
+    print(json.dumps({**whole, "seconds": report.seconds}))
+
+
+def write_csv(report: Report) -> None:
+    import csv
+
+    writer, header = csv.writer(sys.stdout, lineterminator="\n"), [*map(_as_text, report.header())]
+    writer.writerow(header if report.answers[0].case is None else ["case", *header, "log10_z"])
+    for answer in report.answers:
+        rows = [[*map(_as_text, labels), p] for labels, p in report.rows(answer)]
+        if answer.case is not None:
+            log10_z = answer.result.log10_z if answer.result else ""
+            rows = [[_as_text(answer.case), *row, log10_z] for row in rows or [[""] * len(header)]]
+        writer.writerows(rows)
+
+
+def write_uai(report: Report) -> None:
+    result = report.answers[0].result
+    assert result is not None
+    rows = [
+        " ".join(map(repr, [len(marginal), *marginal.values()])) for marginal in result.marginals.values()
+    ]
+    print("MAR", " ".join([str(len(rows)), *rows]), sep="\n")
+
+
+def _as_text(name: str) -> str:
+    return ("'" + name if name.lstrip(" ").startswith(_FORMULA_STARTS) else name).replace("\r", " ")
+
+
+def _printable(name: str) -> str:
+    """A name must not reach the terminal as a control sequence."""
+    return name if name.isprintable() else repr(name)[1:-1]
+
+
+WRITERS = {"table": write_table, "json": write_json, "csv": write_csv, "uai": write_uai}

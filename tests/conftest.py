@@ -1,0 +1,43 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import joininfer
+
+ROOT = Path(__file__).parent.parent
+GARDEN = ROOT / "docs" / "garden.bif"
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference folder ../shared is absent")
+
+# The tests time nothing, so they need not wait for a benchmark's lock.
+_LOCK_FOLDER = tempfile.TemporaryDirectory()
+os.environ["JOININFER_LOCK"] = os.path.join(_LOCK_FOLDER.name, "lock")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("JOININFER_EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def garden():
+    return joininfer.load(GARDEN)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="file"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

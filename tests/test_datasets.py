@@ -1,0 +1,115 @@
+"""The catalogue and the preparation of networks."""
+
+import math
+
+import numpy as np
+import pytest
+from conftest import GARDEN
+from hypothesis import given
+from oracle import all_marginals, clique, posterior, queries
+
+from analysis.study import printed
+from datasets import celar
+from datasets.catalogue import catalogue, select
+from datasets.consistency import make_consistent
+from datasets.generators import generate
+from datasets.prepare import prepare, read_mar
+from datasets.thinning import thin
+from joininfer import Factor, ImpossibleEvidenceError, InputError, LimitError, Model
+
+
+def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
+    assert [network.name for network in select(["paper"])] == list(printed(1))
+    assert [len(select([name])) for name in ("unthinned", "uai2014", "Munin*")] == [21, 44, 5]
+    assert all(len(source.sha256) == 64 for n in catalogue().values() for source in n.sources.values())
+
+
+def test_a_later_entry_refines_an_earlier_one():
+    networks = {
+        n.name: n for n in select([{"name": "paper", "timeout": 9}, {"name": "alarm", "density": 0.5}])
+    }
+    assert (networks["Alarm"].timeout, networks["Alarm"].density, networks["Pigs"].density) == (9, 0.5, None)
+
+
+@pytest.mark.parametrize(("density", "entries"), [(0.2, 387), (0.4, 774), (0.001, 44)])
+def test_thinning_keeps_the_diagonal_and_the_printed_number_of_entries(density, entries):
+    model = clique(3, size=44)
+    for before, after in zip(model.factors, thin(model, density, 0).factors):
+        assert np.count_nonzero(after.table) == entries
+        assert after.table.diagonal().all()
+        assert (after.table[after.table > 0] == before.table[after.table > 0]).all()
+
+
+def test_thinning_follows_its_seed():
+    first, again, other = (thin(clique(2, size=9), 0.5, seed).factors[0].table.tolist() for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_zero_on_the_diagonal_takes_the_mean():
+    model = Model({"a": 2, "b": 2}, [Factor(["a", "b"], [[0, 2], [4, 6]])])
+    assert thin(model, 0.5, 0).factors[0].table.tolist() == [[4, 0], [0, 6]]
+
+
+@given(query=queries)
+def test_singleton_consistency_keeps_exactly_the_possible_states(query):
+    model = query[0]
+    if any(np.any(model.table(f) > 100) for f in model.factors):
+        return
+    log10_z, joint = posterior(model)
+    if joint is None:
+        with pytest.raises(ImpossibleEvidenceError):
+            make_consistent(model)
+        return
+    marginals = iter(all_marginals(model, joint))
+    possible = {
+        name: tuple(s for s in states if next(marginals) > 0) for name, states in model.variables.items()
+    }
+    consistent = make_consistent(model)
+    assert consistent.variables == {name: states for name, states in possible.items() if len(states) > 1}
+    assert posterior(consistent)[0] == pytest.approx(log10_z)
+
+
+def test_celar_costs_on_one_scope_are_summed(write):
+    wcsp = write("tiny 2 2 2 5000\n2 2\n2 0 1 0 2\n0 1 1000\n1 1 5000\n2 1 0 10 1\n1 0 500\n", "tiny.wcsp")
+    (factor,) = celar.load(wcsp).factors
+    np.testing.assert_allclose(factor.table, [[math.exp(-0.01), math.exp(-1.5)], [math.exp(-0.01), 0]])
+
+
+def test_celar_links_a_fixed_distance_apart_are_one_variable(write):
+    text = """costs=[1000,100]; categories=[{10,248}]; domains=[1,1,1,1]; hardctrx=[1,3]; hardctry=[2,4];
+    hardctrk=[238,238]; softctrx=[1,2]; softctry=[3,3]; softctrk=[5,5]; softctrw=[1,2];"""
+    (factor,) = celar.load(write(text, "tiny.dzn")).factors
+    np.testing.assert_allclose(factor.table, np.exp([[-1, -0.1], [-0.1, -1]]))
+
+
+@pytest.mark.parametrize(
+    ("kind", "variables", "factors"), [("clique", 4, 6), ("grid", 16, 24), ("triangle", 3, 3)]
+)
+def test_generators_are_seeded(kind, variables, factors):
+    first, again, other = (generate(kind, 4, 3, seed) for seed in (0, 0, 1))
+    assert (len(first.variables), len(first.factors)) == (variables, factors)
+    assert (
+        first.factors[0].table.tolist() == again.factors[0].table.tolist() != other.factors[0].table.tolist()
+    )
+
+
+def test_a_generator_refuses_what_cannot_fit():
+    with pytest.raises(LimitError):
+        generate("clique", 10**6, 2, 0)
+
+
+def test_preparing_removes_evidence_and_keeps_its_weight(write):
+    files = {"model": GARDEN, "evidence": write("1 0 1")}
+    recipe = dict.fromkeys(["generator", "density", "uai_order", "singleton_consistency"]) | {"files": files}
+    model, notes = prepare(recipe | {"observe": {"rain": "yes"}})
+    assert list(model.variables) == ["sprinkler", "lawn"]
+    assert notes["log10_constant"] == pytest.approx(math.log10(0.4 * 0.7))
+    with pytest.raises(InputError, match="both"):
+        prepare(recipe | {"observe": {"season": "dry"}})
+
+
+@pytest.mark.parametrize("head", ["MAR\n", "PR\n-1.5 (0.2)\nMAR\n", "MAR\n1\n", "MAR 1 2 0.5 0.5\n-BEGIN-\n"])
+def test_mar_results(head):
+    assert read_mar(head + "2 2 0.25 0.75 1 1") == [[0.25, 0.75], [1]]
+    with pytest.raises(ValueError, match="incomplete"):
+        read_mar(head + "2 2 0.25 0.75 2 1")

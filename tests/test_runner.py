@@ -1,0 +1,156 @@
+"""The runner, on small stand-in solvers."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+from conftest import GARDEN, ROOT
+
+from baselines.record import complete_record, read_record
+from baselines.runner import supervised
+from joininfer import InputError
+
+ANSWER = "open('model.uai.MAR', 'w').write('MAR 4 2 .6 .4 2 .66 .34 2 .62 .38 3 .4 .3 .3')"
+GRANDCHILD = "import subprocess, sys; subprocess.Popen([*sys.orig_argv[:2], 'import time; time.sleep(99)', *sys.argv[1:]], start_new_session=True)"
+
+
+def request_for(code, tmp_path, *words, **options):
+    """Every process of the stand-in has `tmp_path` among its arguments, which `survivors` looks for."""
+    return {
+        "network": "garden", "engine": "stand-in", "version": "1", "program": sys.executable, "flags": [],
+        "definition": {"command": [sys.executable, "-c", code, f"{tmp_path}/marker", *words]},
+        "timeout": 20, "memory": 2**28, "repeats": 1, "repeat_budget": None, **options,
+    }  # fmt: skip
+
+
+def survivors(tmp_path):
+    return [p for p in psutil.process_iter(["cmdline"]) if f"{tmp_path}/marker" in (p.info["cmdline"] or ())]
+
+
+def wait_until(condition):
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    raise AssertionError("it never happened")
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "detail"),
+    [
+        (ANSWER, "ok", ""),
+        ("import time; time.sleep(99)", "timeout", "time limit"),
+        (
+            "import signal, time; signal.signal(signal.SIGTERM, signal.SIG_IGN); time.sleep(99)",
+            "timeout",
+            "time limit",
+        ),
+        (f"{GRANDCHILD}; {ANSWER}", "ok", ""),
+        (f"{GRANDCHILD}; import time; time.sleep(99)", "timeout", "time limit"),
+        ("import time; x = b'1' * 2**29; time.sleep(99)", "memory", "memory limit"),
+        ("import os, time; os.fork(); os.fork(); x = b'1' * 10**8; time.sleep(99)", "memory", "memory limit"),
+        ("x = b'1' * 2**60", "memory", "MemoryError"),
+        ("import os; os.abort()", "error", "Abort"),
+        ("raise SystemExit('no licence')", "error", "exit status 1: no licence"),
+        ("import os; os.write(1, bytes(range(256)))", "error", "no model.uai.MAR"),
+        (ANSWER.replace(".66", "garbage"), "error", "garbage"),
+        (ANSWER.replace(".66", "nan"), "error", "NaN"),
+        (ANSWER.replace(".6 .4", "0 0"), "error", "sums to 0"),
+        (ANSWER.replace("4 2 .6 .4", "3"), "error", "do not match"),
+    ],
+)
+def test_each_ending_gets_its_status_and_leaves_no_process(tmp_path, code, status, detail):
+    request = request_for(code, tmp_path, timeout=0.7 if status == "timeout" else 20, repeats=2)
+    runs = complete_record(request, GARDEN, tmp_path)["runs"]
+    assert [run["status"] for run in runs] == [status] * (2 if status == "ok" else 1)
+    assert detail in runs[0]["detail"]
+    assert not survivors(tmp_path)
+
+
+def test_a_known_allocation_is_measured_within_ten_percent(tmp_path):
+    outcome = supervised([[sys.executable, "-S", "-c", "x = b'1' * (300 * 2**20)"]], tmp_path, 60, 2**30)
+    assert outcome.peak_bytes == pytest.approx(300 * 2**20, rel=0.1)
+
+
+def test_a_tiny_program_is_not_charged_for_its_launcher(tmp_path):
+    ballast = np.ones(2**25)
+    outcome = supervised([["sleep", "0.2"]], tmp_path, 60, 2**30)
+    assert 0 < outcome.peak_bytes < 5 * 2**20 < ballast.nbytes
+
+
+def test_cpu_time_includes_grandchildren(tmp_path):
+    code = "import os, time\nif os.fork(): os.wait()\nelse:\n  while time.process_time() < 0.3: pass"
+    assert supervised([[sys.executable, "-c", code]], tmp_path, 60, 2**30).cpu_s >= 0.3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can pin a process")
+def test_a_run_has_one_core_and_one_thread(tmp_path, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "64")
+    code = "import os; print(len(os.sched_getaffinity(0)), os.environ['OMP_NUM_THREADS'])"
+    supervised([[sys.executable, "-c", code]], tmp_path, 60, 2**30)
+    assert (tmp_path / "stdout.0").read_text() == "1 1\n"
+
+
+def test_words_reach_the_command_as_text(tmp_path):
+    words = ["a b", "it's", '"q"', "$HOME", "${HOME}", "$(date)", "; ls", "*"]
+    code = f"import sys; assert sys.argv[2:-1] == {words!r} and sys.argv[-1] == '4'; {ANSWER}"
+    assert (
+        complete_record(request_for(code, tmp_path, *words, "{variables}"), GARDEN, tmp_path)["runs"][0][
+            "status"
+        ]
+        == "ok"
+    )
+
+
+def start_job(request, tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "baselines.record",
+        json.dumps(request),
+        GARDEN,
+        tmp_path,
+        tmp_path / "record",
+    ]
+    return subprocess.Popen(
+        command, cwd=ROOT, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_job_leaves_no_process_and_resumes_at_its_next_repeat(tmp_path, stop):
+    log = tmp_path / "log"
+    code = f"import os, time; open({str(log)!r}, 'a').write('x'); {GRANDCHILD}; time.sleep(99 * (os.path.getsize({str(log)!r}) == 2)); {ANSWER}"
+    request = request_for(code, tmp_path, repeats=3, timeout=99)
+    job = start_job(request, tmp_path)
+    wait_until(lambda: log.exists() and log.read_text() == "xx" and len(survivors(tmp_path)) == 2)
+    job.send_signal(stop)
+    assert job.wait() != 0
+    wait_until(lambda: not survivors(tmp_path))
+    assert not (tmp_path / "record").exists()
+    assert start_job(request, tmp_path).wait() == 0
+    assert (len(read_record(tmp_path / "record")["runs"]), log.read_text()) == (3, "xxxx")
+
+
+def test_runs_never_overlap(tmp_path):
+    log = tmp_path / "log"
+    code = f"import time; log = open({str(log)!r}, 'ab', 0); log.write(b'('); time.sleep(.5); log.write(b')'); {ANSWER}"
+    jobs = [start_job(request_for(code, tmp_path, network=name), tmp_path) for name in "abc"]
+    assert [job.wait() for job in jobs] == [0, 0, 0]
+    assert log.read_text() == "()()()"
+
+
+def test_a_budget_caps_the_repeats(tmp_path):
+    request = request_for(ANSWER, tmp_path, repeats=5, repeat_budget=1e-6)
+    assert len(complete_record(request, GARDEN, tmp_path)["runs"]) == 1
+
+
+def test_records_carry_their_format(write):
+    assert read_record(ROOT / "tests" / "recorded" / "record_format_1.json")["runs"][0]["status"] == "ok"
+    with pytest.raises(InputError, match="newer"):
+        read_record(write('{"format": 2}'))
