@@ -4,15 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from analysis import (
-    claims,
-    further_tables,
-    paper_tables,
-    predictors,
-    structure_figures,
-    targets,
-    time_figures,
-)
+from analysis import claims, further_tables, paper_tables, predictors, structure_figures, targets, time_figures
 from analysis.report import write_report
 from analysis.study import Study
 from analysis.table import write_table

@@ -35,8 +35,7 @@ def claims(study: Study) -> Iterator[Claim]:
     yield _projections(study)
     yield _predictor(study)
     speech, munin = (
-        [name for name in names if name in study.networks]
-        for names in (MEMORY_NETWORKS[:3], MEMORY_NETWORKS[3:])
+        [name for name in names if name in study.networks] for names in (MEMORY_NETWORKS[:3], MEMORY_NETWORKS[3:])
     )
     for peer, factor in (("libdai", 2.35), ("ace", 7)):
         ratios = [r for name in speech if (r := memory_ratio(study, name, peer))]
@@ -58,18 +57,13 @@ def _largest_speedup(study: Study, band: int, peer: str, factor: float) -> Claim
         f"up to {times(factor)}",
         "our largest speed-up where both finish is above 1 and at least half the paper's",
     )
-    found = [
-        speedup(study.join_infer(name), study.cell(name, peer), peer)
-        for name in study.names("paper", band=band)
-    ]
+    found = [speedup(study.join_infer(name), study.cell(name, peer), peer) for name in study.names("paper", band=band)]
     ratios = [s.factor for s in found if s and not s.is_bound]
     if not ratios:
         return claim._replace(ours=f"JoinInfer and {label(peer)} finish no network of the band together")
     holds = max(ratios) > 1 and max(ratios) >= factor / 2
     ours = f"{times(min(ratios))} to {times(max(ratios))} on {len(ratios)} networks"
-    return claim._replace(
-        ours=ours, holds=holds if holds or len(ratios) >= QUORUM * BAND_SIZES[band] else None
-    )
+    return claim._replace(ours=ours, holds=holds if holds or len(ratios) >= QUORUM * BAND_SIZES[band] else None)
 
 
 def _winner(study: Study, band: int) -> Claim:
@@ -83,13 +77,9 @@ def _winner(study: Study, band: int) -> Claim:
 
 
 def _dense_engines_fail(study: Study) -> Claim:
-    claim = Claim(
-        "libDAI and IJGP fail whenever ρ > 1e9", "on all 24", "neither finishes any such network exactly"
-    )
+    claim = Claim("libDAI and IJGP fail whenever ρ > 1e9", "on all 24", "neither finishes any such network exactly")
     wide = [name for band in (1, 2, 3) for name in study.names("paper", band=band)]
-    runs = [
-        [cell for name in wide if (cell := study.cell(name, peer)).was_run] for peer in ("libdai", "ijgp")
-    ]
+    runs = [[cell for name in wide if (cell := study.cell(name, peer)).was_run] for peer in ("libdai", "ijgp")]
     finished = [sum(cell.counts for cell in cells) for cells in runs]
     ours = f"libDAI finishes {finished[0]} of {len(runs[0])}, IJGP {finished[1]} of {len(runs[1])}"
     is_testable = any(finished) or min(map(len, runs)) >= QUORUM * 24
@@ -97,13 +87,9 @@ def _dense_engines_fail(study: Study) -> Claim:
 
 
 def _hyjar_wins(study: Study) -> Claim:
-    claim = Claim(
-        "HYJAR beats libDAI, IJGP and ACE", "on 39 of 52", "our share is at most 15 points below the paper's"
-    )
+    claim = Claim("HYJAR beats libDAI, IJGP and ACE", "on 39 of 52", "our share is at most 15 points below the paper's")
     names = [name for name in contested(study) if study.cell(name, "hyjar").was_run]
-    wins = sum(
-        study.cell(name, "hyjar").seconds < study.fastest(name, PAPER_PEERS)[1].seconds for name in names
-    )
+    wins = sum(study.cell(name, "hyjar").seconds < study.fastest(name, PAPER_PEERS)[1].seconds for name in names)
     holds = wins / len(names) >= 39 / 52 - SHARE_SLACK if len(names) >= QUORUM * 52 else None
     return claim._replace(ours=f"on {wins} of {len(names)}", holds=holds)
 
@@ -143,9 +129,7 @@ def _mean_ratio(text: str, factor: float, ratios: list[float]) -> Claim:
     if not ratios:
         return claim._replace(ours="not measured")
     mean = statistics.fmean(ratios)
-    return claim._replace(
-        ours=f"{times(mean)} on {len(ratios)} networks", holds=mean > 1.1 and mean >= factor / 2
-    )
+    return claim._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean > 1.1 and mean >= factor / 2)
 
 
 def table(study: Study) -> Table:
@@ -154,13 +138,7 @@ def table(study: Study) -> Table:
         "Verdicts on the paper's claims",
         "JoinInfer is the faster of its two variants, times are solve times, and bands are the computed ones. "
         "A claim about a set of networks needs at least half of them.",
-        {
-            "claim": "Claim",
-            "paper": "Paper",
-            "ours": "This run",
-            "verdict": "Verdict",
-            "rule": "Reproduced if",
-        },
+        {"claim": "Claim", "paper": "Paper", "ours": "This run", "verdict": "Verdict", "rule": "Reproduced if"},
     )
     for claim in claims(study):
         result.add(claim.claim, claim.paper, claim.ours, VERDICTS[claim.holds], claim.rule)

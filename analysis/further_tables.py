@@ -14,9 +14,7 @@ SEED_ENGINES = ("multiway", "projections", "auto")
 def tables(study: Study) -> Iterator[Table]:
     yield bands(study)
     yield speedups(study)
-    yield by_engine(
-        study, "unthinned", "The unthinned grids and circuits", study.names("unthinned"), "solve_s"
-    )
+    yield by_engine(study, "unthinned", "The unthinned grids and circuits", study.names("unthinned"), "solve_s")
     yield by_engine(study, "uai2014", "UAI 2014", study.names("uai2014"), "solve_s")
     yield by_engine(study, "process_times", "Whole-process times", study.names(), "process_s")
     yield sweep(study)
@@ -29,9 +27,7 @@ def tables(study: Study) -> Iterator[Table]:
 def band_peers(study: Study) -> tuple[str, ...]:
     """The paper's peers, or without any of them those that this run has."""
     ran = study.engines_on(study.names("paper"))
-    return tuple(peer for peer in PAPER_PEERS if peer in ran) or tuple(
-        peer for peer in study.peers if peer in ran
-    )
+    return tuple(peer for peer in PAPER_PEERS if peer in ran) or tuple(peer for peer in study.peers if peer in ran)
 
 
 def bands(study: Study) -> Table:
@@ -49,12 +45,7 @@ def bands(study: Study) -> Table:
         spread = (min(result.speedups, default=None), result.mean, max(result.speedups, default=None))
         if result.wins:
             table.add(
-                band,
-                paper_winner,
-                result.winner,
-                result.wins.total(),
-                result.wins["JoinInfer"],
-                *map(ratio, spread),
+                band, paper_winner, result.winner, result.wins.total(), result.wins["JoinInfer"], *map(ratio, spread)
             )
     return table
 
@@ -73,28 +64,20 @@ def speedups(study: Study) -> Table:
         found = [over_best_peer(study, name, engine) for engine in engines]
         if peer := next((speedup.peer for speedup in found if speedup), None):
             values = [s.value() if s else measured(study.cell(name, e)) for s, e in zip(found, engines)]
-            table.add(
-                study.networks[name]["band"], name, label(peer), measured(study.cell(name, peer)), *values
-            )
+            table.add(study.networks[name]["band"], name, label(peer), measured(study.cell(name, peer)), *values)
     return table
 
 
 def by_engine(study: Study, name: str, title: str, networks: list[str], column: str) -> Table:
     engines = study.engines_on(networks)
-    kind = (
-        "solve seconds"
-        if column == "solve_s"
-        else "seconds from start to exit, with start-up and file reading"
-    )
+    kind = "solve seconds" if column == "solve_s" else "seconds from start to exit, with start-up and file reading"
     columns = {"network": "Network", "rho": "ρ"} | {f"{engine}_s": label(engine) for engine in engines}
     table = Table(name, title, f"Median {kind}. {CODE_KEY}", columns)
     for network in sorted(networks, key=list(study.networks).index):
         cells = [study.cell(network, engine) for engine in engines]
         best = min((time for cell in cells if cell.counts and (time := cell.median(column))), default=None)
         table.add(
-            network,
-            study.networks[network]["rho"],
-            *(measured(c, column, c.median(column) == best) for c in cells),
+            network, study.networks[network]["rho"], *(measured(c, column, c.median(column) == best) for c in cells)
         )
     return table
 
@@ -116,12 +99,7 @@ def sweep(study: Study) -> Table:
         "sweep",
         "Density against domain size (synthetic)",
         f"Median solve seconds on a clique of four variables with random tables. {CODE_KEY}",
-        {
-            "domain": "Domain size",
-            "density": "Density",
-            "multiway_s": label("multiway"),
-            "pairwise_s": "Pairwise",
-        }
+        {"domain": "Domain size", "density": "Density", "multiway_s": label("multiway"), "pairwise_s": "Pairwise"}
         | {"speedup": "Speed-up of the join"},
         group=0,
     )
@@ -145,13 +123,7 @@ def seeds(study: Study) -> Table:
         "seeds",
         "How much the thinning seed moves the times",
         "Solve seconds over the seeds that finished.",
-        {
-            "network": "Network",
-            "engine": "Engine",
-            "seeds": "Seeds",
-            "finished": "Finished",
-            "least_s": "Least",
-        }
+        {"network": "Network", "engine": "Engine", "seeds": "Seeds", "finished": "Finished", "least_s": "Least"}
         | {"median_s": "Median", "most_s": "Most", "spread": "Most over least"},
         group=0,
     )
@@ -169,20 +141,13 @@ def benchmarks(study: Study) -> Table:
         "benchmark_ratios",
         "Benchmarks",
         "Medians of runs taken in turns.",
-        {
-            "benchmark": "Benchmark",
-            "subject": "Subject",
-            "unit": "Unit",
-            "ours": "Ours",
-            "reference": "Reference",
-        }
+        {"benchmark": "Benchmark", "subject": "Subject", "unit": "Unit", "ours": "Ours", "reference": "Reference"}
         | {"reference_is": "Which is", "ratio": "Ours over it"},
         group=0,
     )
     for row in study.benchmarks:
         table.add(
-            *(row[key] for key in list(table.columns)[:-1]),
-            ratio(row["ours"] and row["ours"] / row["reference"]),
+            *(row[key] for key in list(table.columns)[:-1]), ratio(row["ours"] and row["ours"] / row["reference"])
         )
     return table
 
@@ -198,9 +163,7 @@ def unfinished(study: Study) -> Table:
     for engine in study.engines:
         for name in study.networks:
             if (cell := study.cell(name, engine)).runs and not cell.counts:
-                grouped[label(engine), "disagrees" if cell.disagrees else cell.status, cell.reason].append(
-                    name
-                )
+                grouped[label(engine), "disagrees" if cell.disagrees else cell.status, cell.reason].append(name)
     for cause, names in grouped.items():
         table.add(*cause, ", ".join(names))
     return table
@@ -221,7 +184,5 @@ def repeats(study: Study) -> Table:
             if (cell := study.cell(name, engine)).is_timed:
                 found = cell.values("solve_s")
                 summary = [function(found) for function in statistic.values()]  # type: ignore[operator]
-                table.add(
-                    name, engine, len(found), *summary, statistics.stdev(found) if len(found) > 1 else None
-                )
+                table.add(name, engine, len(found), *summary, statistics.stdev(found) if len(found) > 1 else None)
     return table

@@ -30,9 +30,7 @@ def tables(study: Study) -> Iterator[Table]:
 
 def table1(study: Study) -> Table:
     names = study.names("paper", "left_out", "small", "synthetic", "own")
-    engines = list(
-        dict.fromkeys(["multiway", "projections", "hyjar", *PAPER_PEERS, *study.engines_on(names)])
-    )
+    engines = list(dict.fromkeys(["multiway", "projections", "hyjar", *PAPER_PEERS, *study.engines_on(names)]))
     timings = [(engine, "solve_s") for engine in engines]
     timings.insert(engines.index("ace") + 1, ("ace", "inference_s"))
     ace = {"solve_s": ("ace_total_s", "ACE TTime"), "inference_s": ("ace_inference_s", "ACE ITime")}
@@ -77,10 +75,7 @@ def table2(study: Study) -> Table:
     for name in names:
         memories = [measured(study.cell(name, engine), "memory_mb") for engine in engines]
         table.add(
-            study.networks[name]["band"],
-            name,
-            *memories,
-            *(ratio(memory_ratio(study, name, p)) for p in PAPER_PEERS),
+            study.networks[name]["band"], name, *memories, *(ratio(memory_ratio(study, name, p)) for p in PAPER_PEERS)
         )
     return table
 
@@ -144,11 +139,7 @@ def ablation(study: Study, experiment: str) -> Table:
         if row["experiment"] == experiment:
             slowdown = ratio(row["alternative_s"] / row["design_s"])
             table.add(
-                row["network"],
-                row["design_s"],
-                row["alternative_s"],
-                slowdown,
-                "yes" if row["same_answer"] else "no",
+                row["network"], row["design_s"], row["alternative_s"], slowdown, "yes" if row["same_answer"] else "no"
             )
         elif row["detail"]:
             table.add(row["network"], None, None, None, f"did not finish: {row['detail']}")

@@ -33,12 +33,8 @@ class Estimate:
 
 def observed(study: Study) -> dict[str, float]:
     """log10 of the time of `projections` over that of `pairwise`, on the paper's networks that both finish."""
-    pairs = {
-        name: (study.cell(name, "projections"), study.cell(name, "pairwise")) for name in study.names("paper")
-    }
-    return {
-        name: math.log10(a.seconds / b.seconds) for name, (a, b) in pairs.items() if a.is_timed and b.is_timed
-    }
+    pairs = {name: (study.cell(name, "projections"), study.cell(name, "pairwise")) for name in study.names("paper")}
+    return {name: math.log10(a.seconds / b.seconds) for name, (a, b) in pairs.items() if a.is_timed and b.is_timed}
 
 
 def correlations(study: Study) -> dict[str, Estimate]:
@@ -51,21 +47,17 @@ def correlations(study: Study) -> dict[str, Estimate]:
     draws[0] = range(len(ratios))
     outcome = _standard_ranks(np.array([*ratios.values()])[draws])
     samples = {
-        key: (_standard_ranks(np.array([study.networks[name][key] for name in ratios])[draws]) * outcome).sum(
-            axis=1
-        )
+        key: (_standard_ranks(np.array([study.networks[name][key] for name in ratios])[draws]) * outcome).sum(axis=1)
         for key in PREDICTORS
     }
     samples["difference"] = samples["log10_r_j"] - samples["log10_r_d"]
-    return {
-        key: Estimate(float(s[0]), *map(float, np.percentile(s[1:], [2.5, 97.5])))
-        for key, s in samples.items()
-    }
+    return {key: Estimate(float(s[0]), *map(float, np.percentile(s[1:], [2.5, 97.5]))) for key, s in samples.items()}
 
 
 def _standard_ranks(rows: NDArray[np.float64]) -> NDArray[np.float64]:
     ranks: NDArray[np.float64] = pd.DataFrame(rows).rank(axis=1).to_numpy() - (rows.shape[1] + 1) / 2
-    return np.divide(ranks, np.maximum(np.linalg.norm(ranks, axis=1, keepdims=True), 1e-9))
+    ranks /= np.maximum(np.linalg.norm(ranks, axis=1, keepdims=True), 1e-9)
+    return ranks
 
 
 def table(study: Study) -> Table:

@@ -35,12 +35,8 @@ def write_report(study: Study, tables: list[Table], drawings: list[Drawing], fol
         study=study,
         runs=len(ran),
         missing=[row["network"] for row in study.networks.values() if row["missing"]],
-        unavailable=[
-            label(engine) for engine in study.engines if not study.engines_on(study.networks).count(engine)
-        ],
-        disagreements=len(
-            {(run["network"], run["engine"]) for run in ran if run["agreement"] == "disagrees"}
-        ),
+        unavailable=[label(engine) for engine in study.engines if not study.engines_on(study.networks).count(engine)],
+        disagreements=len({(run["network"], run["engine"]) for run in ran if run["agreement"] == "disagrees"}),
         versions=sorted({(label(run["engine"]), run["version"]) for run in ran}),
         hosts=sorted({run["host"] for run in ran}),
         limits=sorted({run["timeout_s"] for run in ran}),

@@ -19,9 +19,7 @@ class Speedup:
 
     def value(self) -> Value:
         if self.is_bound:
-            return Value(
-                f"≥ {times(self.factor)}", f"at least {self.factor:.4g}", "a timeout over our process time"
-            )
+            return Value(f"≥ {times(self.factor)}", f"at least {self.factor:.4g}", "a timeout over our process time")
         return Value(times(self.factor), self.factor)
 
 

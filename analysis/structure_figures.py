@@ -35,9 +35,7 @@ def bands(study: Study) -> Drawing | None:
         axes.text(x + 0.5, y + 0.62, result.winner or "not measured", ha="center", fontsize=13, weight="bold")
         lines = [f"fastest on {max(result.wins.values())} of {result.wins.total()}"] if result.wins else []
         if result.speedups:
-            lines.append(
-                f"JoinInfer's speed-up: {times(min(result.speedups))} to {times(max(result.speedups))}"
-            )
+            lines.append(f"JoinInfer's speed-up: {times(min(result.speedups))} to {times(max(result.speedups))}")
             lines.append(f"geometric mean {times(result.mean)}")
         axes.text(x + 0.5, y + 0.52, "\n".join(lines), ha="center", va="top", linespacing=1.5)
     axes.set_xticks([0.5, 1.5, 2.5], ["$R_D ≤ 1$", "$1 < R_D ≤ 10^{10}$", "$R_D > 10^{10}$"])
@@ -56,21 +54,13 @@ def scatter(study: Study) -> Drawing | None:
     panels = figure.subplots(1, len(predictors.PREDICTORS), sharey=True)
     for axes, (key, name) in zip(panels, predictors.PREDICTORS.items()):
         predicted = [study.networks[network][key] for network in ratios]
-        axes.plot(
-            predicted,
-            [10**ratio for ratio in ratios.values()],
-            "o",
-            color=colour("projections"),
-            markersize=4,
-        )
+        axes.plot(predicted, [10**ratio for ratio in ratios.values()], "o", color=colour("projections"), markersize=4)
         axes.axhline(1, color=GREY, linewidth=0.8)
         axes.set(yscale="log", xlabel=f"log10 of {name}")
         axes.set_title(f"rank correlation\n{found[key]}", fontsize=9)
         axes.grid(True)
     panels[0].set_ylabel("time of JoinInfer 0/1 ÷ Pairwise")
-    return Drawing(
-        "predictors", "Predicted against measured cost of joins. Below the line, joins win.", figure
-    )
+    return Drawing("predictors", "Predicted against measured cost of joins. Below the line, joins win.", figure)
 
 
 def sweep(study: Study) -> Drawing | None:
@@ -78,9 +68,7 @@ def sweep(study: Study) -> Drawing | None:
         return None
     rows = [study.networks[name] for name in study.names("sweep")]
     domains, densities = (sorted({row[key] for row in rows}) for key in ("domain", "density"))
-    grid = np.array(
-        [[ratios.get((domain, density), math.nan) for density in densities] for domain in domains]
-    )
+    grid = np.array([[ratios.get((domain, density), math.nan) for density in densities] for domain in domains])
     figure = Figure(figsize=(7, 3.6))
     axes = figure.subplots()
     colours = LinearSegmentedColormap.from_list("winner", [colour("pairwise"), "white", colour("multiway")])
@@ -92,6 +80,4 @@ def sweep(study: Study) -> Drawing | None:
     axes.set_yticks(range(len(domains)), [f"{domain:.0f}" for domain in domains])
     axes.set(xlabel="non-zero entries", ylabel="domain size")
     figure.colorbar(image, label="Pairwise's time ÷ the multiway join's", extend="both")
-    return Drawing(
-        "sweep", "Synthetic cliques of four variables. In the bold cells the multiway join wins.", figure
-    )
+    return Drawing("sweep", "Synthetic cliques of four variables. In the bold cells the multiway join wins.", figure)

@@ -19,14 +19,7 @@ from joininfer import STRATEGIES, InputError, read_text
 Row = dict[str, Any]
 
 FORMAT = 1
-CODES = {
-    "timeout": "T",
-    "memory": "F",
-    "error": "E",
-    "approximate": "A",
-    "unavailable": "n/a",
-    "not run": "–",
-}
+CODES = {"timeout": "T", "memory": "F", "error": "E", "approximate": "A", "unavailable": "n/a", "not run": "–"}
 PAPER_PEERS = ("libdai", "ijgp", "ace")
 _TEXT_COLUMNS = ("network", "engine", "set", "missing", "detail", "version", "host", "flags", "subject")
 
@@ -81,9 +74,7 @@ class Study:
         self.runs = read_rows(folder / "runs.csv")
         if any(run["format"] > FORMAT for run in self.runs):
             raise InputError(f"{folder / 'runs.csv'}: its format is newer than this release")
-        self.networks = {
-            row["network"]: defaultdict(lambda: None, row) for row in read_rows(folder / "networks.csv")
-        }
+        self.networks = {row["network"]: defaultdict(lambda: None, row) for row in read_rows(folder / "networks.csv")}
         self.ablations = read_rows(folder / "ablations.csv")
         self.benchmarks = read_rows(folder / "benchmarks.csv")
         self.machine: dict[str, str] = json.loads(read_text(folder / "machine.json"))
@@ -115,11 +106,7 @@ class Study:
 
     def names(self, *sets: str, band: int | None = None) -> list[str]:
         """By computed band. Without `sets`, all but the studies of seeds and densities."""
-        rows = [
-            r
-            for r in self.networks.values()
-            if (r["set"] in sets if sets else r["set"] not in ("seeds", "sweep"))
-        ]
+        rows = [r for r in self.networks.values() if (r["set"] in sets if sets else r["set"] not in ("seeds", "sweep"))]
         return [r["network"] for r in sorted(rows, key=lambda r: r["band"] or 7) if band in (None, r["band"])]
 
     def engines_on(self, names: Iterable[str]) -> list[str]:

@@ -112,9 +112,7 @@ def latex(table: Table) -> str:
 
     def escaped(text: str) -> str:
         # pdfLaTeX stops at a character outside its fonts, so accents are dropped and the rest marked.
-        letters = (
-            c for c in unicodedata.normalize("NFD", text.replace("≠", "\0")) if not unicodedata.combining(c)
-        )
+        letters = (c for c in unicodedata.normalize("NFD", text.replace("≠", "\0")) if not unicodedata.combining(c))
         return "".join(_LATEX.get(c, c if c.isascii() else "?") for c in "".join(letters).replace("\0", "≠"))
 
     def alignment(column: int) -> str:
@@ -123,16 +121,12 @@ def latex(table: Table) -> str:
             return "p{5cm}"
         return "r" if any(isinstance(value.raw, int | float) for value in values) else "l"
 
-    lines = [
-        f"% {table.title}",
-        rf"\begin{{tabular}}{{{''.join(map(alignment, range(len(table.columns))))}}}",
-    ]
+    lines = [f"% {table.title}", rf"\begin{{tabular}}{{{''.join(map(alignment, range(len(table.columns))))}}}"]
     lines += [r"\toprule", " & ".join(map(escaped, table.columns.values())) + r" \\", r"\midrule"]
     for above, row in zip([None, *table.rows], table.rows):
         if above and table.group is not None and above[table.group].text != row[table.group].text:
             lines.append(r"\midrule")
         lines.append(
-            " & ".join(rf"\textbf{{{escaped(v.text)}}}" if v.is_best else escaped(v.text) for v in row)
-            + r" \\"
+            " & ".join(rf"\textbf{{{escaped(v.text)}}}" if v.is_best else escaped(v.text) for v in row) + r" \\"
         )
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])

@@ -28,20 +28,16 @@ class Target(NamedTuple):
 
 
 def targets(study: Study) -> Iterator[Target]:
-    every = {}
+    every: dict[str, float] = {}
     for band in range(1, 7):
         names = [n for n in study.names("paper", band=band) if study.cell(n, "auto").was_run]
-        seconds = {
-            name: study.best_peer(name)[1].seconds for name in names if study.best_peer(name)[1].is_timed
-        }
+        seconds = {name: study.best_peer(name)[1].seconds for name in names if study.best_peer(name)[1].is_timed}
         ratios = {name: s / study.cell(name, "auto").seconds for name, s in seconds.items() if s > MIN_PEER_S}
         every |= ratios
         wanted, mean = 100 if band == 1 else 10, geometric_mean(max(r, 1e-9) for r in ratios.values())
         target = Target(f"auto against the best peer, Band {band}", f"at least {wanted}× in geometric mean")
         yield (
-            target._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean >= wanted)
-            if mean
-            else target
+            target._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean >= wanted) if mean else target
         )
     yield _at_least(Target("auto against the best peer, any one network", "never slower"), every, 1)
     yield _unthinned(study)
@@ -72,9 +68,7 @@ def _unthinned(study: Study) -> Target:
     names = [name for name in _run_by_auto(study, "unthinned") if study.cell(name, "ace").was_run]
     ratios = {n: s.factor if (s := over_best_peer(study, n, "auto")) else float("inf") for n in names}
     ratios |= {name: 0 for name in names if not study.cell(name, "auto").counts}
-    return _at_least(
-        Target("auto on the unthinned grids and circuits", "all solved, each faster than ACE"), ratios, 1
-    )
+    return _at_least(Target("auto on the unthinned grids and circuits", "all solved, each faster than ACE"), ratios, 1)
 
 
 def _uai2014(study: Study) -> Iterator[Target]:
@@ -115,9 +109,7 @@ def _pairwise(study: Study) -> Target:
     pairs = [(study.cell(n, "pairwise"), study.fastest(n, ("pyagrum", "pyagrum_mrf"))[1]) for n in names]
     ratios = [theirs.seconds / ours.seconds for ours, theirs in pairs if ours.is_timed and theirs.is_timed]
     mean = geometric_mean(ratios)
-    return (
-        target._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean >= 2) if mean else target
-    )
+    return target._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean >= 2) if mean else target
 
 
 def table(study: Study) -> Table:

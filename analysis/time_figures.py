@@ -27,9 +27,7 @@ def figures(study: Study) -> Iterator[Drawing]:
 
 
 def _legend(figure: Figure, engines: list[str], hollow: str = "", columns: int = 5) -> None:
-    handles = [
-        Line2D([], [], color=colour(e), marker=marker(e), ls="", label=as_text(label(e))) for e in engines
-    ]
+    handles = [Line2D([], [], color=colour(e), marker=marker(e), ls="", label=as_text(label(e))) for e in engines]
     if hollow:
         handles.append(Line2D([], [], color=GREY, marker="o", markerfacecolor="none", ls="", label=hollow))
     if handles:
@@ -62,9 +60,7 @@ def runtime(study: Study) -> Drawing:
         if study.networks[names[row]]["band"] != study.networks[names[row - 1]]["band"]:
             axes.axhline(row - 0.5, color=GREY, linewidth=0.6)
     axes.set_yticks(
-        range(len(names)),
-        [f"{as_text(n)}  [{study.networks[n]['band'] or 0:.0f}]" for n in names],
-        fontsize=7.5,
+        range(len(names)), [f"{as_text(n)}  [{study.networks[n]['band'] or 0:.0f}]" for n in names], fontsize=7.5
     )
     axes.set(xscale="log", xlabel="solve time (s)", ylabel="network [band]", ylim=(len(names) - 0.4, -0.6))
     if not any(line.get_marker() != "None" for line in axes.lines):
@@ -104,12 +100,8 @@ def speedups(study: Study) -> Drawing | None:
     axes.set(yscale="log", ylabel="best peer's solve time ÷ ours", xlim=(-0.5, len(names) - 0.5))
     axes.yaxis.set_major_formatter("{x:g}×")
     axes.grid(True)
-    _legend(
-        figure, engines, "hollow: lower bound, the peers timed out" * any(s.is_bound for s in found.values())
-    )
-    return Drawing(
-        "speedups", "Speed-up over the fastest peer on each network. Below 1×, the peer wins.", figure
-    )
+    _legend(figure, engines, "hollow: lower bound, the peers timed out" * any(s.is_bound for s in found.values()))
+    return Drawing("speedups", "Speed-up over the fastest peer on each network. Below 1×, the peer wins.", figure)
 
 
 def cactus(study: Study) -> Drawing | None:
@@ -131,9 +123,7 @@ def cactus(study: Study) -> Drawing | None:
                 drawn[engine] = None
         axes.axhline(limit, color=GREY, linestyle="--", linewidth=0.8)
         axes.text(0.01, limit, "time limit", va="bottom", color=GREY, transform=axes.get_yaxis_transform())
-        axes.set(
-            yscale="log", title=title, xlabel=f"networks solved, of {len(names)}", ylabel="solve time (s)"
-        )
+        axes.set(yscale="log", title=title, xlabel=f"networks solved, of {len(names)}", ylabel="solve time (s)")
         axes.set(xlim=(0, len(names) + 1), ylim=(None, 3 * limit))
         axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         axes.grid(True)

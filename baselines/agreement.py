@@ -35,12 +35,8 @@ def judge(witnesses: Mapping[str, Witness]) -> dict[str, Verdict]:
         for b, other in witnesses.items()
     }
     # Where an engine prints fewer digits than the paper's tolerance needs, its digits set the tolerance.
-    allowed = {
-        (a, b): max(TOLERANCE, 1.01 * (witnesses[a].rounding + witnesses[b].rounding)) for a, b in errors
-    }
-    support = {
-        a: len({witnesses[b].source for b in witnesses if errors[a, b] <= allowed[a, b]}) for a in witnesses
-    }
+    allowed = {(a, b): max(TOLERANCE, 1.01 * (witnesses[a].rounding + witnesses[b].rounding)) for a, b in errors}
+    support = {a: len({witnesses[b].source for b in witnesses if errors[a, b] <= allowed[a, b]}) for a in witnesses}
     verdicts = {}
     for a in witnesses:
         others = [b for b in witnesses if b != a]
@@ -50,8 +46,7 @@ def judge(witnesses: Mapping[str, Witness]) -> dict[str, Verdict]:
             continue
         peers = rivals or [b for b in others if errors[a, b] <= allowed[a, b]] or others
         closest = max(
-            peers,
-            key=lambda b: (witnesses[b].source != witnesses[a].source, support[b], -witnesses[b].rounding),
+            peers, key=lambda b: (witnesses[b].source != witnesses[a].source, support[b], -witnesses[b].rounding)
         )
         verdicts[a] = Verdict("disagrees" if rivals else "agrees", errors[a, closest], allowed[a, closest])
     return verdicts

@@ -27,13 +27,9 @@ class UnfinishedError(Exception):
 def _run(request: Request, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:
     with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
         command = [sys.executable, *map(str, arguments)]
-        outcome = supervised(
-            [command], Path(folder), request["timeout"], parse_bytes(request["memory"]), cores
-        )
+        outcome = supervised([command], Path(folder), request["timeout"], parse_bytes(request["memory"]), cores)
         if outcome.ended != "exit" or outcome.exit_status:
-            raise UnfinishedError(
-                outcome.ended if outcome.ended != "exit" else f"exit status {outcome.exit_status}"
-            )
+            raise UnfinishedError(outcome.ended if outcome.ended != "exit" else f"exit status {outcome.exit_status}")
         return outcome, (Path(folder) / "stdout.0").read_text(encoding="utf-8")
 
 
@@ -55,9 +51,7 @@ def _row(benchmark: str, subject: str, unit: str, pairs: list[Any], reference: s
 
 def ablations(request: Request) -> Iterator[Row]:
     try:
-        yield from json.loads(
-            _run(request, "-m", "joininfer.ablations", Path(request["model"]).absolute())[1]
-        )
+        yield from json.loads(_run(request, "-m", "joininfer.ablations", Path(request["model"]).absolute())[1])
     except UnfinishedError as error:
         yield {"detail": str(error)}
 
@@ -96,13 +90,7 @@ def beside_pyagrum(request: Request) -> Iterator[Row]:
     for task, names in (("cases", ("Alarm", "Hepar2")), ("reading", ("Barley", "Diabetes", "Munin"))):
         for name in names:
             if name in request["sources"]:
-                yield _row(
-                    task,
-                    name,
-                    "s",
-                    _task(request, task, Path(request["sources"][name]).absolute()),
-                    "pyAgrum",
-                )
+                yield _row(task, name, "s", _task(request, task, Path(request["sources"][name]).absolute()), "pyAgrum")
 
 
 def bandwidth(request: Request) -> Iterator[Row]:
@@ -117,7 +105,7 @@ BENCHMARKS: dict[str, Callable[[Request], Iterator[Row]]] = {
 
 
 def main(name: str, request_json: str, output: str) -> None:
-    rows = []
+    rows: list[Row] = []
     with alone():
         try:
             rows.extend({**BENCHMARKS, "ablations": ablations}[name](json.loads(request_json)))

@@ -50,21 +50,13 @@ def run_rows(network: dict[str, Any]) -> Iterator[dict[str, Any]]:
         record = records[run["engine"]]
         for repeat, entry in enumerate(record["runs"], 1):
             row = common | entry | {f"{name}_bags": count for name, count in entry["bag_strategies"].items()}
-            row |= {
-                "repeat": repeat,
-                "timeout_s": record["timeout"],
-                "memory_limit_mb": record["memory"] / 2**20,
-            }
+            row |= {"repeat": repeat, "timeout_s": record["timeout"], "memory_limit_mb": record["memory"] / 2**20}
             row |= {"flags": " ".join(record["flags"]), "version": record["version"]}
             if entry["status"] == "ok":
                 verdict = verdicts[run["engine"]]
                 if entry["drift"] > max(1e-5, 2.02 * record["rounding"]):
                     verdict = Verdict("disagrees", entry["drift"], 1e-5)
-                row |= {
-                    "agreement": verdict.agreement,
-                    "max_error": verdict.error,
-                    "tolerance": verdict.tolerance,
-                }
+                row |= {"agreement": verdict.agreement, "max_error": verdict.error, "tolerance": verdict.tolerance}
                 if record["log10_z"] is not None:
                     row["log10_z"] = record["log10_z"] + notes["log10_constant"]
             yield row
@@ -104,9 +96,7 @@ def main(plan_path: str, results: str) -> None:
     plan, folder = _json(plan_path), Path(results)
     networks = [network_row(network) for network in plan["networks"]]
     write_csv(folder / "networks.csv", list(dict.fromkeys(key for row in networks for key in row)), networks)
-    write_csv(
-        folder / "runs.csv", RUN_COLUMNS, (row for network in plan["networks"] for row in run_rows(network))
-    )
+    write_csv(folder / "runs.csv", RUN_COLUMNS, (row for network in plan["networks"] for row in run_rows(network)))
     ablations = [
         {"network": network["name"], **row}
         for network in plan["networks"]
@@ -114,11 +104,7 @@ def main(plan_path: str, results: str) -> None:
         for row in _json(network["ablations"])
     ]
     write_csv(folder / "ablations.csv", ABLATION_COLUMNS, ablations)
-    write_csv(
-        folder / "benchmarks.csv",
-        BENCHMARK_COLUMNS,
-        (row for path in plan["benchmarks"] for row in _json(path)),
-    )
+    write_csv(folder / "benchmarks.csv", BENCHMARK_COLUMNS, (row for path in plan["benchmarks"] for row in _json(path)))
     write_atomically(folder / "machine.json", json.dumps(machine(), indent=2) + "\n")
     config = yaml.safe_dump(plan["config"], sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_atomically(folder / "run_config.yaml", config)

@@ -16,18 +16,14 @@ from datasets.plan import PlannedNetwork
 MIN_TIMEOUT_S = 120
 
 
-def manifest(
-    config: dict[str, Any], networks: list[PlannedNetwork], runs: list[PlannedRun]
-) -> dict[str, Any]:
+def manifest(config: dict[str, Any], networks: list[PlannedNetwork], runs: list[PlannedRun]) -> dict[str, Any]:
     results, engine = config["results"].rstrip("/"), joininfer_fingerprint()
     runs_of = defaultdict(list)
     for run in runs:
         record = f"{results}/runs/{run.network_key}/{run.key}.json" if run.request else None
         runs_of[run.network].append({"engine": run.engine, "record": record, "missing": run.missing})
     own = {entry.network.name for entry in networks}
-    ablated = own & {*config["ablations"]} | {
-        n.name for n in select([a for a in config["ablations"] if a not in own])
-    }
+    ablated = own & {*config["ablations"]} | {n.name for n in select([a for a in config["ablations"] if a not in own])}
     limits = digest(engine, limits_of(config))
     entries = []
     for entry in networks:

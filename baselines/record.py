@@ -52,21 +52,12 @@ def _run(request: dict[str, Any], model: joininfer.Model, prepared: Path) -> Run
     engine, settings = request["engine"], request["definition"]
     with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
         task = Task(
-            engine,
-            model,
-            prepared,
-            Path(folder),
-            request["program"],
-            request["flags"],
-            request["memory"],
-            settings,
+            engine, model, prepared, Path(folder), request["program"], request["flags"], request["memory"], settings
         )
         try:
             return run_once(adapter_for(engine, settings), task, request["timeout"])
         except joininfer.LimitError as error:
-            return Run(
-                "memory", Outcome("memory", 0, 0, 0, 0), detail=f"its input cannot be written: {error}"
-            )
+            return Run("memory", Outcome("memory", 0, 0, 0, 0), detail=f"its input cannot be written: {error}")
 
 
 def _add(record: dict[str, Any], run: Run) -> None:
@@ -85,10 +76,7 @@ def main(request_json: str, prepared: str, journals: str, output: str) -> None:
     record = complete_record(json.loads(request_json), Path(prepared), Path(journals))
     write_atomically(Path(output), json.dumps(record))
     last = record["runs"][-1]
-    print(
-        f"{record['network']}, {record['engine']}: {last['status']}, {last['process_s']:.2f} s",
-        file=sys.stderr,
-    )
+    print(f"{record['network']}, {record['engine']}: {last['status']}, {last['process_s']:.2f} s", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -58,20 +58,12 @@ def alone() -> Iterator[None]:
         os.close(lock)
 
 
-def supervised(
-    commands: list[list[str]], folder: Path, timeout: float, memory: int, cores: int = 1
-) -> Outcome:
+def supervised(commands: list[list[str]], folder: Path, timeout: float, memory: int, cores: int = 1) -> Outcome:
     """Run `commands` in turn. Command i leaves stdout.i and stderr.i in `folder`."""
     # Snakemake exports thread counts as large as the job's reservation, which is the whole machine.
     environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_VARIABLES}
     environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
-    request = {
-        "commands": commands,
-        "folder": str(folder),
-        "timeout": timeout,
-        "memory": memory,
-        "cores": cores,
-    }
+    request = {"commands": commands, "folder": str(folder), "timeout": timeout, "memory": memory, "cores": cores}
     with subprocess.Popen(
         [sys.executable, "-m", "baselines.supervisor"],
         stdin=subprocess.PIPE,
@@ -95,14 +87,10 @@ def run_once(adapter: Adapter, task: Task, timeout: float) -> Run:
         return Run("timeout", outcome, detail=f"over the time limit of {timeout:g} s")
     if outcome.ended == "memory":
         return Run("memory", outcome, detail=f"over the memory limit of {task.memory / 2**30:.3g} GB")
-    stdout, stderr = (
-        [_read(p) for p in sorted(task.folder.glob(f"{name}.*"))] for name in ("stdout", "stderr")
-    )
+    stdout, stderr = ([_read(p) for p in sorted(task.folder.glob(f"{name}.*"))] for name in ("stdout", "stderr"))
     try:
         if outcome.exit_status:
-            raise ValueError(
-                f"{_ending(outcome.exit_status)}: {_last_line(stderr[-1].strip() or stdout[-1])}"
-            )
+            raise ValueError(f"{_ending(outcome.exit_status)}: {_last_line(stderr[-1].strip() or stdout[-1])}")
         answer = adapter.parse(task, stdout)
         _check(answer, [len(states) for states in task.model.variables.values()])
     except (ValueError, IndexError, TypeError, OSError) as error:
@@ -134,9 +122,7 @@ def _ending(status: int) -> str:
 def _last_line(text: str) -> str:
     """The last message, not a stack frame, and without the folders of this machine."""
     lines = [line for line in text.splitlines() if line.strip() and not re.match(r"\s+(at |\.\.\.)", line)]
-    return (
-        re.sub(r"(?<![\w.])/(?:[^\s/]+/)+", "", " ".join(lines[-1].split()))[:200] if lines else "no message"
-    )
+    return re.sub(r"(?<![\w.])/(?:[^\s/]+/)+", "", " ".join(lines[-1].split()))[:200] if lines else "no message"
 
 
 def _read(path: Path) -> str:

@@ -56,12 +56,7 @@ def _share_cores(count: int) -> list[int]:
 
 
 def _run(
-    command: list[str],
-    folder: Path,
-    step: int,
-    cores: list[int],
-    request: dict[str, Any],
-    outcome: dict[str, Any],
+    command: list[str], folder: Path, step: int, cores: list[int], request: dict[str, Any], outcome: dict[str, Any]
 ) -> None:
     def confine() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

@@ -33,9 +33,7 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(problem=f"{key.value!r} is set twice", problem_mark=key.start_mark)
             seen.add(str(key.value))
             if key.value == "observe" and isinstance(value, yaml.MappingNode):
-                for text in (
-                    part for pair in value.value for part in pair if isinstance(part, yaml.ScalarNode)
-                ):
+                for text in (part for pair in value.value for part in pair if isinstance(part, yaml.ScalarNode)):
                     text.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
 
@@ -87,7 +85,5 @@ def _validate(config: dict[str, Any]) -> None:
         valid = list(error.schema["properties"])
         key = next(str(key) for key in error.instance if key not in valid)
         close = difflib.get_close_matches(key, valid, n=1)
-        cause = f"unknown key {key!r}; " + (
-            f"did you mean {close[0]!r}?" if close else f"valid: {', '.join(valid)}"
-        )
+        cause = f"unknown key {key!r}; " + (f"did you mean {close[0]!r}?" if close else f"valid: {', '.join(valid)}")
     raise InputError(f"config: {place + ': ' if place else ''}{cause}")

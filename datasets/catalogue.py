@@ -15,16 +15,7 @@ from joininfer import InputError
 # These sets answer one question each, so they run only the engines that the question is about.
 _STUDY_ENGINES = {"sweep": ("multiway", "pairwise"), "seeds": ("multiway", "projections", "auto")}
 _ROLES = ("model", "evidence", "answer")
-_OVERRIDES = (
-    "density",
-    "seed",
-    "singleton_consistency",
-    "uai_order",
-    "observe",
-    "timeout",
-    "memory",
-    "engines",
-)
+_OVERRIDES = ("density", "seed", "singleton_consistency", "uai_order", "observe", "timeout", "memory", "engines")
 
 
 @dataclass(frozen=True)
@@ -74,7 +65,7 @@ def select(entries: list[str | dict[str, Any]]) -> list[Network]:
     """The config's networks, in order. A later entry for a catalogue network refines an earlier one."""
     chosen: dict[str, Network] = {}
     for entry in entries:
-        options = {"name": entry} if isinstance(entry, str) else entry
+        options: dict[str, Any] = {"name": entry} if isinstance(entry, str) else entry
         overrides = {key: options[key] for key in _OVERRIDES if key in options}
         is_own = bool(options.keys() & {"path", "url", "generator", "like"})
         if not is_own and (stray := sorted(options.keys() & {"evidence", "sha256"})):
@@ -94,9 +85,7 @@ def _named(name: str) -> list[Network]:
     if not found:
         sets = list(dict.fromkeys(n.set for n in catalogue().values()))
         close = difflib.get_close_matches(name, [*catalogue(), *sets])
-        hint = (
-            f"did you mean {' or '.join(map(repr, close))}?" if close else f"the sets are {', '.join(sets)}"
-        )
+        hint = f"did you mean {' or '.join(map(repr, close))}?" if close else f"the sets are {', '.join(sets)}"
         raise InputError(f"config: unknown network or set {name!r}; {hint}")
     return found
 

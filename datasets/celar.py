@@ -25,9 +25,7 @@ def load(path: Path) -> Model:
             summed[key] = summed.get(key, 0) + costs.transpose(np.argsort(scope))
     except (ValueError, KeyError, IndexError, StopIteration, RuntimeError) as error:
         raise InputError(f"{path}: not a CELAR instance ({error!r})") from None
-    factors = [
-        Factor([str(v) for v in scope], np.exp(-summed[scope] / TEMPERATURE)) for scope in sorted(summed)
-    ]
+    factors = [Factor([str(v) for v in scope], np.exp(-summed[scope] / TEMPERATURE)) for scope in sorted(summed)]
     return Model({str(v): size for v, size in enumerate(sizes)}, factors)
 
 

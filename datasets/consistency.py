@@ -15,8 +15,8 @@ def make_consistent(model: Model) -> Model:
     factors: list[Factor | SparseFactor] = []
     for factor in model.factors:
         kept = [alive[name] for name in factor.scope]
-        if isinstance(factor, Factor):
-            factors.append(Factor(factor.scope, factor.table[np.ix_(*kept)]))
+        if isinstance(factor, Factor) or not factor.scope:
+            factors.append(Factor(factor.scope, model.table(factor)[np.ix_(*kept)]))
             continue
         rows = np.all([np.isin(column, states) for column, states in zip(factor.states.T, kept)], axis=0)
         columns = [np.searchsorted(states, column) for column, states in zip(factor.states[rows].T, kept)]

@@ -13,16 +13,15 @@ GRAPHS = {
     "triangle": lambda _: nx.complete_graph(3),
     "chain": nx.path_graph,
 }
-_EDGES_PER_SIZE = {"clique": lambda n: n * n // 2, "grid": lambda n: 2 * n * n, "triangle": lambda _: 3}
 
 
 def generate(kind: str, size: int, domain: int, seed: int) -> Model:
-    if _EDGES_PER_SIZE.get(kind, int)(size) * max(domain**2, 64) > MAX_ENTRIES:
+    edges = {"clique": size * size // 2, "grid": 2 * size * size, "triangle": 3, "chain": size}[kind]
+    if edges * max(domain**2, 64) > MAX_ENTRIES:
         raise LimitError(f"the tables of this {kind} would pass the limit of {MAX_ENTRIES:,} entries")
     graph = nx.convert_node_labels_to_integers(GRAPHS[kind](size))
     random = np.random.default_rng(seed)
     factors = [
-        Factor([str(u), str(v)], np.round(0.1 + 0.9 * random.random((domain, domain)), 4))
-        for u, v in graph.edges
+        Factor([str(u), str(v)], np.round(0.1 + 0.9 * random.random((domain, domain)), 4)) for u, v in graph.edges
     ]
     return Model({str(v): domain for v in graph}, factors)

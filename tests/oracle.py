@@ -14,9 +14,7 @@ def log_joint(model, evidence=None, likelihoods=None):
     joint = np.zeros([len(states) for states in model.variables.values()])
     tables = [(factor.scope, model.table(factor)) for factor in model.factors]
     tables += [((name,), np.array(weights)) for name, weights in (likelihoods or {}).items()]
-    tables += [
-        ((name,), np.array(model.variables[name]) == state) for name, state in (evidence or {}).items()
-    ]
+    tables += [((name,), np.array(model.variables[name]) == state) for name, state in (evidence or {}).items()]
     for scope, table in tables:
         axes = [names.index(name) for name in scope]
         shape = [size if axis in axes else 1 for axis, size in enumerate(joint.shape)]
@@ -76,9 +74,7 @@ def random_query(seed):
         table = np.asarray(random_table(random, tuple(sizes[v] for v in scope), spread))
         listed = SparseFactor([names[v] for v in scope], np.argwhere(table), table[table > 0])
         factors.append(listed if random.random() < 0.2 else Factor(listed.scope, table))
-    evidence = {
-        name: str(random.integers(size)) for name, size in zip(names, sizes) if random.random() < 0.12
-    }
+    evidence = {name: str(random.integers(size)) for name, size in zip(names, sizes) if random.random() < 0.12}
     likelihoods = {name: random.random(size) for name, size in zip(names, sizes) if random.random() < 0.12}
     return Model(dict(zip(names, sizes)), factors), evidence, likelihoods
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import GARDEN, ROOT
-from oracle import flat, grid
 
 import joininfer
 from baselines.adapter import Task, find_program
 from baselines.adapters import ADAPTERS, adapter_for
 from baselines.agreement import Witness, judge
 from baselines.runner import run_once
+from conftest import GARDEN, ROOT
+from oracle import flat, grid
 
 RECORDED = ROOT / "tests" / "recorded"
 GARDEN_MARGINALS = flat(joininfer.solve(joininfer.load(GARDEN)))
@@ -42,10 +42,10 @@ def test_ijgp_says_when_it_was_not_exact(tmp_path):
     assert not parsed("ijgp", "ijgp_approximate", tmp_path).is_exact
 
 
-@pytest.mark.parametrize("engine", ["merlin", "ace"])
-def test_underflow_with_exit_status_0_is_an_error(tmp_path, engine):
-    with pytest.raises(ValueError, match="underflow"):
-        parsed(engine, f"{engine}_underflow", tmp_path)
+@pytest.mark.parametrize(("engine", "fault"), [("merlin", "underflow"), ("ace", "overflow")])
+def test_leaving_the_range_of_a_double_with_exit_status_0_is_an_error(tmp_path, engine, fault):
+    with pytest.raises(ValueError, match=fault):
+        parsed(engine, f"{engine}_{fault}", tmp_path)
 
 
 def test_ace_gets_its_heap_from_the_limit_and_its_flags(tmp_path):
@@ -88,10 +88,7 @@ def test_installed_engines_agree_with_ours(tmp_path, engine, model):
 
 
 def agreements(**witnesses):
-    found = {
-        name: Witness(source, np.array([p, 1 - p]), rounding)
-        for name, (source, p, rounding) in witnesses.items()
-    }
+    found = {name: Witness(source, np.array([p, 1 - p]), rounding) for name, (source, p, rounding) in witnesses.items()}
     return [verdict.agreement for verdict in judge(found).values()]
 
 

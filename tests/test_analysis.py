@@ -4,13 +4,13 @@ import csv
 import shutil
 
 import pytest
-from conftest import ROOT
 
 from analysis import claims, further_tables, paper_tables, predictors, targets
 from analysis.__main__ import draw
 from analysis.study import Study, printed
 from analysis.table import latex
 from baselines.gather import ABLATION_COLUMNS, BENCHMARK_COLUMNS, RUN_COLUMNS
+from conftest import ROOT
 from datasets.files import write_csv
 
 HOSTILE = "=1+1 <script>$x$ _&|é"
@@ -55,10 +55,7 @@ def make_study(folder, seconds, names=None, ablations=()):
 def as_printed(name, _):
     codes, row = {"T": "timeout", "F": "memory", "E": "error", "A": "approximate"}, printed(1)[name]
     cells = {engine: row[f"{engine}_s"] for engine in ("multiway", "projections", "hyjar", "libdai", "ijgp")}
-    return {
-        engine: codes.get(cell) or float(cell)
-        for engine, cell in (cells | {"ace": row["ace_total_s"]}).items()
-    }
+    return {engine: codes.get(cell) or float(cell) for engine, cell in (cells | {"ace": row["ace_total_s"]}).items()}
 
 
 def verdicts(study):
@@ -68,9 +65,7 @@ def verdicts(study):
 def test_the_papers_own_table_reproduces_its_claims(tmp_path):
     found = verdicts(make_study(tmp_path, as_printed))
     timing_claims = [
-        claim
-        for claim in found.values()
-        if "Band" in claim.claim or "IJGP" in claim.claim or "0/1" in claim.claim
+        claim for claim in found.values() if "Band" in claim.claim or "IJGP" in claim.claim or "0/1" in claim.claim
     ]
     assert [claim.holds for claim in timing_claims] == [True] * 13
     assert found["In Band 1, JoinInfer is faster than ACE"].ours.endswith("628× on 5 networks")
@@ -78,10 +73,7 @@ def test_the_papers_own_table_reproduces_its_claims(tmp_path):
 
 def test_a_run_in_which_the_peers_win_reproduces_nothing(tmp_path):
     times = {"multiway": 2.0, "projections": 1.0, "hyjar": 1.0, "libdai": 0.5, "ijgp": 0.1, "ace": 0.3}
-    assert {claim.holds for claim in verdicts(make_study(tmp_path, lambda *_: times)).values()} == {
-        False,
-        None,
-    }
+    assert {claim.holds for claim in verdicts(make_study(tmp_path, lambda *_: times)).values()} == {False, None}
 
 
 def test_without_the_peers_their_claims_are_not_testable(tmp_path):
@@ -108,12 +100,7 @@ def test_rank_correlations(tmp_path):
 
 
 def test_a_disagreement_shows_and_never_wins(tmp_path):
-    times = {
-        "auto": {"solve_s": 0.001, "agreement": "disagrees"},
-        "hyjar": 0.5,
-        "libdai": "memory",
-        "ace": 2.0,
-    }
+    times = {"auto": {"solve_s": 0.001, "agreement": "disagrees"}, "hyjar": 0.5, "libdai": "memory", "ace": 2.0}
     study = make_study(tmp_path, lambda *_: times, ["Alarm"])
     table = paper_tables.table1(study)
     row = dict(zip(table.columns, table.rows[0]))
@@ -132,9 +119,7 @@ def test_names_stay_text_in_every_output(tmp_path):
     assert list(study.networks) == [HOSTILE, "NA", "007"]
     draw(tmp_path)
     for path in tmp_path.glob("*.csv"):
-        assert not any(
-            cell.startswith("=") for row in csv.reader(path.read_text("utf-8").splitlines()) for cell in row
-        )
+        assert not any(cell.startswith("=") for row in csv.reader(path.read_text("utf-8").splitlines()) for cell in row)
     assert (tmp_path / "report.html").read_text("utf-8").count("<script>") == 1
     assert "<script>" not in (tmp_path / "table1.md").read_text("utf-8")
     assert r"=1+1 $<$script$>$\$x\$ \_\&$|$e" in latex(paper_tables.table1(study))
@@ -151,14 +136,7 @@ def test_the_report_renders_when_little_finished(tmp_path, times):
 
 def test_the_published_tables_follow_from_the_published_runs(tmp_path):
     reference = ROOT / "results" / "reference"
-    for name in (
-        "runs.csv",
-        "networks.csv",
-        "ablations.csv",
-        "benchmarks.csv",
-        "machine.json",
-        "run_config.yaml",
-    ):
+    for name in ("runs.csv", "networks.csv", "ablations.csv", "benchmarks.csv", "machine.json", "run_config.yaml"):
         shutil.copy(reference / name, tmp_path)
     draw(tmp_path)
     for path in reference.glob("*.md"):

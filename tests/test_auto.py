@@ -6,7 +6,6 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given
-from oracle import all_marginals, clique, flat, grid, posterior, queries
 
 import joininfer
 from joininfer import Factor, Model
@@ -16,6 +15,7 @@ from joininfer.auto.planner import Levers
 from joininfer.auto.plans import Cases, Contraction
 from joininfer.budget import Meter, checked_budget
 from joininfer.query import checked_query
+from oracle import all_marginals, clique, flat, grid, posterior, queries
 
 
 def engine_for(model, levers=None, memory=None):
@@ -26,9 +26,7 @@ def plan_for(model, levers=None, memory=None):
     return engine_for(model, levers, memory).plan(checked_query(model, None, None))
 
 
-@pytest.mark.parametrize(
-    "levers", list(itertools.starmap(Levers, itertools.product([True, False], repeat=4))), ids=str
-)
+@pytest.mark.parametrize("levers", list(itertools.starmap(Levers, itertools.product([True, False], repeat=4))), ids=str)
 @given(query=queries)
 def test_every_combination_of_levers_equals_brute_force(levers, query):
     log10_z, joint = posterior(*query)
@@ -65,9 +63,7 @@ def test_sparse_cliques_are_joined_and_dense_ones_contracted():
 def test_joins_give_way_when_zeros_are_far_from_independent():
     """Two blocks of states: half of each table is zero, and yet 2 * 6^7 assignments have weight."""
     blocks = np.kron(np.eye(2), np.ones((6, 6)))
-    model = Model(
-        dict.fromkeys(range(7), 12), [Factor(e, blocks) for e in itertools.combinations(range(7), 2)]
-    )
+    model = Model(dict.fromkeys(range(7), 12), [Factor(e, blocks) for e in itertools.combinations(range(7), 2)])
     assert isinstance(plan_for(model, memory="4M").inner, Joins)
     result = joininfer.solve(model, memory_limit="4M")
     assert result.log10_z == pytest.approx(math.log10(2 * 6**7))
@@ -84,17 +80,13 @@ def test_a_memory_limit_costs_time_and_not_exactness(memory):
     assert flat(result) == pytest.approx(all_marginals(model, joint), abs=1e-10)
 
 
-@pytest.mark.parametrize(
-    "model", [grid(17), clique(23), clique(5, size=24), grid(9, size=5, density=0.4)], ids=repr
-)
+@pytest.mark.parametrize("model", [grid(17), clique(23), clique(5, size=24), grid(9, size=5, density=0.4)], ids=repr)
 def test_the_answer_is_the_same_at_any_thread_count(model):
     one, *others = (joininfer.solve(model, threads=threads) for threads in (1, 2, 5))
     assert all((other.log10_z, flat(other)) == (one.log10_z, flat(one)) for other in others)
 
 
-@pytest.mark.parametrize(
-    "model", [grid(13), clique(21), clique(5, size=20), grid(7, size=5, density=0.4)], ids=repr
-)
+@pytest.mark.parametrize("model", [grid(13), clique(21), clique(5, size=20), grid(7, size=5, density=0.4)], ids=repr)
 def test_models_too_large_for_brute_force_equal_the_pairwise_product(model):
     ours, paper = joininfer.solve(model), joininfer.solve(model, strategy="pairwise")
     assert ours.log10_z == pytest.approx(paper.log10_z, abs=1e-9)

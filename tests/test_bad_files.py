@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import flat
-from samples import MARGINALS, SAMPLES
 
 import joininfer
 from joininfer import InputError, JoinInferError
+from oracle import flat
+from samples import MARGINALS, SAMPLES
 
 
 def edited(sample, old, new):
@@ -24,9 +24,7 @@ def edited(sample, old, new):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
-@pytest.mark.parametrize(
-    ("entry", "cause"), [("-0.3", "negative"), ("nan", "not finite"), ("inf", "not finite")]
-)
+@pytest.mark.parametrize(("entry", "cause"), [("-0.3", "negative"), ("nan", "not finite"), ("inf", "not finite")])
 def test_bad_entries(write, sample, entry, cause):
     place = re.search(r"(?<=\s)0\.3(?=\s)", SAMPLES[sample]).start()
     text = SAMPLES[sample][:place] + entry + SAMPLES[sample][place + 3 :]
@@ -43,7 +41,7 @@ def test_bad_entries(write, sample, entry, cause):
         (edited("uai", "3 0 1 2", "3 0 0 2"), 8, "twice"),
         (edited("uai", "3 0 1 2", "3 0 1 7"), 8, "out of range"),
         (edited("uai", "1 0\n", "2 2 0\n"), 6, "cycle"),
-        (SAMPLES["uai"] + "0.5", 16, "after"),
+        (SAMPLES["uai"] + "0.5", 16, "follow the last table"),
         (edited("bif_rows", "variable b", "variable a"), 4, "declared twice"),
         (edited("bif_rows", "yes, no", "yes, yes"), 3, "twice"),
         (edited("bif_rows", "c | a, b", "c | a, a"), 10, "twice"),
@@ -150,7 +148,5 @@ def test_bombs_meet_a_limit_under_a_memory_cap(write, bomb):
 def test_deep_parentheses_need_no_recursion(write):
     data = "(" * 10**5 + "0.25 0.75" + ")" * 10**5
     with contextlib.suppress(joininfer.LimitError):
-        model = joininfer.load(
-            write(f'net {{}} node a {{ states = ("x" "y"); }} potential (a) {{ data = {data}; }}')
-        )
+        model = joininfer.load(write(f'net {{}} node a {{ states = ("x" "y"); }} potential (a) {{ data = {data}; }}'))
         assert model.factors[0].table.tolist() == [0.25, 0.75]

@@ -1,20 +1,16 @@
 """The config, and the plan of runs that follows from it."""
 
 import pytest
-from conftest import GARDEN, ROOT
-from test_formats import FORMS
 
 from baselines.plan import forecast, plan_runs
 from config import settings
+from conftest import GARDEN, ROOT
 from datasets.catalogue import select
 from datasets.plan import plan_networks
 from joininfer import InputError
+from test_formats import FORMS
 
-OWN = {
-    "networks": [{"name": "garden", "path": str(GARDEN)}],
-    "engines": ["auto", "pairwise"],
-    "offline": True,
-}
+OWN = {"networks": [{"name": "garden", "path": str(GARDEN)}], "engines": ["auto", "pairwise"], "offline": True}
 
 
 def planned(**overrides):
@@ -42,8 +38,7 @@ def test_a_config_in_any_form(write, form):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
-    [("seed: 1\nseed: 2\n", "line 2: 'seed' is set twice"), ("a: [\n", "line 2"), ("- a", "mapping")],
+    ("text", "cause"), [("seed: 1\nseed: 2\n", "line 2: 'seed' is set twice"), ("a: [\n", "line 2"), ("- a", "mapping")]
 )
 def test_bad_yaml(write, text, cause):
     with pytest.raises(InputError, match=cause):
@@ -75,9 +70,7 @@ def test_mistakes_are_named(overrides, cause):
 
 def test_a_run_is_named_after_its_own_settings_alone():
     key = planned()[0].key
-    assert (
-        planned(engines=["auto", "hyjar"], solvers={"ace": {"flags": ["-x"]}}, benchmarks=True)[0].key == key
-    )
+    assert planned(engines=["auto", "hyjar"], solvers={"ace": {"flags": ["-x"]}}, benchmarks=True)[0].key == key
     assert planned(timeout=77)[0].key != key
 
 

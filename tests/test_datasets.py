@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from conftest import GARDEN
 from hypothesis import given
-from oracle import all_marginals, clique, posterior, queries
 
 from analysis.study import printed
+from conftest import GARDEN
 from datasets import celar
 from datasets.catalogue import catalogue, select
 from datasets.consistency import make_consistent
@@ -16,6 +15,7 @@ from datasets.generators import generate
 from datasets.prepare import prepare, read_mar
 from datasets.thinning import thin
 from joininfer import Factor, ImpossibleEvidenceError, InputError, LimitError, Model
+from oracle import all_marginals, clique, posterior, queries
 
 
 def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
@@ -25,9 +25,7 @@ def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
 
 
 def test_a_later_entry_refines_an_earlier_one():
-    networks = {
-        n.name: n for n in select([{"name": "paper", "timeout": 9}, {"name": "alarm", "density": 0.5}])
-    }
+    networks = {n.name: n for n in select([{"name": "paper", "timeout": 9}, {"name": "alarm", "density": 0.5}])}
     assert (networks["Alarm"].timeout, networks["Alarm"].density, networks["Pigs"].density) == (9, 0.5, None)
 
 
@@ -61,9 +59,7 @@ def test_singleton_consistency_keeps_exactly_the_possible_states(query):
             make_consistent(model)
         return
     marginals = iter(all_marginals(model, joint))
-    possible = {
-        name: tuple(s for s in states if next(marginals) > 0) for name, states in model.variables.items()
-    }
+    possible = {name: tuple(s for s in states if next(marginals) > 0) for name, states in model.variables.items()}
     consistent = make_consistent(model)
     assert consistent.variables == {name: states for name, states in possible.items() if len(states) > 1}
     assert posterior(consistent)[0] == pytest.approx(log10_z)
@@ -82,15 +78,11 @@ def test_celar_links_a_fixed_distance_apart_are_one_variable(write):
     np.testing.assert_allclose(factor.table, np.exp([[-1, -0.1], [-0.1, -1]]))
 
 
-@pytest.mark.parametrize(
-    ("kind", "variables", "factors"), [("clique", 4, 6), ("grid", 16, 24), ("triangle", 3, 3)]
-)
+@pytest.mark.parametrize(("kind", "variables", "factors"), [("clique", 4, 6), ("grid", 16, 24), ("triangle", 3, 3)])
 def test_generators_are_seeded(kind, variables, factors):
     first, again, other = (generate(kind, 4, 3, seed) for seed in (0, 0, 1))
     assert (len(first.variables), len(first.factors)) == (variables, factors)
-    assert (
-        first.factors[0].table.tolist() == again.factors[0].table.tolist() != other.factors[0].table.tolist()
-    )
+    assert first.factors[0].table.tolist() == again.factors[0].table.tolist() != other.factors[0].table.tolist()
 
 
 def test_a_generator_refuses_what_cannot_fit():

@@ -7,9 +7,9 @@ import tomllib
 
 import pytest
 import yaml
-from conftest import ROOT
 
 from config import settings
+from conftest import ROOT
 from joininfer.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,9 +20,7 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [p for p in PAGES if blocks(p, language)], ids=lambda page: page.name
-    )
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=lambda page: page.name)
 
 
 @pages_with("pycon")

@@ -47,8 +47,7 @@ def test_a_file_is_downloaded_once_and_again_if_damaged(server, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("path", "sha256", "cause"),
-    [("changed", SHA256, "sha256"), ("absent", None, "404"), ("cut", None, "broke off")],
+    ("path", "sha256", "cause"), [("changed", SHA256, "sha256"), ("absent", None, "404"), ("cut", None, "broke off")]
 )
 def test_a_bad_download_leaves_no_file(server, tmp_path, path, sha256, cause):
     with pytest.raises(UnavailableError, match=cause):

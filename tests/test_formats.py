@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import flat, posterior, queries
-from samples import MARGINALS, SAMPLES
 
 import joininfer
 from joininfer import Factor, InputError, Model
+from oracle import flat, posterior, queries
+from samples import MARGINALS, SAMPLES
 
 FORMS = {
     "clean": str.encode,
@@ -56,12 +56,10 @@ def test_a_bayes_header_is_not_taken_at_its_word(write):
 def test_a_uai_file_from_pyagrum_warns_and_can_be_read_as_meant(write, tmp_path):
     gum = pytest.importorskip("pyagrum")
     path = tmp_path / "saved.uai"
-    gum.saveBN(gum.loadBN(str(write(SAMPLES["xdsl"], "n.xdsl"))), str(path))
+    gum.saveBN(gum.loadBN(str(write(SAMPLES["xmlbif_0.3"], "n.bifxml"))), str(path))
     with pytest.warns(UserWarning, match="--uai-order agrum"):
         joininfer.load(path)
-    assert flat(joininfer.solve(joininfer.load(path, uai_order="agrum"))) == pytest.approx(
-        MARGINALS, abs=1e-6
-    )
+    assert flat(joininfer.solve(joininfer.load(path, uai_order="agrum"))) == pytest.approx(MARGINALS, abs=1e-6)
 
 
 @pytest.mark.parametrize("suffix", ["bif", "net", "xdsl", "bifxml"])
@@ -73,6 +71,16 @@ def test_files_that_pyagrum_saves(tmp_path, suffix):
     read = joininfer.solve(joininfer.load(tmp_path / f"saved.{suffix}")).marginals
     for name, marginal in joininfer.solve(joininfer.from_pyagrum(network)).marginals.items():
         assert list(read[name].values()) == pytest.approx(list(marginal.values()), abs=1e-5)
+
+
+@pytest.mark.parametrize("form", ["bif", "xmlbif", "net", "xdsl"])
+def test_files_that_pgmpy_saves(tmp_path, form):
+    models = pytest.importorskip("pgmpy.models")
+    network = models.DiscreteBayesianNetwork.get_random(n_nodes=5, edge_prob=0.8, n_states=3, seed=1)
+    network.save(str(tmp_path / f"saved.{form}"), filetype=form)
+    read = joininfer.solve(joininfer.load(tmp_path / f"saved.{form}")).marginals
+    for name, marginal in joininfer.solve(joininfer.from_pgmpy(network)).marginals.items():
+        assert list(read[name].values()) == pytest.approx(list(marginal.values()), abs=1e-3)
 
 
 def test_xdsl_deterministic_and_noisy_max_nodes(write):
@@ -96,11 +104,7 @@ names = st.text(st.sampled_from("aZ09 ,;é中=|(){}<>%/*\"\\'#-_."), min_size=1,
 
 
 @pytest.mark.parametrize("suffix", [".bif", ".net", ".bif.gz"])
-@given(
-    variables=st.dictionaries(
-        names, st.lists(names, min_size=1, max_size=3, unique=True), min_size=1, max_size=4
-    )
-)
+@given(variables=st.dictionaries(names, st.lists(names, min_size=1, max_size=3, unique=True), min_size=1, max_size=4))
 def test_round_trips_keep_names_and_every_digit(tmp_path_factory, suffix, variables):
     random, order = np.random.default_rng(0), list(variables)
     factors = []
@@ -112,9 +116,7 @@ def test_round_trips_keep_names_and_every_digit(tmp_path_factory, suffix, variab
     joininfer.save(model, path)
     again = joininfer.load(path)
     assert list(again.variables.items()) == list(model.variables.items())
-    assert [(f.scope, f.table.tolist()) for f in again.factors] == [
-        (f.scope, f.table.tolist()) for f in factors
-    ]
+    assert [(f.scope, f.table.tolist()) for f in again.factors] == [(f.scope, f.table.tolist()) for f in factors]
 
 
 @pytest.mark.parametrize("suffix", [".uai", ".fg"])

@@ -1,13 +1,14 @@
 """Models at the edges of range, shape and size."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from oracle import clique, flat, grid
 
 import joininfer
 from joininfer import STRATEGIES, Factor, ImpossibleEvidenceError, LimitError, Model
+from oracle import clique, flat, grid
 
 every_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
 
@@ -39,7 +40,7 @@ def test_odds_pushed_to_1e_minus_1000_and_back(strategy, shape, reused):
     sensor, copy = [[1, 0.01, 1], [0.01, 1, 1]], [[1, 0, 0], [0, 1, 0], [1, 0, 0]]
     factors = [Factor(["x"], [0.3, 0.7, 0])]
     factors += [Factor([f"y{i}", hub], sensor) for i, hub in enumerate(hubs)]
-    factors += [Factor([a, b], copy) for a, b in zip(hubs, hubs[1:]) if a != b]
+    factors += [Factor([a, b], copy) for a, b in pairwise(hubs) if a != b]
     model = Model(dict.fromkeys(hubs, 3) | {f"y{i}": 2 for i in range(1000)}, factors)
     evidence = {f"y{i}": i // 500 for i in range(1000)}
     solver = joininfer.Solver(model, strategy=strategy)
@@ -59,10 +60,7 @@ def test_odds_pushed_out_of_range_and_back_by_unobserved_neighbours(strategy):
 
 @every_strategy
 def test_entries_at_both_ends_of_a_double(strategy):
-    factors = [
-        Factor(["a", "b"], [[5e-324, 0], [1e308, 1e308]]),
-        Factor(["a", "b"], [[1e308, 1], [0, 5e-324]]),
-    ]
+    factors = [Factor(["a", "b"], [[5e-324, 0], [1e308, 1e308]]), Factor(["a", "b"], [[1e308, 1], [0, 5e-324]])]
     result = joininfer.solve(Model({"a": 2, "b": 2}, factors), strategy=strategy)
     assert flat(result) == pytest.approx([0.5] * 4)
 
@@ -110,9 +108,7 @@ def test_a_variable_with_10000_neighbours(strategy):
 @every_strategy
 @pytest.mark.parametrize("model", [clique(60), grid(50)], ids=["clique", "grid"])
 def test_a_model_too_wide_is_refused_with_its_needs(strategy, model):
-    with pytest.raises(
-        LimitError, match=r"too wide: solving it would take about \S+ operations and \S+ [A-Z]?B"
-    ):
+    with pytest.raises(LimitError, match=r"too wide: solving it would take about \S+ operations and \S+ [A-Z]?B"):
         joininfer.solve(model, strategy=strategy)
 
 

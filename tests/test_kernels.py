@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import all_marginals, flat, posterior, queries
 
 import joininfer
 from joininfer import Factor, Model, _native
 from joininfer.ablations import variants
 from joininfer.decomposition import decompose
+from oracle import all_marginals, flat, posterior, queries
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +44,7 @@ def test_dense_kernels_equal_einsum_at_every_vector_width(instruction_set, strat
 
 def triangle_steps(context, rows, size):
     kernels = _native.Kernels(context, [size] * 3, False, False, math.inf)
-    tables = [
-        kernels.load_listing(scope, (rows, np.ones(len(rows))))[0] for scope in ((0, 1), (1, 2), (0, 2))
-    ]
+    tables = [kernels.load_listing(scope, (rows, np.ones(len(rows))))[0] for scope in ((0, 1), (1, 2), (0, 2))]
     order, _, _ = kernels.join_order((0, 1, 2), tables)
     return kernels.join(order, tables, []).rows, kernels.steps
 
@@ -90,7 +88,4 @@ def test_the_ablations_equal_brute_force(context, variant, query):
 @pytest.mark.parametrize("reverse", [True, False])
 def test_both_kinds_of_index_give_the_same_trie(context, reverse):
     model = Model({"a": 3, "b": 4}, [Factor(["a", "b"], [[0, 1, 0, 1], [0, 0, 0, 0], [1, 1, 0, 0]])])
-    assert variants.indexed_factors(context, model, reverse)[0].levels() == [
-        ([0, 2], [0, 2]),
-        ([1, 3, 0, 1], []),
-    ]
+    assert variants.indexed_factors(context, model, reverse)[0].levels() == [([0, 2], [0, 2]), ([1, 3, 0, 1], [])]

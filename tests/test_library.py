@@ -4,21 +4,16 @@ import inspect
 
 import numpy as np
 import pytest
-from oracle import flat
 
 import joininfer
 from joininfer import Factor, InputError, Model, SparseFactor
+from oracle import flat
 
 
 def test_the_public_names_and_their_arguments_stay():
     assert all(hasattr(joininfer, name) for name in joininfer.__all__)
     options = ["strategy", "threads", "memory_limit", "work_limit", "progress"]
-    assert list(inspect.signature(joininfer.solve).parameters) == [
-        "model",
-        "evidence",
-        "likelihoods",
-        *options,
-    ]
+    assert list(inspect.signature(joininfer.solve).parameters) == ["model", "evidence", "likelihoods", *options]
     assert list(inspect.signature(joininfer.Solver).parameters) == ["model", *options]
 
 
@@ -85,9 +80,7 @@ def test_models_from_pyagrum():
     ):
         inference = method(network)
         inference.setEvidence({"b": "high"})
-        for name, marginal in joininfer.solve(
-            joininfer.from_pyagrum(network), {"b": "high"}
-        ).marginals.items():
+        for name, marginal in joininfer.solve(joininfer.from_pyagrum(network), {"b": "high"}).marginals.items():
             assert list(marginal.values()) == pytest.approx(inference.posterior(name).tolist())
 
 
@@ -97,9 +90,7 @@ def test_models_from_pgmpy():
 
     network = models.DiscreteBayesianNetwork([("a", "b")])
     network.add_cpds(
-        TabularCPD(
-            "b", 2, [[0.9, 0.5, 0.1], [0.1, 0.5, 0.9]], ["a"], [3], {"b": ["p", "q"], "a": ["z", "y", "x"]}
-        ),
+        TabularCPD("b", 2, [[0.9, 0.5, 0.1], [0.1, 0.5, 0.9]], ["a"], [3], {"b": ["p", "q"], "a": ["z", "y", "x"]}),
         TabularCPD("a", 3, [[0.7], [0.2], [0.1]], state_names={"a": ["x", "y", "z"]}),
     )
     assert joininfer.solve(joininfer.from_pgmpy(network)).marginals["b"]["p"] == pytest.approx(0.26)

@@ -7,18 +7,16 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
-from oracle import clique, queries
 
 import joininfer
 from joininfer import Factor, Model, _native
 from joininfer.decomposition import decompose
+from oracle import clique, queries
 
 
 def test_the_triangle_is_bounded_by_n_to_the_1_5():
     table = np.eye(8) + np.roll(np.eye(8), 1, axis=0)
-    measures = joininfer.measure(
-        Model(dict.fromkeys("abc", 8), [Factor([*e], table) for e in ("ab", "bc", "ac")])
-    )
+    measures = joininfer.measure(Model(dict.fromkeys("abc", 8), [Factor([*e], table) for e in ("ab", "bc", "ac")]))
     assert (measures.bags, measures.tw, measures.fhtw, measures.htw, measures.rho) == (1, 3, 1.5, 2, 512)
     assert 10**measures.log10_agm == pytest.approx(16**1.5)
     assert (measures.r_j, measures.r_d) == pytest.approx((64 / 512, 64 / 512))
@@ -51,9 +49,7 @@ def plain_min_fill(model):
     graph.add_edges_from(pair for scope in model._scopes for pair in itertools.combinations(scope, 2))
     cliques = []
     while graph:
-        missing = {
-            v: [e for e in itertools.combinations(graph[v], 2) if not graph.has_edge(*e)] for v in graph
-        }
+        missing = {v: [e for e in itertools.combinations(graph[v], 2) if not graph.has_edge(*e)] for v in graph}
         v = min(graph, key=lambda v: (len(missing[v]), v))
         cliques.append(frozenset([v, *graph[v]]))
         graph.add_edges_from(missing[v])
@@ -71,6 +67,4 @@ def test_bags_are_the_maximal_cliques_of_min_fill_and_form_a_junction_forest(que
         assert set(bag.separator) == later.intersection(bag.variables)
         assert bag.parent is None or set(bag.separator) <= set(bags[bag.parent].variables)
         assert bag.size == math.prod(model._sizes[v] for v in bag.variables)
-    assert sorted(f for bag in bags for f in bag.factors) == [
-        f for f, scope in enumerate(model._scopes) if scope
-    ]
+    assert sorted(f for bag in bags for f in bag.factors) == [f for f, scope in enumerate(model._scopes) if scope]

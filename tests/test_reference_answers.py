@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 import pytest
-from conftest import SHARED, needs_shared
-from oracle import flat
 
 import joininfer
+from conftest import SHARED, needs_shared
 from datasets import celar
 from datasets.consistency import make_consistent
 from datasets.prepare import read_mar
 from datasets.thinning import thin
+from oracle import flat
 
 pytestmark = needs_shared
 
@@ -22,11 +22,7 @@ MAX_RHO = {"multiway": 5e6, "projections": 2.1e7, "pairwise": 5e7, "hyjar": 2e7}
 
 def rows(name):
     path = SHARED / "answers" / name
-    return (
-        {row["network"]: row for row in csv.DictReader(path.read_text().splitlines())}
-        if path.exists()
-        else {}
-    )
+    return {row["network"]: row for row in csv.DictReader(path.read_text().splitlines())} if path.exists() else {}
 
 
 STRUCTURE, LOG10_Z = rows("structure.csv"), rows("log10_z.csv")
@@ -57,12 +53,7 @@ def test_structure(name):
 
 @pytest.mark.parametrize(
     ("name", "strategy"),
-    [
-        (n, s)
-        for n in LOG10_Z
-        for s in joininfer.STRATEGIES
-        if int(STRUCTURE[n]["rho"]) <= MAX_RHO.get(s, np.inf)
-    ]
+    [(n, s) for n in LOG10_Z for s in joininfer.STRATEGIES if int(STRUCTURE[n]["rho"]) <= MAX_RHO.get(s, np.inf)]
     + [("BN_20", "multiway"), ("BN_20", "projections")],
 )
 def test_marginals_and_z(name, strategy):
@@ -71,9 +62,7 @@ def test_marginals_and_z(name, strategy):
     assert result.log10_z == pytest.approx(float(LOG10_Z[name]["log10_z"]), abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("name", "density"), [("CELAR6-SUB4", 0.4), ("BN_65", 0.44), ("BN_66", 0.44), ("BN_68", 0.44)]
-)
+@pytest.mark.parametrize(("name", "density"), [("CELAR6-SUB4", 0.4), ("BN_65", 0.44), ("BN_66", 0.44), ("BN_68", 0.44)])
 def test_the_networks_that_the_paper_left_out(name, density):
     model, evidence = network(name)
     thinned = thin(model.observe(evidence), density, 0)
@@ -81,9 +70,7 @@ def test_the_networks_that_the_paper_left_out(name, density):
     np.testing.assert_allclose(flat(paper), flat(ours), atol=1e-9)
 
 
-@pytest.mark.parametrize(
-    "name", ["Alchemy_11", "Grids_17", "Pedigree_11", "Promedus_17", "linkage_21", "relational_3"]
-)
+@pytest.mark.parametrize("name", ["Alchemy_11", "Grids_17", "Pedigree_11", "Promedus_17", "linkage_21", "relational_3"])
 def test_uai_2014(name):
     path = SHARED / "networks" / "uai2014" / f"{name}.uai"
     model = joininfer.load(path)
@@ -92,9 +79,7 @@ def test_uai_2014(name):
 
 
 def test_both_celar_formats_give_one_model():
-    one, other = (
-        celar.load(SHARED / "networks" / "celar" / f"CELAR6-SUB0.{suffix}") for suffix in ("wcsp", "dzn")
-    )
+    one, other = (celar.load(SHARED / "networks" / "celar" / f"CELAR6-SUB0.{suffix}") for suffix in ("wcsp", "dzn"))
     assert [factor.scope for factor in one.factors] == [factor.scope for factor in other.factors]
     assert all(np.array_equal(a.table, b.table) for a, b in zip(one.factors, other.factors))
 
@@ -110,10 +95,7 @@ def test_singleton_consistency(name, variables):
     [
         *((f, [0.4359706, 0.11029004]) for f in ("uai/ChestClinic.uai", "bif/asia_bnlearn.bif")),
         *((f, [0.4359706, 0.11029004]) for f in ("net/chest_clinic.net", "xdsl/AsiaDiagnosis.xdsl")),
-        *(
-            (f, [0.39583])
-            for f in ("bif/dog-problem.bif", "xmlbif/dog-problem_v02.xml", "xmlbif/dog_v03.bifxml")
-        ),
+        *((f, [0.39583]) for f in ("bif/dog-problem.bif", "xmlbif/dog-problem_v02.xml", "xmlbif/dog_v03.bifxml")),
         *((f, [0.38999309, 0.20470776, 0.40529915]) for f in ("bif/alarm.bif", "net/alarm.net")),
     ],
 )

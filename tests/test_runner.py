@@ -9,14 +9,23 @@ import time
 import numpy as np
 import psutil
 import pytest
-from conftest import GARDEN, ROOT
 
 from baselines.record import complete_record, read_record
 from baselines.runner import supervised
+from conftest import GARDEN, ROOT
 from joininfer import InputError
 
 ANSWER = "open('model.uai.MAR', 'w').write('MAR 4 2 .6 .4 2 .66 .34 2 .62 .38 3 .4 .3 .3')"
-GRANDCHILD = "import subprocess, sys; subprocess.Popen([*sys.orig_argv[:2], 'import time; time.sleep(99)', *sys.argv[1:]], start_new_session=True)"
+GRANDCHILD = (
+    "import subprocess, sys; "
+    "subprocess.Popen([*sys.orig_argv[:2], 'import time; time.sleep(99)', *sys.argv[1:]], start_new_session=True)"
+)
+
+
+def hanging_on(run, log):
+    """Code that counts its runs in `log`, and hangs in one of them."""
+    name = repr(str(log))
+    return f"import os, time; open({name}, 'a').write('x'); time.sleep(99 * (os.path.getsize({name}) == {run}))"
 
 
 def request_for(code, tmp_path, *words, **options):
@@ -45,11 +54,7 @@ def wait_until(condition):
     [
         (ANSWER, "ok", ""),
         ("import time; time.sleep(99)", "timeout", "time limit"),
-        (
-            "import signal, time; signal.signal(signal.SIGTERM, signal.SIG_IGN); time.sleep(99)",
-            "timeout",
-            "time limit",
-        ),
+        ("import signal, time; signal.signal(signal.SIGTERM, signal.SIG_IGN); time.sleep(99)", "timeout", "time limit"),
         (f"{GRANDCHILD}; {ANSWER}", "ok", ""),
         (f"{GRANDCHILD}; import time; time.sleep(99)", "timeout", "time limit"),
         ("import time; x = b'1' * 2**29; time.sleep(99)", "memory", "memory limit"),
@@ -100,32 +105,20 @@ def test_words_reach_the_command_as_text(tmp_path):
     words = ["a b", "it's", '"q"', "$HOME", "${HOME}", "$(date)", "; ls", "*"]
     code = f"import sys; assert sys.argv[2:-1] == {words!r} and sys.argv[-1] == '4'; {ANSWER}"
     assert (
-        complete_record(request_for(code, tmp_path, *words, "{variables}"), GARDEN, tmp_path)["runs"][0][
-            "status"
-        ]
+        complete_record(request_for(code, tmp_path, *words, "{variables}"), GARDEN, tmp_path)["runs"][0]["status"]
         == "ok"
     )
 
 
 def start_job(request, tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "baselines.record",
-        json.dumps(request),
-        GARDEN,
-        tmp_path,
-        tmp_path / "record",
-    ]
-    return subprocess.Popen(
-        command, cwd=ROOT, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    command = [sys.executable, "-m", "baselines.record", json.dumps(request), GARDEN, tmp_path, tmp_path / "record"]
+    return subprocess.Popen(command, cwd=ROOT, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_job_leaves_no_process_and_resumes_at_its_next_repeat(tmp_path, stop):
     log = tmp_path / "log"
-    code = f"import os, time; open({str(log)!r}, 'a').write('x'); {GRANDCHILD}; time.sleep(99 * (os.path.getsize({str(log)!r}) == 2)); {ANSWER}"
+    code = f"{GRANDCHILD}; {hanging_on(2, log)}; {ANSWER}"
     request = request_for(code, tmp_path, repeats=3, timeout=99)
     job = start_job(request, tmp_path)
     wait_until(lambda: log.exists() and log.read_text() == "xx" and len(survivors(tmp_path)) == 2)

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from oracle import all_marginals, clique, flat, grid, posterior, queries, summed_onto
 
 import joininfer
 from joininfer import STRATEGIES, ImpossibleEvidenceError
 from joininfer.paper import hyjar
+from oracle import all_marginals, clique, flat, grid, posterior, queries, summed_onto
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
@@ -36,9 +36,7 @@ def test_any_mixture_of_representations_is_exact(query):
         return
     random = np.random.default_rng(0)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            hyjar, "choose_strategies", lambda _, bags: random.choice([*hyjar.PRODUCTS], len(bags)).tolist()
-        )
+        patch.setattr(hyjar, "choose_strategies", lambda _, bags: random.choice([*hyjar.PRODUCTS], len(bags)).tolist())
         result = joininfer.solve(query[0], query[1], likelihoods=query[2], strategy="hyjar")
     assert result.log10_z == pytest.approx(log10_z, abs=1e-9)
     assert flat(result) == pytest.approx(all_marginals(query[0], joint), abs=1e-10)
@@ -76,9 +74,7 @@ def test_hyjar_takes_the_fastest_trial_and_passes_it_down(monkeypatch):
 
 def test_hyjar_draws_a_seeded_join_for_each_bag_when_rho_is_high():
     model = grid(6, size=40, density=0.005)
-    first, second = (
-        [bag.strategy for bag in joininfer.solve(model, strategy="hyjar").bags] for _ in range(2)
-    )
+    first, second = ([bag.strategy for bag in joininfer.solve(model, strategy="hyjar").bags] for _ in range(2))
     assert first == second
     assert set(first) == {"multiway", "projections"}
 

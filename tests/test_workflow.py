@@ -9,10 +9,10 @@ import sys
 
 import pytest
 import yaml
-from conftest import GARDEN
-from test_runner import ANSWER, wait_until
 
+from conftest import GARDEN
 from joininfer.cli import main
+from test_runner import ANSWER, hanging_on, wait_until
 
 NAME = 'my "own" $net\'s {x}; é'
 
@@ -27,9 +27,7 @@ def folder(tmp_path):
 
 def configure(folder, **config):
     own = {"name": NAME, "path": "it's $my {garden}.bif", "observe": {"season": "wet"}}
-    text = yaml.safe_dump(
-        {"networks": [own, *config.pop("more", [])], "offline": True, "timeout": 60, **config}
-    )
+    text = yaml.safe_dump({"networks": [own, *config.pop("more", [])], "offline": True, "timeout": 60, **config})
     (folder / "config" / "config.yaml").write_text(text, encoding="utf-16")
 
 
@@ -77,22 +75,12 @@ def test_a_whole_run_then_additions_then_an_edited_plot(folder):
     # The late solver's answer is wrong on purpose.
     late.write_text("#!/bin/sh\necho MAR 3 2 .5 .5 2 .5 .5 3 .5 .5 0 > $1.MAR\n")
     late.chmod(0o755)
-    grid = {
-        "name": "grid",
-        "generator": {"kind": "grid", "size": 3, "domain": 3},
-        "density": 0.7,
-        "engines": ["auto"],
-    }
+    grid = {"name": "grid", "generator": {"kind": "grid", "size": 3, "domain": 3}, "density": 0.7, "engines": ["auto"]}
     configure(folder, engines=engines, solvers=solvers, more=[grid | {"singleton_consistency": True}])
     assert "To time: 2 pairs" in snakemake(folder)
     second = runs(folder)
-    assert all(
-        second[key]["process_s"] == row["process_s"] for key, row in first.items() if row["status"] == "ok"
-    )
-    assert (second[NAME, "late", "1"]["agreement"], second["grid", "auto", "1"]["status"]) == (
-        "disagrees",
-        "ok",
-    )
+    assert all(second[key]["process_s"] == row["process_s"] for key, row in first.items() if row["status"] == "ok")
+    assert (second[NAME, "late", "1"]["agreement"], second["grid", "auto", "1"]["status"]) == ("disagrees", "ok")
 
     (folder / "analysis" / "style.py").touch()
     log = snakemake(folder)
@@ -101,7 +89,7 @@ def test_a_whole_run_then_additions_then_an_edited_plot(folder):
 
 def test_the_same_command_resumes_after_a_kill(folder):
     log = folder / "log"
-    code = f"import os, time; open({str(log)!r}, 'a').write('x'); time.sleep(99 * (os.path.getsize({str(log)!r}) == 3)); {ANSWER}"
+    code = f"{hanging_on(3, log)}; {ANSWER}"
     solver = {"command": [sys.executable, "-c", code.replace("4 2 .6 .4", "3")]}
     configure(folder, engines=["one", "two"], solvers={"one": solver, "two": solver}, repeats=2)
     process = start(folder)
@@ -115,6 +103,4 @@ def test_the_same_command_resumes_after_a_kill(folder):
 
 def test_a_mistake_in_the_config_is_one_line(folder):
     configure(folder, engines=["auto"], repeets=2)
-    assert snakemake(folder, status=2).endswith(
-        "error: config: unknown key 'repeets'; did you mean 'repeats'?\n"
-    )
+    assert snakemake(folder, status=2).endswith("error: config: unknown key 'repeets'; did you mean 'repeats'?\n")

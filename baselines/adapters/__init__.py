@@ -20,9 +20,7 @@ ADAPTERS = {
 def adapter_for(engine: str, settings: Settings) -> Adapter:
     if "command" in settings:
         if engine in STRATEGIES:
-            raise InputError(
-                f"config: {engine!r} is one of JoinInfer's strategies; name your solver otherwise"
-            )
+            raise InputError(f"config: {engine!r} is one of JoinInfer's strategies; name your solver otherwise")
         generic.check(engine, settings)
         return generic.ADAPTER
     program = settings.get("like", engine)

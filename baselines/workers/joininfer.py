@@ -20,9 +20,7 @@ def main(path: str, strategy: str, memory: str) -> None:
     joininfer.solve(joininfer.Model({}, []), strategy=strategy)
     try:
         start = time.perf_counter()
-        result = joininfer.solve(
-            model, strategy=strategy, threads=1, memory_limit=budget, work_limit=math.inf
-        )
+        result = joininfer.solve(model, strategy=strategy, threads=1, memory_limit=budget, work_limit=math.inf)
         seconds = time.perf_counter() - start
     except joininfer.LimitError as error:
         sys.exit(f"MemoryError: {error}")

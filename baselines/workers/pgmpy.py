@@ -16,7 +16,7 @@ from baselines.workers import report
 
 def components(model: joininfer.Model) -> list[DiscreteMarkovNetwork]:
     """pgmpy's junction tree must be connected, and it keeps only one of two equal factors."""
-    merged = {
+    merged: dict[tuple[str, ...], DiscreteFactor] = {
         (name,): DiscreteFactor([name], [len(s)], [1.0] * len(s)) for name, s in model.variables.items()
     }
     graph = nx.empty_graph(model.variables)
@@ -36,7 +36,8 @@ def components(model: joininfer.Model) -> list[DiscreteMarkovNetwork]:
 
 def main(path: str) -> None:
     model = joininfer.load(path)
-    networks, marginals = components(model), {}
+    networks = components(model)
+    marginals: dict[str, list[float]] = {}
     start = time.perf_counter()
     for network in networks:
         beliefs = network.factors

@@ -18,11 +18,7 @@ def bayesian_network(model: joininfer.Model) -> tuple[Any, dict[str, int]]:
     _add_variables(network, model)
     without_table = set(model.variables)
     for position, (scope, table) in enumerate(_tables(model)):
-        if not (
-            scope[-1] in without_table
-            and np.allclose(table.sum(-1), 1, 0, 1e-5)
-            and _add_arcs(network, scope)
-        ):
+        if not (scope[-1] in without_table and np.allclose(table.sum(-1), 1, 0, 1e-5) and _add_arcs(network, scope)):
             scope = (*scope, f"factor{position}")
             table = np.stack([table / table.max(), 1 - table / table.max()], axis=-1)
             network.add(gum.RangeVariable(scope[-1], "", 0, 1))
@@ -39,7 +35,7 @@ def markov_field(model: joininfer.Model) -> Any:
     field = gum.MarkovRandomField()
     _add_variables(field, model)
     # It allows one factor per set of variables, and needs one for every variable.
-    merged = {(name,): np.ones(len(states)) for name, states in model.variables.items()}
+    merged: dict[tuple[str, ...], Any] = {(name,): np.ones(len(states)) for name, states in model.variables.items()}
     for scope, table in _tables(model):
         key = tuple(sorted(scope))
         merged[key] = merged.get(key, 1) * table.transpose([scope.index(name) for name in key])

@@ -48,10 +48,9 @@ def cases(path: str) -> list[tuple[float, float]]:
 
     model = joininfer.load(path)
     names, random = list(model.variables), np.random.default_rng(0)
-    prior = {
-        name: np.array([*marginal.values()]) for name, marginal in joininfer.solve(model).marginals.items()
-    }
-    solver, evidence = joininfer.Solver(model), []
+    prior = {name: np.array([*marginal.values()]) for name, marginal in joininfer.solve(model).marginals.items()}
+    solver = joininfer.Solver(model)
+    evidence: list[dict[str, int]] = []
     while len(evidence) < CASES:
         observed = random.choice(names, round(OBSERVED_SHARE * len(names)), replace=False).tolist()
         case = {name: int(random.choice(len(prior[name]), p=prior[name])) for name in observed}

@@ -36,9 +36,7 @@ def cheapest_cover(edges: Edges, integral: bool = False) -> float:
     if not edges:
         return 0.0
     solver = pywraplp.Solver.CreateSolver("SCIP" if integral else "GLOP")
-    rows = {
-        bit: solver.Constraint(1, solver.infinity()) for bit in range(once.bit_length()) if once >> bit & 1
-    }
+    rows = {bit: solver.Constraint(1, solver.infinity()) for bit in range(once.bit_length()) if once >> bit & 1}
     for edge, cost in edges:
         weight = solver.Var(0, 1, integral, "")
         solver.Objective().SetCoefficient(weight, cost)

@@ -24,9 +24,7 @@ def from_pgmpy(network: Any) -> Model:
     # A conditional table names its child's states; as a parent, a variable may have them in another order.
     states: dict[Any, list[Any]] = {}
     for table in tables:
-        states.update(
-            {table.variable: table.state_names[table.variable]} if hasattr(table, "variable") else {}
-        )
+        states.update({table.variable: table.state_names[table.variable]} if hasattr(table, "variable") else {})
     factors = []
     for table in tables:
         values, scope = np.asarray(table.values), list(table.variables)

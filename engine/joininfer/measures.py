@@ -59,7 +59,9 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
         bags = decompose(context, model._sizes, model._scopes)
         graph = _Hypergraph(context, model)
         r_auto = predicted_ratio(graph.factors, bags)
-        widths, agm, projected = [], [], []
+        widths = []
+        agm: list[float] = []
+        projected: list[float] = []
         for bag in bags:
             edges = list(graph.edges(bag))
             widths.append(undominated({edge: 1.0 for edge, _, _ in edges}))
@@ -78,16 +80,32 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
     d, n = max(model._sizes, default=1), max(graph.rows.values(), default=1)
     log_r_d = round(fhtw * math.log10(max(n, 1)) - tw * math.log10(d), 10)
     log_r_j, log_projected = (_log_sum(bounds) - math.log10(max(rho, 1)) for bounds in (agm, projected))
-    percents = [
-        100 * rows / math.prod(model._sizes[v] for v in model._scopes[f]) for f, rows in graph.rows.items()
-    ]
+    percents = [100 * rows / math.prod(model._sizes[v] for v in model._scopes[f]) for f, rows in graph.rows.items()]
     return Measures(
-        len(model._sizes), len(graph.rows), len(bags), tw, htw, fhtw, rho,
-        _power(log_r_j), _power(log_projected), _power(log_r_d), log_r_j, log_projected, log_r_d, math.log10(r_auto), _log_sum(agm),
-        (1 if rho > HIGH_RHO else 4) + (log_r_d > 0) + (log_r_d > 10),
-        statistics.median(percents or [100.0]), statistics.fmean(percents or [100.0]), d, n,
-        plan.work, plan.memory, plan.cost / 1e9,
-    )  # fmt: skip
+        variables=len(model._sizes),
+        factors=len(graph.rows),
+        bags=len(bags),
+        tw=tw,
+        htw=htw,
+        fhtw=fhtw,
+        rho=rho,
+        r_j=_power(log_r_j),
+        r_j_projected=_power(log_projected),
+        r_d=_power(log_r_d),
+        log10_r_j=log_r_j,
+        log10_r_j_projected=log_projected,
+        log10_r_d=log_r_d,
+        log10_r_auto=math.log10(r_auto),
+        log10_agm=_log_sum(agm),
+        band=(1 if rho > HIGH_RHO else 4) + (log_r_d > 0) + (log_r_d > 10),
+        median_sparsity=statistics.median(percents or [100.0]),
+        mean_sparsity=statistics.fmean(percents or [100.0]),
+        d=d,
+        n=n,
+        auto_work=plan.work,
+        auto_memory=plan.memory,
+        auto_cost=plan.cost / 1e9,
+    )
 
 
 class _Hypergraph:

@@ -14,6 +14,8 @@ from joininfer.limits import MAX_STATES, MAX_TOTAL_STATES, check_dense
 
 Evidence = Mapping[str, str | int]
 
+_NUMBERS: list[str] = []
+
 
 class Model:
     """The product of `factors`. `variables` maps each name to its state names, or to their number."""
@@ -105,9 +107,7 @@ class Model:
             if ((factor.states < 0) | (factor.states >= shape)).any():
                 raise InputError(f"the factor over {quoted(factor.scope)} lists a state out of range")
         elif factor.table.shape != shape:
-            raise InputError(
-                f"the table over {quoted(factor.scope)} has shape {factor.table.shape}; expected {shape}"
-            )
+            raise InputError(f"the table over {quoted(factor.scope)} has shape {factor.table.shape}; expected {shape}")
         return scope
 
 
@@ -143,7 +143,10 @@ def check_total_states(total: int) -> None:
 
 @lru_cache(maxsize=128)
 def _numbered(count: int) -> tuple[str, ...]:
-    return tuple(map(str, range(count)))
+    """All variables share one string for each number, so a large one costs only its pointers."""
+    known = len(_NUMBERS)
+    _NUMBERS[known:count] = map(str, range(known, count))
+    return tuple(_NUMBERS[:count])
 
 
 def _restricted(factor: AnyFactor, observed: Mapping[str, int]) -> AnyFactor:

@@ -39,10 +39,7 @@ def checked_query(model: Model, evidence: Evidence | None, likelihoods: Likeliho
             raise InputError(f"{what} must be a mapping from variable names, not {type(given).__name__}")
     return Query(
         {model._position(name): model._state(name, state) for name, state in (evidence or {}).items()},
-        {
-            model._position(name): _likelihood(model, name, given)
-            for name, given in (likelihoods or {}).items()
-        },
+        {model._position(name): _likelihood(model, name, given) for name, given in (likelihoods or {}).items()},
     )
 
 

@@ -53,9 +53,7 @@ class Result:
             raise InputError("a joint marginal needs at least one variable")
         scope = tuple(self._model._position(name) for name in names)
         shape = [self._model._sizes[v] for v in scope]
-        check_dense(
-            math.prod(shape) * (len(shape) + 1), len(shape), "the list of these variables' joint states"
-        )
+        check_dense(math.prod(shape) * (len(shape) + 1), len(shape), "the list of these variables' joint states")
         rows = np.argwhere(np.ones(shape, bool))
         return Factor(names, self._engine.probabilities(self._query, [(scope, rows)])[0].reshape(shape))
 
@@ -64,13 +62,9 @@ class Result:
         factors = self._model.factors
         entries = [(scope, nonzero_entries(factor)[0]) for scope, factor in zip(self._model._scopes, factors)]
         marginals: list[AnyFactor] = []
-        for factor, (_, rows), values in zip(
-            factors, entries, self._engine.probabilities(self._query, entries)
-        ):
+        for factor, (_, rows), values in zip(factors, entries, self._engine.probabilities(self._query, entries)):
             listed = SparseFactor(factor.scope, rows, values)
-            marginals.append(
-                Factor(factor.scope, self._model.table(listed)) if isinstance(factor, Factor) else listed
-            )
+            marginals.append(Factor(factor.scope, self._model.table(listed)) if isinstance(factor, Factor) else listed)
         return marginals
 
     def to_frame(self) -> "pandas.DataFrame":

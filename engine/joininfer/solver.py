@@ -46,9 +46,7 @@ class Solver:
         posterior = self._engine.infer(query)
         if posterior.log_z == -math.inf:
             raise ImpossibleEvidenceError(
-                "the evidence has probability zero"
-                if evidence or likelihoods
-                else "no assignment has any weight"
+                "the evidence has probability zero" if evidence or likelihoods else "no assignment has any weight"
             )
         return Result(self._model, self._engine, query, posterior)
 
@@ -75,11 +73,6 @@ def solve(
     LimitError. A long one calls `progress(stage, fraction or None)` about 20 times a second.
     """
     solver = _SingleUseSolver(
-        model,
-        strategy=strategy,
-        threads=threads,
-        memory_limit=memory_limit,
-        work_limit=work_limit,
-        progress=progress,
+        model, strategy=strategy, threads=threads, memory_limit=memory_limit, work_limit=work_limit, progress=progress
     )
     return solver.solve(evidence, likelihoods=likelihoods)

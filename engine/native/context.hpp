@@ -24,6 +24,7 @@ class MemoryBudget {
  public:
   explicit MemoryBudget(size_t limit) : limit_(limit) {}
   void charge(double bytes);
+  size_t held() const { return held_; }
   void release(size_t bytes) { held_ -= bytes; }
 
  private:

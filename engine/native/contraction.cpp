@@ -8,9 +8,9 @@
 namespace joininfer {
 namespace {
 
-constexpr size_t kSmallWork = 192;        // below this, setting up tiles costs more than they save
-constexpr size_t kTaskWork = 1 << 17;     // the least work worth a task
-constexpr size_t kBatchWork = 1 << 23;    // between looks at Ctrl-C
+constexpr size_t kSmallWork = 192;      // below this, setting up tiles costs more than they save
+constexpr size_t kTaskWork = 1 << 17;   // the least work worth a task
+constexpr size_t kBatchWork = 1 << 23;  // between looks at Ctrl-C
 constexpr size_t kTasks = 8;
 
 struct Sizes {
@@ -59,9 +59,8 @@ void run_tiles(Context& context, Tiling& tiling, size_t work, size_t Loop::* str
   if (!copies) {
     const size_t per_part = tiling.tiles / parts;
     tasks = std::min(tasks, parts);
-    return context.parallel(tasks, [&](size_t t) {
-      run_range(parts * t / tasks * per_part, parts * (t + 1) / tasks * per_part, sum);
-    });
+    return context.parallel(
+        tasks, [&](size_t t) { run_range(parts * t / tasks * per_part, parts * (t + 1) / tasks * per_part, sum); });
   }
   if (size > 1 << 14) tasks = 2;
   Buffer<double> partial(context, double((tasks - 1) * size));

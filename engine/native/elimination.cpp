@@ -49,8 +49,15 @@ class Queue {
 class Eliminator {
  public:
   Eliminator(Context& context, Graph graph, const MinFill& rule)
-      : context_(context), graph_(std::move(graph)), rule_(rule), weight_(rule.weights), fill_(graph_.size()),
-        around_(graph_.size()), mark_(graph_.size(), -1), changed_(graph_.size()), queue_(graph_.size()) {}
+      : context_(context),
+        graph_(std::move(graph)),
+        rule_(rule),
+        weight_(rule.weights),
+        fill_(graph_.size()),
+        around_(graph_.size()),
+        mark_(graph_.size(), -1),
+        changed_(graph_.size()),
+        queue_(graph_.size()) {}
 
   Elimination run() {
     if (!count_fill()) return std::move(result_);

@@ -17,8 +17,8 @@ struct MinFill {
 };
 
 struct Elimination {
-  Scope order;                  // shorter than the graph if the effort ran out
-  std::vector<Scope> cliques;   // each variable's neighbours when it was eliminated
+  Scope order;                 // shorter than the graph if the effort ran out
+  std::vector<Scope> cliques;  // each variable's neighbours when it was eliminated
   double effort = 0;
 };
 

@@ -59,8 +59,10 @@ Recoder::Recoder(const Axes& from, size_t from_words, const Axes& to, size_t to_
   for (size_t byte = 0; byte < bytes; ++byte)
     for (Word value = 1; value < 256; ++value) {
       const Word lowest = value & -value, shifted = value << 8 * byte;
-      if (value == lowest) (*this)(&shifted, &tables[byte][value]);
-      else tables[byte][value] = tables[byte][lowest] | tables[byte][value ^ lowest];
+      if (value == lowest)
+        (*this)(&shifted, &tables[byte][value]);
+      else
+        tables[byte][value] = tables[byte][lowest] | tables[byte][value ^ lowest];
     }
   bytes_ = std::move(tables);
 }

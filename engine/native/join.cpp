@@ -42,8 +42,10 @@ class Search {
     const Level& level = levels_[depth];
     if (level.cursors.empty())
       for (uint32_t state = 0; state < level.axis.size; ++state) descend(depth, state, value);
-    else if (options_.bitsets && level.axis.size <= 64) intersect(depth, value);
-    else leapfrog(depth, value);
+    else if (options_.bitsets && level.axis.size <= 64)
+      intersect(depth, value);
+    else
+      leapfrog(depth, value);
   }
 
   uint64_t steps = 0;

@@ -36,8 +36,10 @@ Dense pairwise_product(Context& context, const Axes& axes, std::vector<const Den
       continue;
     }
     Dense grown(context, both, logarithmic);
-    if (product.values.size() > table->values.size()) contract_into(context, product, *table, grown);
-    else contract_into(context, *table, product, grown);
+    if (product.values.size() > table->values.size())
+      contract_into(context, product, *table, grown);
+    else
+      contract_into(context, *table, product, grown);
     product = std::move(grown);
   }
   return product;

@@ -1,6 +1,18 @@
 #include "table.hpp"
 
+#include <bit>
+
 namespace joininfer {
+namespace {
+
+// Compares eight values as bits, which vectorises.
+bool are_all(const double* values, double wanted) {
+  Word differ = 0;
+  for (size_t i = 0; i < 8; ++i) differ |= std::bit_cast<Word>(values[i]) ^ std::bit_cast<Word>(wanted);
+  return !differ;
+}
+
+}  // namespace
 
 double largest(const double* values, size_t count, double zero) {
   double peaks[8];
@@ -16,9 +28,8 @@ double rescale(Context& context, Table& table) {
   return with_semiring(table.logarithmic, [&]<class S>(S) -> double {
     double* values = table.values.data();
     double peak = S::zero;
-    in_pieces(context, table.values.size(), [&](size_t begin, size_t end) {
-      peak = std::max(peak, largest(values + begin, end - begin, S::zero));
-    });
+    in_pieces(context, table.values.size(),
+              [&](size_t begin, size_t end) { peak = std::max(peak, largest(values + begin, end - begin, S::zero)); });
     if (peak == S::zero) return -INFINITY;
     table.scale = S::scale_of(peak);
     const double inverse = S::over(S::one, table.scale);
@@ -41,36 +52,46 @@ Listing list_entries(Context& context, const Axes& axes, const double* values, b
   Listing listing(context, axes, logarithmic);
   const double zero = logarithmic ? Logarithmic::zero : Linear::zero;
   const size_t size = size_t(dense_size(axes)), words = listing.words;
-  size_t rows = 0;
-  for (size_t i = 0; i < size; ++i) rows += values[i] != zero;
-  // One spare row lets the loop write every entry and keep the non-zero ones, with no branch.
-  listing.indices = Buffer<Word>(context, double((rows + 1) * words));
-  listing.values = Buffer<double>(context, double(rows + 1));
   const Axis last = axes.empty() ? Axis{0, 1} : listing.axes.back();
   std::vector<Word> index(words);
-  size_t row = 0;
+  const auto next_line = [&] {
+    for (size_t a = axes.size(); a-- > 1;) {
+      const Axis& axis = listing.axes[a - 1];
+      const uint32_t state = axis.get(index.data()) + 1;
+      axis.set(index.data(), state < axis.size ? state : 0);
+      if (state < axis.size) break;
+    }
+  };
+  // Most factors fit the first block, which saves growing the lists.
+  listing.indices.extend(std::min<size_t>(size, 512) * words), listing.values.extend(std::min<size_t>(size, 512));
+  size_t rows = 0;
+  const auto add_run = [&](const double* line, uint32_t from, uint32_t to) {
+    listing.truncate(rows);
+    Word* indices = listing.indices.extend((to - from) * words);
+    double* kept = listing.values.extend(to - from);
+    const Word base = index[0];
+    size_t count = 0;
+    // Every entry is written and only the non-zero ones are kept, which needs no branch.
+    for (uint32_t state = from; state < to; ++state) {
+      if (words == 1)
+        indices[count] = base | Word(state) << last.shift;
+      else
+        std::copy_n(index.data(), words, indices + count * words), last.set(indices + count * words, state);
+      kept[count] = line[state];
+      count += line[state] != zero;
+    }
+    rows += count;
+  };
   in_pieces(context, size / last.size, [&](size_t begin, size_t end) {
-    for (size_t line = begin; line < end; ++line) {
-      const double* entries = values + line * last.size;
-      Word* indices = listing.indices.data();
-      double* kept = listing.values.data();
-      size_t next = row;
-      for (Word state = 0, base = index[0]; state < last.size; ++state) {
-        if (words == 1) indices[next] = base | state << last.shift;
-        else std::copy_n(index.data(), words, indices + next * words), last.set(indices + next * words, state);
-        kept[next] = entries[state];
-        next += entries[state] != zero;
-      }
-      row = next;
-      for (size_t a = axes.size(); a-- > 1;) {
-        const Axis& axis = listing.axes[a - 1];
-        const uint32_t state = axis.get(index.data()) + 1;
-        axis.set(index.data(), state < axis.size ? state : 0);
-        if (state < axis.size) break;
-      }
+    for (const double* line = values + begin * last.size; begin < end; ++begin, line += last.size, next_line()) {
+      uint32_t state = 0;
+      for (; state + 8 <= last.size; state += 8)
+        if (!are_all(line + state, zero)) add_run(line, state, state + 8);
+      add_run(line, state, last.size);
     }
   });
   listing.truncate(rows);
+  listing.indices.shrink(), listing.values.shrink();
   return listing;
 }
 

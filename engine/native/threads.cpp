@@ -34,8 +34,7 @@ ThreadPool::~ThreadPool() {
   for (auto& thread : workers_) thread.join();
 }
 
-bool ThreadPool::try_run(size_t count, const std::function<void(size_t)>& task,
-                         const std::function<void()>& waiting) {
+bool ThreadPool::try_run(size_t count, const std::function<void(size_t)>& task, const std::function<void()>& waiting) {
   std::unique_lock lock(mutex_);
   if (task_) return false;
   try {

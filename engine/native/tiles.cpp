@@ -36,9 +36,9 @@ struct Workspace {
 // One specialisation each: GCC drops a vector size that depends on a template argument.
 template <size_t N>
 struct VectorOf;
-#define JOININFER_VECTOR(n)                                                      \
-  template <>                                                                    \
-  struct VectorOf<n> {                                                           \
+#define JOININFER_VECTOR(n)                                                         \
+  template <>                                                                       \
+  struct VectorOf<n> {                                                              \
     typedef double type __attribute__((vector_size(8 * n), aligned(8), may_alias)); \
   }
 JOININFER_VECTOR(2);
@@ -98,8 +98,10 @@ struct Vectors {
 #pragma GCC unroll 4
             for (size_t c = 0; c < C; ++c) {
               const size_t lane = (column + c) * N, entry = (row + r) * row_step + i * inner_step;
-              if constexpr (Lanewise) sums[r][c] += at(rows + i * width + lane) * at(b + entry * width + lane);
-              else sums[r][c] += at(rows + i * width + lane) * b[entry];
+              if constexpr (Lanewise)
+                sums[r][c] += at(rows + i * width + lane) * at(b + entry * width + lane);
+              else
+                sums[r][c] += at(rows + i * width + lane) * b[entry];
             }
 #pragma GCC unroll 4
         for (size_t r = 0; r < R; ++r)
@@ -152,16 +154,20 @@ struct Vectors {
   static void pack_b(const Tiling& t, const double* b, double* packed) {
     for (size_t n : t.new_b)
       for (size_t k : t.summed_b)
-        if (t.lanewise) gather(packed, b + n + k, t.lanes_b), packed += t.width;
-        else *packed++ = b[n + k];
+        if (t.lanewise)
+          gather(packed, b + n + k, t.lanes_b), packed += t.width;
+        else
+          *packed++ = b[n + k];
   }
 
   static void unpack_by_b(const Tiling& t, const Workspace& w, double* by_b) {
     const double* packed = w.by_b;
     for (size_t n : t.new_b)
       for (size_t k : t.summed_b)
-        if (t.lanewise) scatter<true>(packed, by_b + n + k, t.lanes_b), packed += t.width;
-        else by_b[n + k] += *packed++;
+        if (t.lanewise)
+          scatter<true>(packed, by_b + n + k, t.lanes_b), packed += t.width;
+        else
+          by_b[n + k] += *packed++;
     std::fill_n(w.by_b, w.b_size, 0);
   }
 
@@ -181,16 +187,22 @@ struct Vectors {
       if (by_b) {
         for (size_t n = 0; n < rows; ++n) gather(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
         correlate(t, w);
-        if (t.lanewise) multiply<true>(w.a, in, w.out, rows, w.b, 1, in, width);
-        else multiply<false>(w.a, in, w.out, rows, w.b, 1, in, width);
+        if (t.lanewise)
+          multiply<true>(w.a, in, w.out, rows, w.b, 1, in, width);
+        else
+          multiply<false>(w.a, in, w.out, rows, w.b, 1, in, width);
         for (size_t k = 0; k < in; ++k) scatter<false>(w.a + k * width, a + tile.a + t.summed_a[k], t.lanes_a);
         continue;
       }
-      if (t.lanewise) multiply<true>(w.out, rows, w.a, in, w.b, in, 1, width);
-      else multiply<false>(w.out, rows, w.a, in, w.b, in, 1, width);
+      if (t.lanewise)
+        multiply<true>(w.out, rows, w.a, in, w.b, in, 1, width);
+      else
+        multiply<false>(w.out, rows, w.a, in, w.b, in, 1, width);
       for (size_t n = 0; n < rows; ++n)
-        if (t.accumulates) scatter<true>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
-        else scatter<false>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+        if (t.accumulates)
+          scatter<true>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+        else
+          scatter<false>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
     }
     if (by_b) unpack_by_b(t, w, by_b + packed);
   }
@@ -198,10 +210,10 @@ struct Vectors {
 
 using Kernel = void (*)(const Tiling&, size_t, size_t, double*, const double*, double*, double*);
 
-#define JOININFER_KERNEL(name, lanes, ...)                                                                       \
-  __attribute__((flatten __VA_OPT__(, target(__VA_ARGS__)))) void name(                                          \
-      const Tiling& t, size_t from, size_t to, double* a, const double* b, double* out, double* by_b) {          \
-    Vectors<lanes>::run(t, from, to, a, b, out, by_b);                                                           \
+#define JOININFER_KERNEL(name, lanes, ...)                                                              \
+  __attribute__((flatten __VA_OPT__(, target(__VA_ARGS__)))) void name(                                 \
+      const Tiling& t, size_t from, size_t to, double* a, const double* b, double* out, double* by_b) { \
+    Vectors<lanes>::run(t, from, to, a, b, out, by_b);                                                  \
   }
 
 JOININFER_KERNEL(baseline, 2)

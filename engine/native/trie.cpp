@@ -17,8 +17,8 @@ Trie::Trie(Context& context, const Listing& listing, Axes levels, bool with_bits
   // A row shares its path with the one before, down to the level of the highest bit in which they differ.
   std::vector<uint32_t> level_of_bit(64 * words);
   for (size_t level = 0; level < depth; ++level)
-    std::fill_n(level_of_bit.begin() + 64 * levels[level].word + levels[level].shift,
-                std::popcount(levels[level].mask), level);
+    std::fill_n(level_of_bit.begin() + 64 * levels[level].word + levels[level].shift, std::popcount(levels[level].mask),
+                level);
   Buffer<uint32_t> forks(context, double(rows));
   std::vector<size_t> next(depth + 1);
   in_pieces(context, rows, [&](size_t begin, size_t end) {

@@ -93,10 +93,7 @@ def compare(model: Model, repeats: int) -> list[dict[str, object]]:
             main = run_passes(context, model, bags, Kernels)
             for name, (variant, changed) in VARIANTS.items():
                 other = run_passes(context, model, bags, variant)
-                same = (
-                    np.allclose(main.marginals, other.marginals, 0, 1e-9)
-                    and abs(main.log_z - other.log_z) < 1e-6
-                )
+                same = np.allclose(main.marginals, other.marginals, 0, 1e-9) and abs(main.log_z - other.log_z) < 1e-6
                 samples[name].append((main.seconds[changed], other.seconds[changed], bool(same)))
     return [
         {

@@ -35,9 +35,7 @@ class Joins:
     So it stops once it has taken as long as the best other plan would, and calls `fallback` for that one.
     """
 
-    def __init__(
-        self, problem: _native.Problem, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]
-    ) -> None:
+    def __init__(self, problem: _native.Problem, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]) -> None:
         self._problem, self._scopes, self._bags = problem, scopes, bags
         self._strategies = [plan.strategy for plan in plans]
         self.cost, self.memory = sum(plan.cost for plan in plans), sum(plan.memory for plan in plans)
@@ -61,9 +59,7 @@ class Joins:
     def _attempt(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
         steps = min(self.patience / NODE_COST, budget.work)
         try:
-            return self._passes(
-                _native.Kernels(context, self._problem.sizes, False, True, steps), log_weights
-            )
+            return self._passes(_native.Kernels(context, self._problem.sizes, False, True, steps), log_weights)
         except _native.OutOfRange:
             pass
         return self._passes(_native.Kernels(context, self._problem.sizes, True, True, steps), log_weights)
@@ -71,9 +67,7 @@ class Joins:
     def _passes(self, kernels: _native.Kernels, log_weights: Floats) -> Answer:
         sizes = self._problem.sizes
         count = len(self._scopes) - len(sizes)
-        factors = FactorTables(
-            kernels, len(sizes), self._scopes, [self._problem.factor(f) for f in range(count)]
-        )
+        factors = FactorTables(kernels, len(sizes), self._scopes, [self._problem.factor(f) for f in range(count)])
         for v, end in enumerate(accumulate(sizes)):
             factors.set_logs(count + v, log_weights[end - sizes[v] : end])
         products, messages, log_z = up_pass(factors, self._bags, self._strategies)
@@ -121,9 +115,7 @@ def _passes_over(bag: Bag) -> float:
 
 def _dense_plan(bag: Bag) -> BagPlan:
     size = float(min(bag.size, 10**250))
-    return BagPlan(
-        BAG_COST + size * (DENSE_ENTRY_COST * _passes_over(bag) + len(bag.factors)), 16 * size, "pairwise"
-    )
+    return BagPlan(BAG_COST + size * (DENSE_ENTRY_COST * _passes_over(bag) + len(bag.factors)), 16 * size, "pairwise")
 
 
 def _join_plans(factors: FactorTables, bag: Bag) -> list[BagPlan]:
@@ -131,10 +123,7 @@ def _join_plans(factors: FactorTables, bag: Bag) -> list[BagPlan]:
     held = [f for f in bag.factors if f < len(factors.scopes)]
     own = [factors.listing(f) for f in held]
     plans = []
-    for strategy, tables in (
-        ("multiway", own),
-        ("projections", own + factors.projections(bag.variables, held)),
-    ):
+    for strategy, tables in (("multiway", own), ("projections", own + factors.projections(bag.variables, held))):
         _, nodes, rows = factors.kernels.join_order(bag.variables, tables)
         tries = sum(TABLE_COST + TRIE_ROW_COST * table.rows for table in tables)
         cost = BAG_COST + tries + NODE_COST * nodes + ROW_COST * rows * _passes_over(bag)

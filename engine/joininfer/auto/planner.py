@@ -60,9 +60,7 @@ class Planner:
         self._improve(search, FIRST_LOOK)
         plan: Plan
         if branches := self._branches(problem, search, depth):
-            plan = Cases(
-                [Reduced(case, self._choose(case.problem, found, depth + 1)) for case, found in branches]
-            )
+            plan = Cases([Reduced(case, self._choose(case.problem, found, depth + 1)) for case, found in branches])
         else:
             self._improve(search, EFFORT_SHARE * joins.cost if joins else math.inf)
             plan = Contraction(problem, fitted(self._context, search, self._budget))
@@ -92,9 +90,7 @@ class Planner:
         """The cases of the variable that gains most, if that is enough. Only zeros let a case shrink further."""
         forced = self._levers.condition and depth < 2 and problem.variables
         case_price = CASE_COST + 2 * search.first_effort + SIMPLIFY_ROW_COST * problem.rows
-        affordable = (
-            MAX_CASES if forced else min(MAX_CASES, EFFORT_SHARE * search.best.cost / case_price / CANDIDATES)
-        )
+        affordable = MAX_CASES if forced else min(MAX_CASES, EFFORT_SHARE * search.best.cost / case_price / CANDIDATES)
         if not forced and (self._levers.condition is False or affordable < 2 or not problem.has_zeros):
             return None
         sizes, shares = np.array(problem.sizes), search.best.shares(False)

@@ -131,9 +131,7 @@ class Cases:
         is_even = self.cost > max([THREAD_COST, *(1.5 * case.cost for case in self._cases)])
         threads = _threads(budget, self.memory, len(self._cases)) if is_even else 1
         share = Budget(1, budget.memory, budget.work) if threads > 1 else budget
-        return mixture(
-            _in_threads(context, threads, lambda case: case.run(context, share, log_weights), self._cases)
-        )
+        return mixture(_in_threads(context, threads, lambda case: case.run(context, share, log_weights), self._cases))
 
 
 def _threads(budget: Budget, memory_each: float, most: float) -> int:

@@ -14,10 +14,13 @@ EFFORT_SHARE = 0.3
 # One min-fill order. A graph that needs more has bags of hundreds of variables.
 MAX_ORDER_EFFORT = 5e8
 FIRST_SWEEPS = 6
+MIN_GAIN = 0.97
 HOT, WARM, COOL = 0.25, 0.1, 0.05
 REFIT_SWEEPS = 32
 # Tables this small stay in the cache, so conditioning cannot make them faster.
 CACHE_BYTES = 4 * 2**20
+# The rest of the limit is for alignment, and for the factors of cases that are planned later.
+HEADROOM = 0.9
 
 _cost = attrgetter("cost")
 
@@ -25,12 +28,10 @@ _cost = attrgetter("cost")
 class TreeSearch:
     """Rounds of doubling length. Each anneals the best tree so far and, beside it, a fresh one."""
 
-    def __init__(
-        self, context: _native.Context, problem: _native.Problem, hint: Sequence[int] | None = None
-    ) -> None:
+    def __init__(self, context: _native.Context, problem: _native.Problem, hint: Sequence[int] | None = None) -> None:
         self._context, self._problem = context, problem
         self._heuristics = ["min_fill"] if problem.is_uniform else ["weighted_min_fill", "min_fill"]
-        self._rounds, self._sweeps, self.effort = 0, FIRST_SWEEPS, 0.0
+        self._rounds, self._idle_rounds, self._sweeps, self.effort = 0, 0, FIRST_SWEEPS, 0.0
         trees = self._fresh(self._heuristics[0])
         if hint is not None:
             trees.append(_native.tree_from_order(context, problem, hint))
@@ -38,7 +39,9 @@ class TreeSearch:
         self.first_effort = self.round_effort = self.effort
 
     def is_worth_a_round(self, max_effort: float) -> bool:
-        return self.effort + self.round_effort <= min(max_effort, EFFORT_SHARE * self.best.cost)
+        # A search that has stopped gaining, as on a clique, gets a smaller share.
+        share = EFFORT_SHARE / 2 ** max(0, self._idle_rounds - 2)
+        return self.effort + self.round_effort <= min(max_effort, share * self.best.cost)
 
     def round(self) -> float:
         """Returns its effort."""
@@ -49,6 +52,7 @@ class TreeSearch:
         trees = _native.anneal(self._context, starts, self._sweeps, [WARM, HOT], 2 * self._rounds)
         self.effort += sum(tree.effort for tree in trees)
         self.best = min(starts + trees, key=_cost)
+        self._idle_rounds = 0 if self.best.cost < MIN_GAIN * starts[0].cost else self._idle_rounds + 1
         self.round_effort = 2 * (self.effort - before) if self._rounds else 3 * self.first_effort
         self._sweeps *= 2 if self._rounds else 4
         self._rounds += 1
@@ -65,7 +69,7 @@ def fitted(context: _native.Context, search: TreeSearch, budget: Budget) -> _nat
     while reusing one small block of memory saves more than the repeated steps cost."""
     tree = search.best
     while tree.work <= budget.work and tree.cases < 2**40:
-        must = tree.memory > budget.memory
+        must = tree.memory > HEADROOM * (budget.memory - context.held)
         if not must and (tree.memory < CACHE_BYTES or tree.cost < 30 * search.first_effort):
             break
         shares = tree.shares(True)

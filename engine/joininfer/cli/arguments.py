@@ -41,9 +41,7 @@ def parser() -> argparse.ArgumentParser:
         )
         if model:
             added.add_argument("model", metavar=model, help=_MODEL)
-            added.add_argument(
-                "--uai-order", choices=UAI_ORDERS, help="agrum, for a UAI file that pyAgrum saved"
-            )
+            added.add_argument("--uai-order", choices=UAI_ORDERS, help="agrum, for a UAI file that pyAgrum saved")
         return added
 
     solve = command("solve", "compute all marginals and log10 Z")
@@ -59,9 +57,7 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
     solve.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")
     solve.add_argument("--memory-limit", metavar="SIZE", help="such as 4G; default: 3/4 of the machine's")
-    solve.add_argument(
-        "--work-limit", type=float, metavar="N", help=f"operations; default: {DEFAULT_WORK_LIMIT:.0e}"
-    )
+    solve.add_argument("--work-limit", type=float, metavar="N", help=f"operations; default: {DEFAULT_WORK_LIMIT:.0e}")
     solve.add_argument("--format", choices=("table", "json", "csv", "uai"), default="table")
     measure.add_argument("--format", choices=("table", "json"), default="table")
 

@@ -27,14 +27,10 @@ def solve(arguments: Namespace) -> None:
     read = time.perf_counter()
     answers = []
     with progress_line() as progress:
-        options = {
-            name: getattr(arguments, name) for name in ("strategy", "threads", "memory_limit", "work_limit")
-        }
+        options = {name: getattr(arguments, name) for name in ("strategy", "threads", "memory_limit", "work_limit")}
         if cases is None:
             result = joininfer.solve(model, evidence, likelihoods=likelihoods, progress=progress, **options)
-            answers.append(
-                output.Answer(None, result, result.joint(arguments.joint) if arguments.joint else None)
-            )
+            answers.append(output.Answer(None, result, result.joint(arguments.joint) if arguments.joint else None))
         else:
             solver = joininfer.Solver(model, progress=progress, **options)
             for done, (label, observed) in enumerate(cases):
@@ -43,9 +39,7 @@ def solve(arguments: Namespace) -> None:
                 try:
                     result = solver.solve(observed, likelihoods=likelihoods)
                     answers.append(
-                        output.Answer(
-                            label, result, result.joint(arguments.joint) if arguments.joint else None
-                        )
+                        output.Answer(label, result, result.joint(arguments.joint) if arguments.joint else None)
                     )
                 except ImpossibleEvidenceError:
                     answers.append(output.Answer(label, None, None))
@@ -55,9 +49,7 @@ def solve(arguments: Namespace) -> None:
     if impossible := [quoted(answer.case) for answer in answers if answer.result is None]:
         sys.stdout.flush()
         more = f" and {len(impossible) - 10} more" if len(impossible) > 10 else ""
-        raise ImpossibleEvidenceError(
-            f"the evidence has probability zero in case {', '.join(impossible[:10])}{more}"
-        )
+        raise ImpossibleEvidenceError(f"the evidence has probability zero in case {', '.join(impossible[:10])}{more}")
 
 
 def measure(arguments: Namespace) -> None:
@@ -75,9 +67,7 @@ def measure(arguments: Namespace) -> None:
 def convert(arguments: Namespace) -> None:
     model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
     if os.path.exists(arguments.output) and os.path.samefile(arguments.model, arguments.output):
-        raise InputError(
-            f"{arguments.output} is the input; writing it anew would lose its comments and layout"
-        )
+        raise InputError(f"{arguments.output} is the input; writing it anew would lose its comments and layout")
     joininfer.save(model, arguments.output)
 
 

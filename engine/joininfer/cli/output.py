@@ -88,9 +88,7 @@ def write_csv(report: Report) -> None:
 def write_uai(report: Report) -> None:
     result = report.answers[0].result
     assert result is not None
-    rows = [
-        " ".join(map(repr, [len(marginal), *marginal.values()])) for marginal in result.marginals.values()
-    ]
+    rows = [" ".join(map(repr, [len(marginal), *marginal.values()])) for marginal in result.marginals.values()]
     print("MAR", " ".join([str(len(rows)), *rows]), sep="\n")
 
 

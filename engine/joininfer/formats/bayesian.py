@@ -95,9 +95,7 @@ class NetworkBuilder:
             raise self.source.error(len(self.source.text), "the network declares no variable")
         for name, offset in self._offsets.items():
             if name not in self._tables:
-                raise self.source.error(
-                    offset, f"variable {quoted(name)} has no table; is the file truncated?"
-                )
+                raise self.source.error(offset, f"variable {quoted(name)} has no table; is the file truncated?")
         if cycle := find_cycle({name: factor.scope[:-1] for name, factor in self._tables.items()}):
             raise self.source.error(self._offsets[cycle[0]], describe_cycle(cycle))
         return Model(self.states, self._tables.values())

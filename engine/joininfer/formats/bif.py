@@ -22,9 +22,7 @@ _NOISE = re.compile(rf'(?=["/])(?:({STRING})|//.*|/\*(?s:.*?)(?:\*/|\Z))')
 _SKIP_PROPERTY = pattern(_PROPERTY.removeprefix(r"(?<=[{;\n])[ \t]*+"))
 _NETWORK = pattern(rf'network\b(?:{STRING}|[^"{{}}])*+\{{')
 _VARIABLE = pattern(rf'variable\b((?:{STRING}|[^"{{}};])*+)\{{')
-_TYPE = pattern(
-    rf'type\s+discrete\s*+\[\s*+(\d{{1,18}})\s*+\]\s*+=?\s*+\{{((?:{STRING}|[^"{{}}])*+)\}}\s*+;?'
-)
+_TYPE = pattern(rf'type\s+discrete\s*+\[\s*+(\d{{1,18}})\s*+\]\s*+=?\s*+\{{((?:{STRING}|[^"{{}}])*+)\}}\s*+;?')
 _PROBABILITY = pattern(rf'probability\s*+\(((?:{STRING}|[^"{{}};])*+)\{{')
 _ENTRY = pattern(rf'(?:\(((?:[^"();]++|{STRING}|\([^"();]*+\))*+)\)|(table|default)\b)([^;{{}}()]*+);')
 _WORD = re.compile(rf'{STRING}|[^\s,|"]+')
@@ -92,9 +90,7 @@ def _read_variable(lexer: Lexer, network: NetworkBuilder, opening: re.Match[str]
             if len(states) != int(match[2]):
                 states = _phrases(match[3])
             if len(states) != int(match[2]) or not match[3].strip():
-                cause = (
-                    f"variable {quoted(name)} declares {match[2]} states and lists {len(_words(match[3]))}"
-                )
+                cause = f"variable {quoted(name)} declares {match[2]} states and lists {len(_words(match[3]))}"
                 raise lexer.source.error(match.start(1), cause)
     if states is None:
         raise lexer.source.error(opening.start(1), f"variable {quoted(name)} has no discrete type")
@@ -159,11 +155,7 @@ def write(model: Model) -> str:
     lines = ["network unknown {", "}"]
     states = {name: [_name(state) for state in labels] for name, labels in model.variables.items()}
     for name, labels in states.items():
-        lines += [
-            f"variable {_name(name)} {{",
-            f"  type discrete [ {len(labels)} ] {{ {', '.join(labels)} }};",
-            "}",
-        ]
+        lines += [f"variable {_name(name)} {{", f"  type discrete [ {len(labels)} ] {{ {', '.join(labels)} }};", "}"]
     for factor in model.factors:
         *parents, child = factor.scope
         text = _native.format_numbers(model.table(factor).ravel(), len(states[child])).replace(" ", ", ")

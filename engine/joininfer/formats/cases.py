@@ -34,7 +34,8 @@ def load_cases(path: PathLike, model: Model) -> list[tuple[str, dict[str, str]]]
     for line, title in tables[-table][:-first]:
         if title[0].casefold() in folded:
             raise InputError(f"{path}, line {line}: the header has fewer columns than the rows below it")
-    line, cases = rows[0][0], []
+    line = rows[0][0]
+    cases: list[tuple[str, dict[str, str]]] = []
     try:
         header = [_column(model, cell) for cell in rows[0][1]]
         if (repeat := first_repeat(name for name in header if name in model.variables)) is not None:

@@ -26,9 +26,7 @@ class NumberStream:
 
     def error(self, cause: str, position: int | None = None) -> InputError:
         """An error at the number read last, or at `position`."""
-        return InputError(
-            f"{self.where(max(self.position - 1, 0) if position is None else position)}: {cause}"
-        )
+        return InputError(f"{self.where(max(self.position - 1, 0) if position is None else position)}: {cause}")
 
     def located(self, error: JoinInferError) -> JoinInferError:
         return type(error)(f"{self.where(max(self.position - 1, 0))}: {error}")
@@ -91,4 +89,4 @@ class NumberStream:
 
     def end(self) -> None:
         if self.remaining:
-            raise self.error(f"{self.remaining} numbers follow the last table", self.position)
+            raise self.error(f"more numbers follow the last table ({self.remaining} in all)", self.position)

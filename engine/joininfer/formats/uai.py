@@ -40,8 +40,7 @@ def read(source: Source, order: str | None) -> Model:
         if order == "agrum":
             scopes = [scope[-2::-1] + scope[-1:] for scope in scopes]
     factors = [
-        Factor(scope, stream.table([sizes[int(v)] for v in scope], f"table {i}"))
-        for i, scope in enumerate(scopes)
+        Factor(scope, stream.table([sizes[int(v)] for v in scope], f"table {i}")) for i, scope in enumerate(scopes)
     ]
     stream.end()
     return Model({str(v): size for v, size in enumerate(sizes)}, factors)

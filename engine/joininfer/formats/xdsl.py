@@ -20,8 +20,11 @@ def read(source: Source, root: Element) -> Model:
             cause = f"{quoted(name)} is a {node.tag} node; only {', '.join(_TABLES)} nodes are supported"
             raise source.error(node.offset, cause)
         network.declare(node.offset, name, [state.attributes.get("id", "") for state in node.all("state")])
+    # aGrUM names itself here, and unlike GeNIe lists the entries with the first parent fastest.
+    writers = [genie.attributes.get("app", "") for part in root.all("extensions") for genie in part.all("genie")]
+    direction = -1 if any(writer.startswith("aGrUM") for writer in writers) else 1
     for node in nodes:
-        child, parents = node.attributes["id"], " ".join(node.texts("parents")).split()
+        child, parents = node.attributes["id"], " ".join(node.texts("parents")).split()[::direction]
         shape = network.shape(node.offset, child, parents)
         network.add(node.offset, child, parents, _TABLES[node.tag](network, node, child, shape))
     return network.finish()
@@ -34,9 +37,7 @@ def _cpt(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, .
 
 def _deterministic(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, ...]) -> Floats:
     results = node.one(network.source, "resultingstates")
-    states = np.array(
-        [network.row(results.offset, [child], [state]) for state in results.text.split()], float
-    )
+    states = np.array([network.row(results.offset, [child], [state]) for state in results.text.split()], float)
     chosen = network.shaped(results.offset, child, states, shape[:-1])
     return np.asarray(chosen[..., None] == np.arange(shape[-1]), np.float64)
 
@@ -52,9 +53,7 @@ def _noisy_max(network: NetworkBuilder, node: Element, child: str, shape: tuple[
     for size in sizes:
         order = strengths[start : start + size]
         if sorted(order) != list(range(size)):
-            raise source.error(
-                node.offset, f"the strengths of {quoted(child)} do not order a parent's states"
-            )
+            raise source.error(node.offset, f"the strengths of {quoted(child)} do not order a parent's states")
         cause, table = rows[start + np.argsort(order)], table[..., None, :]
         # Sums of products only: a difference of cumulative sums would lose small probabilities.
         with np.errstate(over="ignore", invalid="ignore"):

@@ -29,9 +29,7 @@ def _add_table(network: NetworkBuilder, definition: Element) -> None:
     shape = network.shape(definition.offset, child, parents)
     table = np.full(shape, np.nan)
     for default in definition.all("default"):
-        table[...] = network.shaped(
-            default.offset, child, default.one(source, "table").weights(source), shape[-1:]
-        )
+        table[...] = network.shaped(default.offset, child, default.one(source, "table").weights(source), shape[-1:])
     if definition.all("table"):
         whole = definition.one(source, "table")
         arrange = network.shaped if definition.tag == "definition" else network.child_slowest

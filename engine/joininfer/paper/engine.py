@@ -29,10 +29,7 @@ class PaperEngine:
         is_free[list(query.observed)] = False
         marginals[np.repeat(is_free, model._sizes)] = inference.marginals
         marginals[[model._offsets[v] + state for v, state in query.observed.items()]] = 1
-        bags = [
-            ([free[v] for v in bag.variables], used)
-            for bag, used in zip(inference.bags, inference.strategies)
-        ]
+        bags = [([free[v] for v in bag.variables], used) for bag, used in zip(inference.bags, inference.strategies)]
         return Posterior(inference.log_z, marginals, bags)
 
     def probabilities(self, query: Query, entries: Sequence[tuple[tuple[int, ...], Ints]]) -> list[Floats]:
@@ -50,9 +47,7 @@ class PaperEngine:
 
     def _join_infer(self, query: Query, entries: Sequence[tuple[tuple[int, ...], Ints]]) -> Inference:
         names = list(self._model.variables)
-        model = self._model.observe(
-            {names[v]: self._model.variables[names[v]][s] for v, s in query.observed.items()}
-        )
+        model = self._model.observe({names[v]: self._model.variables[names[v]][s] for v, s in query.observed.items()})
         scopes: list[tuple[int, ...]] = []
         tables: list[Floats | Entries] = []
         soft = [((v,), np.arange(len(weights))[:, None], weights) for v, weights in query.likelihoods.items()]

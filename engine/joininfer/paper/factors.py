@@ -15,11 +15,7 @@ class FactorTables:
     """Converts a factor on first use, rescaled, and remembers the scale."""
 
     def __init__(
-        self,
-        kernels: Kernels,
-        variables: int,
-        scopes: Sequence[Scope],
-        tables: Sequence[Floats | Entries | Listing],
+        self, kernels: Kernels, variables: int, scopes: Sequence[Scope], tables: Sequence[Floats | Entries | Listing]
     ) -> None:
         self.kernels, self.scopes = kernels, scopes
         self._variables, self._tables = variables, tables
@@ -30,9 +26,7 @@ class FactorTables:
 
     def listing(self, f: int) -> Listing:
         if f not in self._listings:
-            self._listings[f], self._log_scales[f] = self.kernels.load_listing(
-                self.scopes[f], self._tables[f]
-            )
+            self._listings[f], self._log_scales[f] = self.kernels.load_listing(self.scopes[f], self._tables[f])
         return self._listings[f]
 
     def dense(self, f: int) -> Dense:

@@ -47,9 +47,7 @@ def join_infer(
         marginals = variable_marginals(kernels, bags, products, sizes)
         homes = {f: product for bag, product in zip(bags, products) for f in bag.factors if wanted_factors}
         by_factor = {
-            f: as_listing(kernels, kernels.marginal(homes[f], scopes[f])).entries()
-            for f in wanted_factors
-            if scopes[f]
+            f: as_listing(kernels, kernels.marginal(homes[f], scopes[f])).entries() for f in wanted_factors if scopes[f]
         }
         return Inference(log_z, marginals, bags, strategies, by_factor)
 
@@ -60,9 +58,7 @@ def join_infer(
     return infer(logarithmic=True)
 
 
-def _refuse_if_too_wide(
-    budget: Budget, bags: list[Bag], tables: Sequence[Floats | Entries], strategy: str
-) -> None:
+def _refuse_if_too_wide(budget: Budget, bags: list[Bag], tables: Sequence[Floats | Entries], strategy: str) -> None:
     """Where the size of the products is known beforehand: if they are dense, or if no factor has a zero."""
     rho = sum(bag.size for bag in bags)
     entry_bytes = 8 if strategy == "pairwise" or (strategy == "hyjar" and rho <= hyjar.MAX_DENSE_RHO) else 16

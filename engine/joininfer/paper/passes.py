@@ -45,9 +45,7 @@ def down_pass(kernels: Kernels, bags: Sequence[Bag], products: list[Table], mess
         kernels.multiply(products[position], down)
 
 
-def variable_marginals(
-    kernels: Kernels, bags: Sequence[Bag], posteriors: list[Table], sizes: Sequence[int]
-) -> Floats:
+def variable_marginals(kernels: Kernels, bags: Sequence[Bag], posteriors: list[Table], sizes: Sequence[int]) -> Floats:
     """All states in a row. Each variable is read from the smallest bag that holds it."""
     offsets = [0, *accumulate(sizes)]
     marginals = np.zeros(offsets[-1])

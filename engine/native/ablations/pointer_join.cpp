@@ -44,7 +44,8 @@ struct PointerSearch {
   void bind(size_t depth, double value) {
     if (depth == levels.size()) return product.append(index.data(), value);
     const auto& positions = levels[depth];
-    for (uint32_t state = 0; positions.empty() && state < product.axes[depth].size; ++state) descend(depth, state, value);
+    for (uint32_t state = 0; positions.empty() && state < product.axes[depth].size; ++state)
+      descend(depth, state, value);
     for (Position* p : positions) p->at = 0;
     uint32_t target = 0;
     for (size_t turn = 0, agreed = 0; !positions.empty(); turn = turn + 1 < positions.size() ? turn + 1 : 0) {

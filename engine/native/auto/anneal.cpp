@@ -12,9 +12,11 @@ constexpr double kMoveEffort = 30, kVariableEffort = 1.1, kNodeEffort = 200;
 
 class Annealer {
  public:
-  Annealer(Tree& tree, uint32_t seed) : tree_(tree), random_{seed}, marks_(tree.sizes.size()), scope_(marks_.size() + 1) {
+  Annealer(Tree& tree, uint32_t seed)
+      : tree_(tree), random_{seed}, marks_(tree.sizes.size()), scope_(marks_.size() + 1) {
     for (size_t i = 0; i < fractions_.size(); ++i) fractions_[i] = std::exp2(double(i) / fractions_.size());
-    for (size_t v = 0; v < marks_.size(); ++v) marks_[v].bits = int32_t(std::lround(std::log2(tree.sizes[v]) * (1 << kFraction)));
+    for (size_t v = 0; v < marks_.size(); ++v)
+      marks_[v].bits = int32_t(std::lround(std::log2(tree.sizes[v]) * (1 << kFraction)));
     std::vector<char> seen(marks_.size());
     for (const Tree::Node& node : tree.nodes) {
       const int64_t terms = node.left < 0 ? 0 : std::lround(std::log2(tree.terms_of(node, seen)) * (1 << kFraction));
@@ -29,7 +31,8 @@ class Annealer {
     double total = 0;
     costs_.assign(bits_.size(), 0);
     for (size_t n = 0; n < bits_.size(); ++n)
-      if (const Tree::Node& node = tree_.nodes[n]; node.left >= 0) total += costs_[n] = cost(node.left, node.right, bits_[n].size, bits_[n].terms);
+      if (const Tree::Node& node = tree_.nodes[n]; node.left >= 0)
+        total += costs_[n] = cost(node.left, node.right, bits_[n].size, bits_[n].terms);
     const double least = std::max(step_cost(0, 0, 32, 0), all ? 0 : 2e-3 * total / double(bits_.size()));
     steps_.clear();
     for (size_t n = bits_.size(); n--;)
@@ -130,7 +133,8 @@ Tree anneal(Context& context, const Tree& start, size_t sweeps, double temperatu
   const size_t per_level = std::max<size_t>(sweeps / kLevels, 4);
   for (size_t sweep = 0; sweep < sweeps; ++sweep) {
     const double before = annealer.effort, left = double(sweeps - sweep) / double(sweeps);
-    if (sweep % per_level == 0) annealer.set_temperature(temperature * std::max(0.0, left - double(per_level) / double(sweeps)));
+    if (sweep % per_level == 0)
+      annealer.set_temperature(temperature * std::max(0.0, left - double(per_level) / double(sweeps)));
     if (sweep % 8 < 2) annealer.choose_steps(sweep % 8 == 0);
     annealer.sweep();
     context.spend(uint64_t(annealer.effort - before));

@@ -9,10 +9,17 @@ class Program::Execution {
   static constexpr bool kLogarithmic = std::is_same_v<S, Logarithmic>;
 
  public:
-  Execution(Context& context, const Program& program, Arena& arena, const std::vector<uint32_t>& states, double* marginals)
-      : context_(context), program_(program), problem_(program.problem_), states_(states), marginals_(marginals),
-        tables_(arena.aligned()), weights_(problem_.states()),
-        is_weighted_(problem_.sizes.size()), scales_(program.steps_.size(), S::one) {}
+  Execution(Context& context, const Program& program, Arena& arena, const std::vector<uint32_t>& states,
+            double* marginals)
+      : context_(context),
+        program_(program),
+        problem_(program.problem_),
+        states_(states),
+        marginals_(marginals),
+        tables_(arena.aligned()),
+        weights_(problem_.states()),
+        is_weighted_(problem_.sizes.size()),
+        scales_(program.steps_.size(), S::one) {}
 
   double run(const double* log_weights) {
     const RangeGuard guard;
@@ -107,9 +114,8 @@ class Program::Execution {
     double peak = S::zero;
     for (size_t i = 0; i < step.size; i += step.size / 64 * 2 + 1) peak = std::max(peak, out[i]);
     if (is_moderate(peak)) return;
-    in_pieces(context_, step.size, [&](size_t begin, size_t end) {
-      peak = std::max(peak, largest(out + begin, end - begin, S::zero));
-    });
+    in_pieces(context_, step.size,
+              [&](size_t begin, size_t end) { peak = std::max(peak, largest(out + begin, end - begin, S::zero)); });
     if (is_moderate(peak) || peak == S::zero) return;
     scales_[s] = S::scale_of(peak);
     divide_by_scale(s);
@@ -137,7 +143,8 @@ class Program::Execution {
       for (size_t i = 0; i < count; ++i) values[i] = S::to_weight(S::times(values[i], derivative[offsets[i]]));
       for (const Column& column : columns) {
         double* marginal = marginals_ + problem_.offsets[column.axis.variable];
-        for (size_t i = 0; column.hosts && i < count; ++i) marginal[column.axis.get(factor.index(first + i))] += values[i];
+        for (size_t i = 0; column.hosts && i < count; ++i)
+          marginal[column.axis.get(factor.index(first + i))] += values[i];
       }
     });
   }
@@ -168,7 +175,8 @@ double Program::run(Context& context, Arena& arena, const double* log_weights, c
                     bool logarithmic, double* marginals) const {
   if (arena.entries != entries_) throw std::invalid_argument("the arena is for another program");
   if (states.size() != conditions_) throw std::invalid_argument("each conditioned variable needs a state");
-  return with_semiring(logarithmic, [&]<class S>(S) { return Execution<S>(context, *this, arena, states, marginals).run(log_weights); });
+  return with_semiring(
+      logarithmic, [&]<class S>(S) { return Execution<S>(context, *this, arena, states, marginals).run(log_weights); });
 }
 
 }  // namespace joininfer

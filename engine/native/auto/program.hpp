@@ -15,8 +15,8 @@ class Program {
   Program(Context& context, const Problem& problem, const Tree& tree);
 
   // Returns log Z for one case of the conditioned variables, and writes the marginals unless Z is zero.
-  double run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states, bool logarithmic,
-             double* marginals) const;
+  double run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
+             bool logarithmic, double* marginals) const;
 
   const Problem& problem() const { return problem_; }
   size_t entries() const { return entries_; }

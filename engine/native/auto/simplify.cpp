@@ -27,9 +27,16 @@ class WorkList {
 class Simplifier {
  public:
   Simplifier(Context& context, const Problem& problem, const bool* allowed, bool thorough)
-      : context_(context), original_(problem), thorough_(thorough), alive_(allowed, allowed + problem.states()),
-        log_weights_(problem.states()), counts_(problem.sizes.size()), merged_(problem.sizes.size()),
-        holders_(problem.sizes.size()), gone_(problem.factors.size()), to_revise_(gone_.size()),
+      : context_(context),
+        original_(problem),
+        thorough_(thorough),
+        alive_(allowed, allowed + problem.states()),
+        log_weights_(problem.states()),
+        counts_(problem.sizes.size()),
+        merged_(problem.sizes.size()),
+        holders_(problem.sizes.size()),
+        gone_(problem.factors.size()),
+        to_revise_(gone_.size()),
         to_rewrite_(gone_.size()) {
     const auto degrees = problem.degrees();
     for (size_t v = 0; v < counts_.size(); ++v) {
@@ -49,8 +56,10 @@ class Simplifier {
     // Rewrites rely on every factor listing exactly the states that are alive, so revisions come first.
     while (!to_revise_.empty() || !to_rewrite_.empty()) {
       context_.spend(64);
-      if (to_revise_.empty()) rewrite(to_rewrite_.take());
-      else if (!revise(to_revise_.take())) return std::nullopt;
+      if (to_revise_.empty())
+        rewrite(to_rewrite_.take());
+      else if (!revise(to_revise_.take()))
+        return std::nullopt;
     }
     return compacted();
   }
@@ -83,8 +92,10 @@ class Simplifier {
     if (!factor.axes.empty()) keep_supported(f, factor.axes[0]);
     for (size_t row = 0; row < factor.rows(); ++row) {
       const double log = std::log(factor.values[row]);
-      if (factor.axes.empty()) log_constant_ += log;
-      else log_weights_[original_.offsets[factor.axes[0].variable] + factor.axes[0].get(factor.index(row))] += log;
+      if (factor.axes.empty())
+        log_constant_ += log;
+      else
+        log_weights_[original_.offsets[factor.axes[0].variable] + factor.axes[0].get(factor.index(row))] += log;
     }
     gone_[f] = true;
     return true;
@@ -166,8 +177,10 @@ class Simplifier {
       for (size_t s = original_.offsets[v]; s < original_.offsets[v + 1]; ++s) {
         if (!alive_[s]) continue;
         states[s] = counts_[v] > 1 ? int64_t(reduction.log_weights.size()) : Reduction::kCertain;
-        if (counts_[v] > 1) reduction.log_weights.push_back(log_weights_[s]);
-        else log_constant_ += log_weights_[s];
+        if (counts_[v] > 1)
+          reduction.log_weights.push_back(log_weights_[s]);
+        else
+          log_constant_ += log_weights_[s];
       }
     }
     for (auto merge = merges_.rbegin(); merge != merges_.rend(); ++merge)

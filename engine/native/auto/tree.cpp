@@ -147,8 +147,10 @@ Tree tree_from_order(Context& context, const Problem& problem, const Scope& orde
   const auto add = [&](Tree::Node node) { return tree.nodes.push_back(std::move(node)), int(tree.nodes.size()) - 1; };
   const auto file = [&](int n) {
     const Scope& scope = tree.nodes[n].scope;
-    if (scope.empty()) tree.roots.push_back(n);
-    else next[n] = std::exchange(first[std::ranges::min(scope, {}, [&](int v) { return rank[v]; })], n);
+    if (scope.empty())
+      tree.roots.push_back(n);
+    else
+      next[n] = std::exchange(first[std::ranges::min(scope, {}, [&](int v) { return rank[v]; })], n);
   };
   for (Scope& scope : shared_scopes(problem, holders)) file(add({-1, -1, std::move(scope)}));
   for (const Listing& factor : problem.factors) tree.leaf_cost += kLeafCost + kRowCost * double(factor.rows());

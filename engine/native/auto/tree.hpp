@@ -21,7 +21,7 @@ struct Tree {
   std::vector<uint32_t> sizes;
   std::vector<Node> nodes;  // node i is factor i, for as many as there are
   std::vector<int> roots;
-  Scope conditioned;        // left out of every scope: the tree is run once per combination of their states
+  Scope conditioned;  // left out of every scope: the tree is run once per combination of their states
   double leaf_cost = 0;
 
   // Set by `assess`, over all cases.

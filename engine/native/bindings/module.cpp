@@ -13,14 +13,16 @@ NB_MODULE(_native, m) {
   nb::exception<Cancelled>(m, "Cancelled");
 
   nb::class_<Context>(m, "Context")
-      .def("__init__", [](Context* self, size_t memory_limit, int threads, nb::callable report) {
-        new (self) Context(memory_limit, threads, [report] {
-          nb::gil_scoped_acquire held;
-          if (PyErr_CheckSignals()) throw nb::python_error();
-          report();
-        });
-      })
+      .def("__init__",
+           [](Context* self, size_t memory_limit, int threads, nb::callable report) {
+             new (self) Context(memory_limit, threads, [report] {
+               nb::gil_scoped_acquire held;
+               if (PyErr_CheckSignals()) throw nb::python_error();
+               report();
+             });
+           })
       .def_prop_ro("spent", &Context::spent)
+      .def_prop_ro("held", [](const Context& context) { return context.memory->held(); })
       .def("cancel", &Context::cancel);
 
   m.def("instruction_sets", &instruction_sets);

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+CORES ?= $(shell getconf _NPROCESSORS_ONLN)
+# The pinned versions are tested on Python 3.11. CONSTRAINTS= takes the newest instead.
+CONSTRAINTS ?= constraints.txt
+RESULTS ?= results/reference
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet $(if $(CONSTRAINTS),-c $(CONSTRAINTS))
+INSTALLED := .venv/installed
+
+.PHONY: run test lint sanitize redraw install
+
+run: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The kernels' tests under AddressSanitizer and UBSan, on a build of their own.
+sanitize: $(INSTALLED)
+	.ci/sanitize
+
+# Every table and figure, from the CSVs alone.
+redraw: $(INSTALLED)
+	$(BIN)/python -m analysis $(RESULTS)
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml $(CONSTRAINTS) $(shell find engine/native -type f)
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "JoinInfer needs Python 3.11 or later: make PYTHON=...")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) -e ".[dev]"
+	touch $@

@@ -1,0 +1,21 @@
+# conda env create -f environment.yml, from this folder. pyproject.toml has the same list.
+name: joininfer
+channels: [conda-forge]
+dependencies:
+  - python>=3.11
+  - cxx-compiler
+  - pip
+  - pip:
+      - jinja2>=3.1
+      - jsonschema>=4.18
+      - matplotlib>=3.8
+      - networkx>=3.2
+      - numpy>=2.0
+      - ortools>=9.10
+      - pandas>=2.2
+      - psutil>=5.9
+      - pyagrum>=2.0
+      - python-sat>=1.8.dev13
+      - pyyaml>=6.0
+      - snakemake>=9.0,<10
+      - .
