@@ -14,7 +14,7 @@ VERDICTS = {True: "reproduced", False: "not reproduced", None: "not testable in 
 # A claim about a set of networks needs at least this part of them.
 QUORUM = 0.5
 BAND_SIZES = {1: 8, 2: 11, 3: 5, 4: 7, 5: 15, 6: 6}
-NOISE, SHARE_SLACK = 0.02, 0.15
+SHARE_SLACK = 0.15
 
 
 class Claim(NamedTuple):
@@ -98,12 +98,12 @@ def _projections(study: Study) -> Claim:
     claim = Claim(
         "0/1 projections help on some networks and hurt on more",
         "help on 20, hurt on 29, of 52",
-        "counting differences over 2%, both shares are within 15 points of the paper's",
+        "counting any difference, as the paper does, both shares are within 15 points of the paper's",
     )
     pairs = [(study.cell(name, "projections"), study.cell(name, "multiway")) for name in study.names("paper")]
     pairs = [(a, b) for a, b in pairs if a.was_run and b.was_run and (a.is_timed or b.is_timed)]
-    helps = sum(a.seconds * (1 + NOISE) < b.seconds for a, b in pairs)
-    hurts = sum(b.seconds * (1 + NOISE) < a.seconds for a, b in pairs)
+    helps = sum(a.seconds < b.seconds for a, b in pairs)
+    hurts = sum(b.seconds < a.seconds for a, b in pairs)
     claim = claim._replace(ours=f"help on {helps}, hurt on {hurts}, of {len(pairs)}")
     if len(pairs) < QUORUM * 52:
         return claim

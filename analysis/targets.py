@@ -89,7 +89,7 @@ def _memory(study: Study) -> Target:
         if peaks and (ours := study.cell(name, "auto")).counts:
             ratios[name] = min(peaks) / (ours.median("memory_mb") or 1)
     return _at_least(
-        Target("libDAI's or Merlin's peak memory, whichever is lower, over auto's", "at least 2×"), ratios, 2
+        Target("The lower of libDAI's and Merlin's peak memory, over auto's", "at least 2×"), ratios, 2
     )
 
 
@@ -117,7 +117,7 @@ def table(study: Study) -> Table:
         "targets",
         "The engine's targets",
         "Solve times on one thread, planning included. The best peer is the fastest of those in this run on each "
-        f"network; networks that it solves within {MIN_PEER_S * 1000:.0f} ms, or not at all, are left out of the bands.",
+        f"network; networks that it solves within {MIN_PEER_S * 1000:.0f} ms, or not at all, are left out.",
         {"work": "Work", "target": "Target", "ours": "This run", "verdict": "Verdict"},
     )
     for target in targets(study):

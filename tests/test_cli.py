@@ -96,6 +96,7 @@ def test_exit_statuses(run, write, tmp_path):
     assert "cannot read" in run("solve", tmp_path / "absent.bif", status=2)
     assert "did you mean 'rain'" in run("solve", GARDEN, "--variable", "rian", status=2)
     assert "line 3: unknown state" in run("solve", GARDEN, "--cases", write("rain\nno\nperhaps\n"), status=2)
+    assert "line 3: the row has 1" in run("solve", GARDEN, "--cases", write("id,rain\n1,no\nTotal\n"), status=2)
     assert "both" in run("solve", GARDEN, "--observe", "rain=no", "--observe", "rain=yes", status=2)
     assert "probability zero" in run("solve", GARDEN, "--evidence", write("3 1 0 2 0 3 2"), status=3)
     joininfer.save(clique(50), tmp_path / "wide.uai")

@@ -53,13 +53,25 @@ def test_a_bayes_header_is_not_taken_at_its_word(write):
     assert result.marginals["0"] == {"0": 0, "1": 1}
 
 
-def test_a_uai_file_from_pyagrum_warns_and_can_be_read_as_meant(write, tmp_path):
+def test_doubtful_bytes_and_empty_evidence_do_not_pass_in_silence(write, garden):
+    with pytest.raises(InputError, match="line 2: a byte here is not UTF-8"):
+        joininfer.read_text(write("été à Noël\n".encode() + b"\xe9"))
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        joininfer.read_text(write("дождь".encode("cp1251")))
+    assert joininfer.read_text(write("groß–süß".encode("cp1252"))) == "groß–süß"
+    with pytest.warns(UserWarning, match="nothing is observed"):
+        assert joininfer.load_evidence(write(""), garden) == {}
+
+
+def test_a_uai_file_from_pyagrum_warns_and_can_be_read_as_meant(tmp_path):
     gum = pytest.importorskip("pyagrum")
-    path = tmp_path / "saved.uai"
-    gum.saveBN(gum.loadBN(str(write(SAMPLES["xmlbif_0.3"], "n.bifxml"))), str(path))
+    gum.initRandom(1)
+    network, path = gum.fastBN("a[3]->c[4]<-b[2]"), tmp_path / "saved.uai"
+    gum.saveBN(network, str(path))
     with pytest.warns(UserWarning, match="--uai-order agrum"):
         joininfer.load(path)
-    assert flat(joininfer.solve(joininfer.load(path, uai_order="agrum"))) == pytest.approx(MARGINALS, abs=1e-6)
+    meant = flat(joininfer.solve(joininfer.from_pyagrum(network)))
+    assert flat(joininfer.solve(joininfer.load(path, uai_order="agrum"))) == pytest.approx(meant, abs=1e-5)
 
 
 @pytest.mark.parametrize("suffix", ["bif", "net", "xdsl", "bifxml"])

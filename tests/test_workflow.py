@@ -82,7 +82,8 @@ def test_a_whole_run_then_additions_then_an_edited_plot(folder):
     assert all(second[key]["process_s"] == row["process_s"] for key, row in first.items() if row["status"] == "ok")
     assert (second[NAME, "late", "1"]["agreement"], second["grid", "auto", "1"]["status"]) == ("disagrees", "ok")
 
-    (folder / "analysis" / "style.py").touch()
+    with (folder / "analysis" / "style.py").open("a") as style:
+        style.write("GREY = '#555555'\n")
     log = snakemake(folder)
     assert "Rule: draw" in log and "Rule: time" not in log
 

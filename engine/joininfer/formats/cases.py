@@ -71,7 +71,8 @@ def _column(model: Model, cell: str) -> str:
 
 
 def _case(model: Model, header: list[str], cells: list[str], label: str) -> tuple[str, dict[str, str]]:
-    if any(cells[len(header) :]):
+    # Some spreadsheets drop a row's empty last cells, but a label alone is more likely a footer.
+    if any(cells[len(header) :]) or (len(cells) == 1 < len(header) and header[0] not in model.variables):
         raise InputError(f"the row has {len(cells)} cells, and the header {len(header)}")
     evidence = {}
     for position, (name, cell) in enumerate(zip(header, cells)):

@@ -1,5 +1,7 @@
 """Evidence files: UAI and Ergo index pairs, or lines of NAME=STATE."""
 
+import warnings
+
 from joininfer.errors import InputError, JoinInferError, quoted
 from joininfer.formats.ergo import COMMENT
 from joininfer.formats.stream import NumberStream
@@ -12,6 +14,9 @@ def load_evidence(path: PathLike, model: Model) -> dict[str, str]:
     """The observed state of each variable that the file names."""
     text = read_text(path)
     numeric = strip_comments(blank(COMMENT, text))
+    if not numeric.strip():
+        warnings.warn(f"{path}: the file is empty, so nothing is observed", stacklevel=2)
+        return {}
     if "=" in numeric:
         return _named(Source(str(path), text), model)
     return _indexed(NumberStream(Source(str(path), numeric)), model)
@@ -43,8 +48,6 @@ def _named(source: Source, model: Model) -> dict[str, str]:
 
 
 def _indexed(stream: NumberStream, model: Model) -> dict[str, str]:
-    if not stream.remaining:
-        return {}
     count = stream.whole("the number of observations")
     # A count and its pairs are an odd number of tokens; a leading sample count of 1 makes them even.
     if count == 1 and stream.remaining % 2:

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -81,7 +82,7 @@ def _gunzip(path: PathLike, data: bytes) -> bytes:
 
 def _decode(path: PathLike, data: bytes) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:64]:
+    if not encodings and 4 * data[:64].count(0) > len(data[:64]):
         encodings = ["utf-16-be" if data[0:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"]
     if not encodings:
         declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data[:200], re.I)
@@ -95,8 +96,20 @@ def _decode(path: PathLike, data: bytes) -> str:
         except (UnicodeError, LookupError):
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                _question_code_page(path, data)
             return text
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _question_code_page(path: PathLike, data: bytes) -> None:
+    """Nearly any bytes pass for Windows-1252, so names could be garbled without a word."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * damaged:
+        raise Source(str(path), text).error(text.index("\ufffd"), "a byte here is not UTF-8, unlike the rest")
+    if re.search(rb"[\x80-\xff]{4}", data):
+        warnings.warn(f"{path}: read as Windows-1252; if its names look wrong, save it as UTF-8", stacklevel=4)
 
 
 def blank(pattern: str, text: str) -> str:
