@@ -48,7 +48,7 @@ class Buffer {
   }
 
   void shrink() {
-    if (size_ == 0 || capacity_ - size_ < 512) return;
+    if (size_ == 0 || capacity_ - size_ <= size_ / 8) return;
     if (void* shrunk = std::realloc(data_, size_ * sizeof(T))) {
       budget_->release((capacity_ - size_) * sizeof(T));
       data_ = static_cast<T*>(shrunk), capacity_ = size_;

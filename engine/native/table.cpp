@@ -63,7 +63,8 @@ Listing list_entries(Context& context, const Axes& axes, const double* values, b
     }
   };
   // Most factors fit the first block, which saves growing the lists.
-  listing.indices.extend(std::min<size_t>(size, 512) * words), listing.values.extend(std::min<size_t>(size, 512));
+  const double block = double(std::min<size_t>(size, 512));
+  listing.indices = Buffer<Word>(context, block * double(words)), listing.values = Buffer<double>(context, block);
   size_t rows = 0;
   const auto add_run = [&](const double* line, uint32_t from, uint32_t to) {
     listing.truncate(rows);
