@@ -26,6 +26,9 @@ endif()
 if(JOININFER_SANITIZE)
   target_compile_options(_native PRIVATE -O1 -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_link_options(_native PRIVATE -fsanitize=address,undefined)
+  # Tests spend little time in these, and optimising their instrumented templates is much of the build.
+  file(GLOB UNOPTIMISED bindings/*.cpp ablations/*.cpp)
+  set_source_files_properties(${UNOPTIMISED} PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 install(TARGETS _native LIBRARY DESTINATION joininfer)
 
