@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from analysis.speedups import PAPER_WINNERS, band_result, over_best_peer
 from analysis.study import PAPER_PEERS, Study
-from analysis.table import CODE_KEY, Table, label, measured, ratio
+from analysis.table import CODE_KEY, Table, label, measured, plain, ratio
 
 SEED_ENGINES = ("multiway", "projections", "auto")
 
@@ -15,7 +15,7 @@ def tables(study: Study) -> Iterator[Table]:
     yield bands(study)
     yield speedups(study)
     yield by_engine(study, "unthinned", "The unthinned grids and circuits", study.names("unthinned"), "solve_s")
-    yield by_engine(study, "uai2014", "UAI 2014", study.names("uai2014"), "solve_s")
+    yield uai2014(study)
     yield by_engine(study, "process_times", "Whole-process times", study.names(), "process_s")
     yield sweep(study)
     yield seeds(study)
@@ -79,6 +79,14 @@ def by_engine(study: Study, name: str, title: str, networks: list[str], column: 
         table.add(
             network, study.networks[network]["rho"], *(measured(c, column, c.median(column) == best) for c in cells)
         )
+    return table
+
+
+def uai2014(study: Study) -> Table:
+    table = by_engine(study, "uai2014", "UAI 2014", study.names("uai2014"), "solve_s")
+    table.columns["published_error"] = "auto's largest difference from the published answer"
+    for row in table.rows:
+        row.append(plain(study.cell(row[0].text, "auto").median("published_error")))
     return table
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from analysis.speedups import over_best_peer
 from analysis.study import Study, geometric_mean, printed
 from analysis.table import Table, number, times
+from baselines.agreement import TOLERANCE
 
 MIN_PEER_S = 0.01
 VERDICTS = {True: "met", False: "missed", None: "not measured"}
@@ -74,10 +75,13 @@ def _unthinned(study: Study) -> Target:
 def _uai2014(study: Study) -> Iterator[Target]:
     for is_linkage, work, least in ((False, "outside linkage", 35), (True, "linkage", 3)):
         names = [name for name in _run_by_auto(study, "uai2014") if name.startswith("linkage") == is_linkage]
-        solved = sum(study.cell(name, "auto").counts for name in names)
+        errors = {n: cell.median("published_error") for n in names if (cell := study.cell(n, "auto")).status == "ok"}
+        others = [name for name, error in errors.items() if error is None or error > TOLERANCE]
+        matching = len(errors) - len(others)
+        ours = f"{matching} of {len(names)}" + (f"; solved with another answer: {', '.join(others)}" if others else "")
         target = Target(f"auto on UAI 2014, {work}", f"{least} solved, matching the published answers")
-        holds = solved >= least if len(names) >= least else None
-        yield target._replace(ours=f"{solved} of {len(names)}", holds=holds) if names else target
+        holds = matching >= least if len(names) >= least else None
+        yield target._replace(ours=ours, holds=holds) if names else target
 
 
 def _memory(study: Study) -> Target:
@@ -88,9 +92,7 @@ def _memory(study: Study) -> Target:
         peaks = [cell.median("memory_mb") or 0 for cell in peers if cell.status in ("ok", "timeout")]
         if peaks and (ours := study.cell(name, "auto")).counts:
             ratios[name] = min(peaks) / (ours.median("memory_mb") or 1)
-    return _at_least(
-        Target("The lower of libDAI's and Merlin's peak memory, over auto's", "at least 2×"), ratios, 2
-    )
+    return _at_least(Target("The lower of libDAI's and Merlin's peak memory, over auto's", "at least 2×"), ratios, 2)
 
 
 def _projections(study: Study) -> Target:

@@ -27,13 +27,13 @@ class Verdict:
     tolerance: float | None = None
 
 
+def difference(one: Witness, other: Witness) -> float:
+    return float(np.abs(one.marginals - other.marginals).max(initial=0))
+
+
 def judge(witnesses: Mapping[str, Witness]) -> dict[str, Verdict]:
     """A run disagrees if it differs from one that at least as many sources support. A tie condemns both."""
-    errors = {
-        (a, b): float(np.abs(one.marginals - other.marginals).max(initial=0))
-        for a, one in witnesses.items()
-        for b, other in witnesses.items()
-    }
+    errors = {(a, b): difference(witnesses[a], witnesses[b]) for a in witnesses for b in witnesses}
     # Where an engine prints fewer digits than the paper's tolerance needs, its digits set the tolerance.
     allowed = {(a, b): max(TOLERANCE, 1.01 * (witnesses[a].rounding + witnesses[b].rounding)) for a, b in errors}
     support = {a: len({witnesses[b].source for b in witnesses if errors[a, b] <= allowed[a, b]}) for a in witnesses}

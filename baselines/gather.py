@@ -15,20 +15,21 @@ import numpy as np
 import psutil
 import yaml
 
-from baselines.agreement import Verdict, Witness, judge
+from baselines.agreement import Verdict, Witness, difference, judge
 from baselines.record import FORMAT, read_record
 from datasets.files import write_atomically, write_csv
 from joininfer import STRATEGIES
 
 RUN_COLUMNS = (
     "network", "engine", "repeat", "status", "solve_s", "inference_s", "process_s", "cpu_s", "memory_mb",
-    "timeout_s", "memory_limit_mb", "log10_z", "agreement", "max_error", "tolerance", "multiway_bags",
-    "projections_bags", "pairwise_bags", "flags", "version", "host", "detail", "format",
+    "timeout_s", "memory_limit_mb", "log10_z", "agreement", "max_error", "tolerance", "published_error",
+    "multiway_bags", "projections_bags", "pairwise_bags", "flags", "version", "host", "detail", "format",
 )  # fmt: skip
 ABLATION_COLUMNS = ("network", "experiment", "design_s", "alternative_s", "same_answer", "detail")
 BENCHMARK_COLUMNS = ("benchmark", "subject", "unit", "ours", "reference", "reference_is")
 PACKAGES = ("joininfer", "numpy", "ortools", "pyagrum", "snakemake")
-PUBLISHED_ROUNDING = 5e-7
+# The published answer is one more witness, under a name that no engine can have.
+PUBLISHED, PUBLISHED_ROUNDING = "", 5e-7
 
 
 def run_rows(network: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -40,7 +41,7 @@ def run_rows(network: dict[str, Any]) -> Iterator[dict[str, Any]]:
         if record["runs"][0]["status"] == "ok"
     }
     if "published" in notes:
-        witnesses[""] = Witness("", np.array(notes["published"]), PUBLISHED_ROUNDING)
+        witnesses[PUBLISHED] = Witness(PUBLISHED, np.array(notes["published"]), PUBLISHED_ROUNDING)
     verdicts = judge(witnesses)
     for run in network["runs"]:
         common = {"network": network["name"], "engine": run["engine"], "format": FORMAT}
@@ -57,6 +58,8 @@ def run_rows(network: dict[str, Any]) -> Iterator[dict[str, Any]]:
                 if entry["drift"] > max(1e-5, 2.02 * record["rounding"]):
                     verdict = Verdict("disagrees", entry["drift"], 1e-5)
                 row |= {"agreement": verdict.agreement, "max_error": verdict.error, "tolerance": verdict.tolerance}
+                if PUBLISHED in witnesses:
+                    row["published_error"] = difference(witnesses[run["engine"]], witnesses[PUBLISHED])
                 if record["log10_z"] is not None:
                     row["log10_z"] = record["log10_z"] + notes["log10_constant"]
             yield row
@@ -69,9 +72,8 @@ def _source(record: dict[str, Any]) -> str:
 
 def network_row(network: dict[str, Any]) -> dict[str, Any]:
     row = {key: network[key] for key in ("set", "density", "seed", "domain", "missing")}
-    has_answer = bool(network["notes"]) and "published" in _json(network["notes"])
     measures = _json(network["measures"]) if network["measures"] else {}
-    return {"network": network["name"], **row, "has_published_answer": int(has_answer), **measures}
+    return {"network": network["name"], **row, **measures}
 
 
 def machine() -> dict[str, str]:

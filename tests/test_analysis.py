@@ -109,6 +109,16 @@ def test_a_disagreement_shows_and_never_wins(tmp_path):
     assert not any(target.holds for target in targets.targets(study))
 
 
+def test_outvoting_a_published_answer_is_not_matching_it(tmp_path):
+    errors = {"Grids_11": 4e-7, "relational_3": 0.2}
+    study = make_study(tmp_path, lambda name, _: {"auto": {"solve_s": 1, "published_error": errors[name]}}, errors)
+    for row in study.networks.values():
+        row["set"] = "uai2014"
+    found = {target.work: target.ours for target in targets.targets(study)}
+    assert found["auto on UAI 2014, outside linkage"] == "1 of 2; solved with another answer: relational_3"
+    assert [row[-1].raw for row in further_tables.uai2014(study).rows] == [4e-7, 0.2]
+
+
 def test_a_speedup_against_a_timeout_is_a_lower_bound(tmp_path):
     study = make_study(tmp_path, lambda *_: {"auto": 0.5, "ace": "timeout", "libdai": "memory"}, ["Alarm"])
     assert [value.text for value in further_tables.speedups(study).rows[0][2:5]] == ["ACE", "T", "≥ 30×"]

@@ -12,7 +12,7 @@ from datasets import celar
 from datasets.consistency import make_consistent
 from datasets.prepare import read_mar
 from datasets.thinning import thin
-from oracle import flat
+from oracle import all_marginals, flat, posterior
 
 pytestmark = needs_shared
 
@@ -70,12 +70,28 @@ def test_the_networks_that_the_paper_left_out(name, density):
     np.testing.assert_allclose(flat(paper), flat(ours), atol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["Alchemy_11", "Grids_17", "Pedigree_11", "Promedus_17", "linkage_21", "relational_3"])
+@pytest.mark.parametrize("name", ["Alchemy_11", "Grids_17", "Pedigree_11", "Promedus_17", "linkage_21"])
 def test_uai_2014(name):
     path = SHARED / "networks" / "uai2014" / f"{name}.uai"
     model = joininfer.load(path)
     result = joininfer.solve(model, joininfer.load_evidence(f"{path}.evid", model))
     np.testing.assert_allclose(flat(result), published(path.with_suffix(".uai.MAR")), rtol=0, atol=1e-5)
+
+
+def test_relational_3_equals_enumeration_and_its_published_answer_does_not():
+    """It is 100 separate copies of a model of ten variables, so each can be enumerated."""
+    path = SHARED / "networks" / "uai2014" / "relational_3.uai"
+    model = joininfer.load(path)
+    evidence = joininfer.load_evidence(f"{path}.evid", model)
+    exact = {}
+    for copy in range(100):
+        variables = {name: states for name, states in model.variables.items() if int(name) % 100 == copy}
+        part = joininfer.Model(variables, [factor for factor in model.factors if factor.scope[0] in variables])
+        _, joint = posterior(part, {name: state for name, state in evidence.items() if name in variables})
+        exact |= zip(variables, np.reshape(all_marginals(part, joint), (-1, 2)))
+    expected = np.concatenate([exact[name] for name in model.variables])
+    np.testing.assert_allclose(flat(joininfer.solve(model, evidence)), expected, rtol=0, atol=1e-10)
+    assert np.abs(expected - published(path.with_suffix(".uai.MAR"))).max() > 0.2
 
 
 def test_both_celar_formats_give_one_model():
