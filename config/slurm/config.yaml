@@ -4,6 +4,8 @@ executor: slurm
 jobs: 100
 cores: 1000
 latency-wait: 30
+# On a cluster without accounting, sacct never reports that a job has ended. There, use:
+# slurm-status-command: squeue
 
 set-threads:
   time: 1
