@@ -15,14 +15,14 @@ networks:
 # An engine that is not installed is marked unavailable and blocks nothing. pgmpy is a further choice.
 engines: [auto, multiway, projections, pairwise, hyjar, pyagrum, libdai, ijgp, merlin, ace]
 
-timeout: 5           # seconds for one run's whole process
+timeout: 3           # seconds for one run's whole process
 memory: 8G           # resident memory of one run's process tree
 repeats: 1           # a run that does not finish is not repeated
 repeat_budget: null  # seconds; no repeat starts once one engine has spent this much on one network
 seed: 0              # for thinning and the generators
 
 # Tables 4-6 are timed on those of these networks that `networks` includes.
-ablations: [BN_22, BN_23, BN_24, BN_25]
+ablations: [BN_24, BN_25]
 # Also time threads, start-up, scaling, readers, many cases and the dense kernel (docs/method.md).
 benchmarks: false
 
