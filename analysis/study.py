@@ -59,7 +59,9 @@ class Cell:
     @property
     def reason(self) -> str:
         if self.disagrees:
-            return f"its marginals differ from another engine's by {max(r['max_error'] or 0 for r in self.runs):.2g}"
+            error = max(run["max_error"] or 0 for run in self.runs)
+            source = "the published ones" if error == self.runs[0]["published_error"] else "another engine's"
+            return f"its marginals differ from {source} by {error:.2g}"
         return str(self.runs[-1]["detail"] or "") if self.runs else "not part of this run"
 
     def values(self, column: str) -> list[float]:

@@ -15,7 +15,8 @@ LABELS = {
 }  # fmt: skip
 CODE_KEY = (
     "T: over the time limit. F: over the memory limit. E: error. A: approximate. n/a: engine or network "
-    "unavailable. –: not run. ≠: the marginals disagree with another engine's, so the run never counts as a win."
+    "unavailable. –: not run. ≠: the marginals disagree with another engine's or the published ones, so the run "
+    "never counts as a win."
 )
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"}, "\\": r"\textbackslash{}", "~": r"\textasciitilde{}",

@@ -119,6 +119,13 @@ def test_outvoting_a_published_answer_is_not_matching_it(tmp_path):
     assert [row[-1].raw for row in further_tables.uai2014(study).rows] == [4e-7, 0.2]
 
 
+@pytest.mark.parametrize(("published", "source"), [(0.1, "the published ones"), (None, "another engine's")])
+def test_a_disagreement_names_the_other_side(tmp_path, published, source):
+    run = {"solve_s": 1, "agreement": "disagrees", "max_error": 0.1, "published_error": published}
+    study = make_study(tmp_path, lambda *_: {"auto": run}, ["Alarm"])
+    assert study.cell("Alarm", "auto").reason == f"its marginals differ from {source} by 0.1"
+
+
 def test_a_speedup_against_a_timeout_is_a_lower_bound(tmp_path):
     study = make_study(tmp_path, lambda *_: {"auto": 0.5, "ace": "timeout", "libdai": "memory"}, ["Alarm"])
     assert [value.text for value in further_tables.speedups(study).rows[0][2:5]] == ["ACE", "T", "≥ 30×"]
