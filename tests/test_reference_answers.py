@@ -78,6 +78,12 @@ def test_uai_2014(name):
     np.testing.assert_allclose(flat(result), published(path.with_suffix(".uai.MAR")), rtol=0, atol=1e-5)
 
 
+def test_linkage_15_equals_an_independent_contraction():
+    """The figures are cotengra's. The published answer has 0 for this state."""
+    result = joininfer.solve(joininfer.load(SHARED / "networks" / "uai2014" / "linkage_15.uai"))
+    assert (result.log10_z, result.marginals["398"]["0"]) == pytest.approx((-73.87290745, 0.99663666), abs=1e-8)
+
+
 def test_relational_3_equals_enumeration_and_its_published_answer_does_not():
     """It is 100 separate copies of a model of ten variables, so each can be enumerated."""
     path = SHARED / "networks" / "uai2014" / "relational_3.uai"
