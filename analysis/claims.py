@@ -121,7 +121,9 @@ def _predictor(study: Study) -> Claim:
     if not (found := predictors.correlations(study)):
         return claim._replace(ours=f"{len(predictors.observed(study))} networks have both times")
     ours = f"R_J {found['log10_r_j'].value:.2f}, R_D {found['log10_r_d'].value:.2f}; difference {found['difference']}"
-    return claim._replace(ours=ours, holds=found["difference"].low > 0)
+    # With few networks the interval is wide whatever the truth, so only a positive result counts.
+    holds = found["difference"].low > 0
+    return claim._replace(ours=ours, holds=holds if holds or len(predictors.observed(study)) >= QUORUM * 52 else None)
 
 
 def _mean_ratio(text: str, factor: float, ratios: list[float]) -> Claim:

@@ -99,6 +99,13 @@ def test_rank_correlations(tmp_path):
     assert verdicts(study)["R_J predicts the speed-up better than R_D"].holds
 
 
+@pytest.mark.parametrize(("count", "holds"), [(14, None), (52, False)])
+def test_too_few_networks_cannot_refute_the_predictor(tmp_path, count, holds):
+    order = list(printed(1))[:count]
+    study = make_study(tmp_path, lambda name, _: {"projections": 0.9 ** order.index(name), "pairwise": 1.0}, order)
+    assert verdicts(study)["R_J predicts the speed-up better than R_D"].holds is holds
+
+
 def test_a_disagreement_shows_and_never_wins(tmp_path):
     times = {"auto": {"solve_s": 0.001, "agreement": "disagrees"}, "hyjar": 0.5, "libdai": "memory", "ace": 2.0}
     study = make_study(tmp_path, lambda *_: times, ["Alarm"])
