@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 import yaml
 
-from baselines.agreement import Verdict, Witness, difference, judge
+from baselines.agreement import TOLERANCE, Verdict, Witness, difference, judge
 from baselines.record import FORMAT, read_record
 from datasets.files import write_atomically, write_csv
 from joininfer import STRATEGIES
@@ -55,8 +55,8 @@ def run_rows(network: dict[str, Any]) -> Iterator[dict[str, Any]]:
             row |= {"flags": " ".join(record["flags"]), "version": record["version"]}
             if entry["status"] == "ok":
                 verdict = verdicts[run["engine"]]
-                if entry["drift"] > max(1e-5, 2.02 * record["rounding"]):
-                    verdict = Verdict("disagrees", entry["drift"], 1e-5)
+                if entry["drift"] > max(TOLERANCE, 2.02 * record["rounding"]):
+                    verdict = Verdict("disagrees", entry["drift"], TOLERANCE)
                 row |= {"agreement": verdict.agreement, "max_error": verdict.error, "tolerance": verdict.tolerance}
                 if PUBLISHED in witnesses:
                     row["published_error"] = difference(witnesses[run["engine"]], witnesses[PUBLISHED])
