@@ -76,7 +76,7 @@ def _uai2014(study: Study) -> Iterator[Target]:
     for is_linkage, work, least in ((False, "outside linkage", 35), (True, "linkage", 3)):
         names = [name for name in _run_by_auto(study, "uai2014") if name.startswith("linkage") == is_linkage]
         errors = {n: cell.median("published_error") for n in names if (cell := study.cell(n, "auto")).status == "ok"}
-        others = [name for name, error in errors.items() if error is None or error > TOLERANCE]
+        others = [n for n, e in errors.items() if e is None or e > TOLERANCE or study.cell(n, "auto").disagrees]
         matching = len(errors) - len(others)
         ours = f"{matching} of {len(names)}" + (f"; solved with another answer: {', '.join(others)}" if others else "")
         target = Target(f"auto on UAI 2014, {work}", f"{least} solved, matching the published answers")

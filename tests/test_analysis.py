@@ -124,6 +124,8 @@ def test_outvoting_a_published_answer_is_not_matching_it(tmp_path):
     found = {target.work: target.ours for target in targets.targets(study)}
     assert found["auto on UAI 2014, outside linkage"] == "1 of 2; solved with another answer: relational_3"
     assert [row[-1].raw for row in further_tables.uai2014(study).rows] == [4e-7, 0.2]
+    study.cell("Grids_11", "auto").runs[0]["agreement"] = "disagrees"
+    assert "0 of 2; solved with another answer: Grids_11, relational_3" in [t.ours for t in targets.targets(study)]
 
 
 @pytest.mark.parametrize(("published", "source"), [(0.1, "the published ones"), (None, "another engine's")])
