@@ -20,7 +20,7 @@ def locate(settings: Settings) -> Install | None:
     for place in places or map(Path, os.get_exec_path()):
         jar = (place.parent if place.is_file() else place) / JARS[0]
         if os.path.isfile(jar) and shutil.which("java"):
-            return Install(str(jar.parent.absolute()), f"sha256 {sha256(jar)[:12]}")
+            return Install(str(jar.parent.absolute()), f"sha256 {sha256(jar)[:12]}, timed without file writing")
     return None
 
 
@@ -56,8 +56,8 @@ def parse(task: Task, outputs: list[str]) -> Answer:
         raise ValueError("its marginals underflow or overflow")
     z = _number(r"Pr\(e\) =", outputs[1])
     inference = _number(r"Total Inference Time \(ms\) :", outputs[1]) / 1000
-    # Writing the circuit and reading it back is file traffic, which no engine's solve time includes.
-    writing = _number(r"Write Time \(s\) :", outputs[0]) if "Write Time (s)" in outputs[0] else 0
+    # Writing c2d's input or the circuit is file traffic, which no engine's solve time includes.
+    writing = sum(map(float, re.findall(r"^\s*Write (?:Input To c2d )?Time \(s\) :\s*(\S+)", outputs[0], re.M)))
     seconds = _number(r"Total Time \(s\) :", outputs[0]) - writing + inference
     marginals = [[p / sum(row) for p in row] for row in weights]
     return Answer(marginals, seconds, math.log10(z) if _is_in_range(z) else None, inference)

@@ -1,11 +1,28 @@
-"""libDAI's junction tree, through its stock `testdai` program."""
+"""libDAI's junction tree, through its `testdai` program."""
 
+import contextlib
 import re
+import subprocess
 
 import joininfer
-from baselines.adapter import Adapter, Answer, Task, find_program
+from baselines.adapter import Adapter, Answer, Install, Settings, Task, find_program
 
 PROPERTIES = {"inference": "SUMPROD", "updates": "HUGIN", "heuristic": "MINFILL", "verbose": "0"}
+# In the version of a testdai that keeps no copy of the bags' tables. The stock one's peak memory has that copy.
+NO_BAG_COPY = "no bag copy"
+_ONE_BAG = b"1\n\n2\n0 1\n2 2\n1\n0 1\n"
+
+
+def locate(settings: Settings) -> Install | None:
+    if not (install := find_program(settings, "testdai")):
+        return None
+    # The copy is what `--marginals ALL` prints, so a build without it prints no table.
+    probe = [install.program, "--filename", "/dev/stdin", "--methods", "JTREE[updates=HUGIN]", "--marginals", "ALL"]
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        printed = subprocess.run(probe, input=_ONE_BAG, capture_output=True, timeout=10, check=True).stdout
+        if b"\nJTREE" in printed and b"{x0, x1}" not in printed:
+            return Install(install.program, f"{install.version}, {NO_BAG_COPY}")
+    return install
 
 
 def commands(task: Task) -> list[list[str]]:
@@ -27,7 +44,7 @@ def parse(task: Task, outputs: list[str]) -> Answer:
 
 ADAPTER = Adapter(
     hint="build tests/testdai from https://github.com/dbtsai/libDAI, optimised, and set solvers.libdai.path",
-    locate=lambda settings: find_program(settings, "testdai"),
+    locate=locate,
     commands=commands,
     parse=parse,
 )
