@@ -9,6 +9,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,6 +43,10 @@ class Run:
     outcome: Outcome
     answer: Answer | None = None
     detail: str = ""
+
+
+class UnfinishedError(Exception):
+    """A benchmark's process failed, or passed a limit."""
 
 
 @contextlib.contextmanager
@@ -78,6 +83,16 @@ def supervised(commands: list[list[str]], folder: Path, timeout: float, memory: 
     if supervisor.returncode:
         raise RuntimeError("the supervisor of a timed run was stopped")
     return Outcome(**json.loads(reply))
+
+
+def output_of(command: list[str], timeout: float, memory: int, cores: int = 1, given: str = "") -> tuple[Outcome, str]:
+    """Run a benchmark's process, in a folder whose file `input` holds `given`."""
+    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+        Path(folder, "input").write_text(given, encoding="utf-8")
+        outcome = supervised([command], Path(folder), timeout, memory, cores)
+        if outcome.ended != "exit" or outcome.exit_status:
+            raise UnfinishedError(outcome.ended if outcome.ended != "exit" else _ending(outcome.exit_status))
+        return outcome, _read(Path(folder, "stdout.0"))
 
 
 def run_once(adapter: Adapter, task: Task, timeout: float) -> Run:

@@ -9,9 +9,7 @@ from hypothesis import strategies as st
 
 import joininfer
 from joininfer import Factor, Model, _native
-from joininfer.ablations import variants
-from joininfer.decomposition import decompose
-from oracle import all_marginals, flat, posterior, queries
+from oracle import all_marginals, flat, posterior
 
 
 @pytest.fixture(scope="module")
@@ -72,20 +70,3 @@ def test_a_dense_projection_is_dropped(context):
     table, _ = kernels.load_listing((0, 1), np.array([[1.0, 0, 0], [0, 0, 2]]))
     assert kernels.projection(table, (0,)) is None
     assert kernels.projection(table, (1,)).entries()[0].tolist() == [0, 2]
-
-
-@pytest.mark.parametrize("variant", [variant for variant, _ in variants.VARIANTS.values()])
-@given(query=queries)
-def test_the_ablations_equal_brute_force(context, variant, query):
-    model = query[0]
-    log10_z, joint = posterior(model)
-    if joint is not None:
-        passes = variants.run_passes(context, model, decompose(context, model._sizes, model._scopes), variant)
-        assert passes.log_z / math.log(10) == pytest.approx(log10_z, abs=1e-9)
-        assert passes.marginals == pytest.approx(all_marginals(model, joint), abs=1e-10)
-
-
-@pytest.mark.parametrize("reverse", [True, False])
-def test_both_kinds_of_index_give_the_same_trie(context, reverse):
-    model = Model({"a": 3, "b": 4}, [Factor(["a", "b"], [[0, 1, 0, 1], [0, 0, 0, 0], [1, 1, 0, 0]])])
-    assert variants.indexed_factors(context, model, reverse)[0].levels() == [([0, 2], [0, 2]), ([1, 3, 0, 1], [])]

@@ -18,6 +18,7 @@ pytestmark = needs_shared
 
 # Strategies other than auto are run where the paper's decomposition has at most this many entries.
 MAX_RHO = {"multiway": 5e6, "projections": 2.1e7, "pairwise": 5e7, "hyjar": 2e7}
+MAX_RHO |= dict.fromkeys(("multiway_input", "projections_input", "hyjar_input"), 1e6)
 
 
 def rows(name):

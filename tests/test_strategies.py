@@ -7,6 +7,7 @@ from hypothesis import given
 import joininfer
 from joininfer import STRATEGIES, ImpossibleEvidenceError
 from joininfer.paper import hyjar
+from joininfer.paper.products import PRODUCTS
 from oracle import all_marginals, clique, flat, grid, posterior, queries, summed_onto
 
 
@@ -36,7 +37,7 @@ def test_any_mixture_of_representations_is_exact(query):
         return
     random = np.random.default_rng(0)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(hyjar, "choose_strategies", lambda _, bags: random.choice([*hyjar.PRODUCTS], len(bags)).tolist())
+        patch.setattr(hyjar, "choose_strategies", lambda _, bags, __: random.choice([*PRODUCTS], len(bags)).tolist())
         result = joininfer.solve(query[0], query[1], likelihoods=query[2], strategy="hyjar")
     assert result.log10_z == pytest.approx(log10_z, abs=1e-9)
     assert flat(result) == pytest.approx(all_marginals(query[0], joint), abs=1e-10)
@@ -64,6 +65,19 @@ def test_each_bag_reports_its_strategy(garden):
         frozenset({"rain", "sprinkler", "lawn"}),
     }
     assert [bag.strategy for bag in bags] == ["projections"] * 2
+
+
+@pytest.mark.parametrize("strategy", ["multiway", "projections"])
+def test_only_the_input_variants_bind_variables_in_input_order(strategy):
+    """The last variable can only be 0, and then so must the others be."""
+    equal_to_last = [joininfer.Factor([v, "z"], [[1, 1], [0, 1]]) for v in "abcdefghijklmnop"]
+    together = joininfer.Factor([*"abcdefghijklmnop", "z"], np.ones([2] * 17))
+    model = joininfer.Model(
+        dict.fromkeys(together.scope, 2), [together, *equal_to_last, joininfer.Factor(["z"], [1, 0])]
+    )
+    assert joininfer.solve(model, strategy=strategy, work_limit=2e4).log10_z == 0
+    with pytest.raises(joininfer.LimitError, match="steps"):
+        joininfer.solve(model, strategy=f"{strategy}_input", work_limit=2e4)
 
 
 def test_hyjar_takes_the_fastest_trial_and_passes_it_down(monkeypatch):

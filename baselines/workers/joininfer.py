@@ -27,7 +27,7 @@ def main(path: str, strategy: str, memory: str) -> None:
     except joininfer.JoinInferError as error:
         sys.exit(str(error))
     marginals = [list(marginal.values()) for marginal in result.marginals.values()]
-    shares = Counter(bag.strategy for bag in result.bags)
+    shares = Counter(bag.strategy.removesuffix("_input") for bag in result.bags)
     report(Answer(marginals, seconds, result.log10_z, bag_strategies=shares))
 
 

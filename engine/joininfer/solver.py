@@ -9,7 +9,9 @@ from joininfer.model import Evidence, Model, checked_model
 from joininfer.query import Likelihoods, checked_query
 from joininfer.result import Result
 
-STRATEGIES = ("auto", "multiway", "projections", "pairwise", "hyjar")
+STRATEGIES = (
+    "auto", "multiway", "projections", "pairwise", "hyjar", "multiway_input", "projections_input", "hyjar_input",
+)  # fmt: skip
 
 
 class Solver:

@@ -11,17 +11,22 @@ from joininfer.paper.products import PRODUCTS
 
 MAX_DENSE_RHO = 10**9
 SEED = 0
+# What each variant chooses among: the join without projections, the join with them, and the dense product.
+CHOICES = {
+    "hyjar": ("multiway", "projections", "pairwise"),
+    "hyjar_input": ("multiway_input", "projections_input", "pairwise"),
+}
 
 
-def choose_strategies(factors: FactorTables, bags: Sequence[Bag]) -> list[str]:
+def choose_strategies(factors: FactorTables, bags: Sequence[Bag], choices: Sequence[str]) -> list[str]:
     if sum(bag.size for bag in bags) > MAX_DENSE_RHO:
         coin = random.Random(SEED)
-        return ["projections" if coin.random() < 0.5 else "multiway" for _ in bags]
+        return [choices[coin.random() < 0.5] for _ in bags]
     chosen: dict[int, str] = {}
     for position in sorted(range(len(bags)), key=lambda position: -bags[position].size):
         if not bags[position].factors:
             continue
-        chosen[position] = fastest = min(PRODUCTS, key=lambda name: _trial(name, factors, bags[position]))
+        chosen[position] = fastest = min(choices, key=lambda name: _trial(name, factors, bags[position]))
         # Below a bag that has a strategy, every bag has one.
         subtree = list(bags[position].children)
         while subtree:
@@ -37,12 +42,17 @@ def choose_strategies(factors: FactorTables, bags: Sequence[Bag]) -> list[str]:
 
 
 def _trial(strategy: str, factors: FactorTables, bag: Bag) -> float:
-    """Seconds for the product of the bag's own factors, over their variables. Messages are left out."""
+    """Seconds for the product of the bag's own factors, over their variables. Messages are left out.
+
+    As in the paper, the clock starts once the tables are at hand: converting and projecting them is cached, so
+    the first strategy to ask would pay for the others.
+    """
     covered = {v for f in bag.factors for v in factors.scopes[f]}
     alone = Bag(tuple(v for v in bag.variables if v in covered), (), bag.size, factors=bag.factors)
-    start = time.perf_counter()
     try:
-        PRODUCTS[strategy](factors, alone, [])
+        product = PRODUCTS[strategy](factors, alone, [])
+        start = time.perf_counter()
+        product()
     except _native.OverLimit:
         return float("inf")
     return time.perf_counter() - start

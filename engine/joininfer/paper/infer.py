@@ -39,7 +39,8 @@ def join_infer(
     def infer(logarithmic: bool) -> Inference:
         kernels = _native.Kernels(context, sizes, logarithmic, False, budget.work)
         factors = FactorTables(kernels, len(sizes), scopes, tables)
-        strategies = hyjar.choose_strategies(factors, bags) if strategy == "hyjar" else [strategy] * len(bags)
+        choices = hyjar.CHOICES.get(strategy)
+        strategies = hyjar.choose_strategies(factors, bags, choices) if choices else [strategy] * len(bags)
         products, messages, log_z = up_pass(factors, bags, strategies)
         if log_z == -math.inf:
             return Inference(log_z, np.zeros(0))
@@ -61,7 +62,7 @@ def join_infer(
 def _refuse_if_too_wide(budget: Budget, bags: list[Bag], tables: Sequence[Floats | Entries], strategy: str) -> None:
     """Where the size of the products is known beforehand: if they are dense, or if no factor has a zero."""
     rho = sum(bag.size for bag in bags)
-    entry_bytes = 8 if strategy == "pairwise" or (strategy == "hyjar" and rho <= hyjar.MAX_DENSE_RHO) else 16
+    entry_bytes = 8 if strategy == "pairwise" or (strategy in hyjar.CHOICES and rho <= hyjar.MAX_DENSE_RHO) else 16
     entries = float(min(rho, 10**299))
     refusal = budget.refusal(entry_bytes * entries, entries)
     if refusal and (strategy == "pairwise" or all(not isinstance(t, tuple) and t.all() for t in tables)):

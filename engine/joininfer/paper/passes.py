@@ -22,7 +22,7 @@ def up_pass(
     messages: list[Table] = []
     log_scales = []
     for bag, strategy in zip(bags, strategies):
-        products.append(PRODUCTS[strategy](factors, bag, [messages[child] for child in bag.children]))
+        products.append(PRODUCTS[strategy](factors, bag, [messages[child] for child in bag.children])())
         messages.append(kernels.marginal(products[-1], bag.separator))
         log_scales.append(kernels.rescale(messages[-1]))
         if log_scales[-1] == -math.inf:

@@ -1,37 +1,40 @@
-"""The ways to compute a bag's product of its factors and messages. Add a strategy to PRODUCTS."""
+"""The ways to compute a bag's product of its factors and messages. Add a strategy to PRODUCTS.
+
+Each gathers its tables and returns the multiplication still to be done, so that HYJAR can time that alone.
+"""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from joininfer._native import Listing
 from joininfer.decomposition import Bag
 from joininfer.paper.factors import FactorTables, Table, as_dense, as_listing
 
-
-def multiway(factors: FactorTables, bag: Bag, messages: Sequence[Table]) -> Table:
-    """Algorithm 2."""
-    return _join(factors, bag, messages, [])
+Product = Callable[[], Table]
 
 
-def projections(factors: FactorTables, bag: Bag, messages: Sequence[Table]) -> Table:
-    """Algorithm 2, pruned by the 0/1 projections of the factors that other bags hold."""
-    return _join(factors, bag, messages, factors.projections(bag.variables, bag.factors))
+def join(factors: FactorTables, bag: Bag, messages: Sequence[Table], *, project: bool, greedy: bool) -> Product:
+    """Algorithm 2, which binds the variables in input order. The greedy order is ours.
+
+    `project` prunes by the 0/1 projections of the factors that other bags hold.
+    """
+    kernels = factors.kernels
+    filters: list[Listing] = factors.projections(bag.variables, bag.factors) if project else []
+    tables = [factors.listing(f) for f in bag.factors] + [as_listing(kernels, m) for m in messages]
+    order = kernels.join_order(bag.variables, tables + filters)[0] if greedy else sorted(bag.variables)
+    return partial(kernels.join, order, tables, filters)
 
 
-def pairwise(factors: FactorTables, bag: Bag, messages: Sequence[Table]) -> Table:
+def pairwise(factors: FactorTables, bag: Bag, messages: Sequence[Table]) -> Product:
     """Algorithm 3."""
     tables = [factors.dense(f) for f in bag.factors] + [as_dense(factors.kernels, m) for m in messages]
-    return factors.kernels.pairwise_product(bag.variables, tables)
+    return partial(factors.kernels.pairwise_product, bag.variables, tables)
 
 
-def _join(factors: FactorTables, bag: Bag, messages: Sequence[Table], filters: list[Listing]) -> Listing:
-    kernels = factors.kernels
-    tables = [factors.listing(f) for f in bag.factors] + [as_listing(kernels, m) for m in messages]
-    order, _, _ = kernels.join_order(bag.variables, tables + filters)
-    return kernels.join(order, tables, filters)
-
-
-PRODUCTS: dict[str, Callable[[FactorTables, Bag, Sequence[Table]], Table]] = {
-    "multiway": multiway,
-    "projections": projections,
+PRODUCTS: dict[str, Callable[[FactorTables, Bag, Sequence[Table]], Product]] = {
+    "multiway": partial(join, project=False, greedy=True),
+    "projections": partial(join, project=True, greedy=True),
     "pairwise": pairwise,
+    "multiway_input": partial(join, project=False, greedy=False),
+    "projections_input": partial(join, project=True, greedy=False),
 }

@@ -30,6 +30,5 @@ nb::ndarray<nb::numpy, T> to_numpy(std::vector<T> values) {
 void bind_text(nb::module_& m);
 void bind_tables(nb::module_& m);
 void bind_auto(nb::module_& m);
-void bind_ablations(nb::module_& m);
 
 }  // namespace joininfer

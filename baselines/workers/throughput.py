@@ -1,5 +1,9 @@
-"""The dense kernel's speed on tables far larger than the cache, beside a plain copy's."""
+"""The dense kernel's speed on tables far larger than the cache, beside a plain copy's.
 
+No public function runs one kernel alone, so this file reaches into the library.
+"""
+
+import json
 import math
 import timeit
 from collections.abc import Callable
@@ -30,3 +34,7 @@ def throughput() -> dict[str, float]:
 
 def _rate(moved: int, action: Callable[[], object]) -> float:
     return moved / min(timeit.repeat(action, number=1, repeat=5)) / 1e9
+
+
+if __name__ == "__main__":
+    print(json.dumps(throughput()))

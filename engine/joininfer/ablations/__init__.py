@@ -1,1 +1,0 @@
-"""Measurements of the kernels themselves, for the workflow. No strategy uses anything here."""
