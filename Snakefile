@@ -10,4 +10,6 @@ include: "analysis/rules.smk"
 rule all:
     input:
         rules.draw.output,
+        markers("prepare", *MEASURING_RULES),
+        DELETABLE,
     default_target: True

@@ -4,36 +4,65 @@ import argparse
 import sys
 from pathlib import Path
 
-from analysis import claims, further_tables, paper_tables, predictors, structure_figures, targets, time_figures
+from analysis import (
+    claims,
+    findings,
+    further_tables,
+    overview,
+    paper_tables,
+    predictors,
+    structure_figures,
+    targets,
+    time_figures,
+)
+from analysis.claims import figure as claims_figure
 from analysis.report import write_report
 from analysis.study import Study
+from analysis.style import UNDRAWN
 from analysis.table import write_table
+from datasets.files import fault, write_atomically
 from joininfer import JoinInferError
 
-FIGURES = ("bands", "predictors", "sweep", "runtime", "speedups", "cactus", "seeds")
+FIGURES = ("claims", "bands", "predictors", "sweep", "runtime", "speedups", "cactus", "seeds")
 
 
-def draw(folder: Path) -> None:
-    study = Study(folder)
-    tables = [claims.table(study), *paper_tables.tables(study), predictors.table(study), targets.table(study)]
-    tables += further_tables.tables(study)
+def draw(folder: Path) -> list[str]:
+    """Returns the summary, which it also stores."""
+    study = Study.read(folder)
+    verdicts = claims.verdicts(study)
+    tables = [claims.table(verdicts), overview.table(study), *further_tables.of_every_network(study)]
+    tables += [
+        *paper_tables.tables(study),
+        predictors.table(study),
+        targets.table(study),
+        *further_tables.tables(study),
+    ]
     for table in tables:
         write_table(table, folder)
-    # A figure that this run has no data for must not survive from an earlier one.
-    for name in FIGURES:
-        for suffix in ("png", "pdf"):
-            (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
-    drawings = [*structure_figures.figures(study), *time_figures.figures(study)]
+    drawings = [*time_figures.figures(study), *structure_figures.figures(study)]
+    drawings += filter(None, [claims_figure.ratios(verdicts)])
     for drawing in drawings:
         drawing.save(folder / "figures")
-    write_report(study, tables, drawings, folder)
-    print(f"Open {folder / 'report.html'}", file=sys.stderr)
+    # A figure that this run has no data for must not survive from an earlier one.
+    for name in set(FIGURES).difference(drawing.name for drawing in drawings):
+        for suffix in ("png", "pdf"):
+            (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
+    write_report(study, verdicts, tables, drawings, folder)
+    summary = [*(findings.of_subjects(study) if overview.subjects(study) else ()), *findings.limits_reached(study)]
+    summary += findings.faults(study)
+    if UNDRAWN:
+        summary.append(f"No installed font has {''.join(sorted(UNDRAWN))[:20]}, so the figures show their numbers.")
+    if study.names("paper"):
+        summary += [findings.tally(verdicts), *findings.remedies(verdicts)]
+    write_atomically(folder / "summary.txt", "".join(f"{line}\n" for line in summary))
+    return summary
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m analysis", description=__doc__)
     parser.add_argument("folder", type=Path)
+    results = parser.parse_args().folder
     try:
-        draw(parser.parse_args().folder)
-    except JoinInferError as error:
-        parser.exit(error.exit_status, f"error: {error}\n")
+        print(*draw(results), f"Open {results / 'report.html'}", sep="\n")
+    except (JoinInferError, OSError) as error:
+        sys.exit(fault(error))

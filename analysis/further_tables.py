@@ -5,10 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from analysis.speedups import PAPER_WINNERS, band_result, over_best_peer
-from analysis.study import PAPER_PEERS, Study
-from analysis.table import CODE_KEY, Table, label, measured, plain, ratio
+from analysis.study import PAPER_PEERS, Cell, Study
+from analysis.table import CODE_KEY, Table, Value, label, measured, plain, ratio
 
 SEED_ENGINES = ("multiway", "projections", "auto")
+_KINDS = {
+    "solve_s": "seconds on each engine's own clock, with order search and without file reading",
+    "process_s": "seconds from start to exit, with start-up and file reading",
+    "memory_mb": "megabytes resident in the whole process tree, with any interpreter or Java machine",
+}
+
+
+def of_every_network(study: Study) -> Iterator[Table]:
+    yield by_engine(study, "times", "Solve times", study.names(), "solve_s", is_tidy=True)
+    yield by_engine(study, "process_times", "Whole-process times", study.names(), "process_s")
+    yield by_engine(study, "memory", "Peak memory", study.names(), "memory_mb", is_tidy=True)
 
 
 def tables(study: Study) -> Iterator[Table]:
@@ -16,7 +27,6 @@ def tables(study: Study) -> Iterator[Table]:
     yield speedups(study)
     yield by_engine(study, "unthinned", "The unthinned grids and circuits", study.names("unthinned"), "solve_s")
     yield uai2014(study)
-    yield by_engine(study, "process_times", "Whole-process times", study.names(), "process_s")
     yield sweep(study)
     yield seeds(study)
     yield benchmarks(study)
@@ -35,8 +45,8 @@ def bands(study: Study) -> Table:
     table = Table(
         "bands",
         "Figure 1 as a table",
-        f"JoinInfer against the fastest of: {', '.join(map(label, peers)) or 'no peer'}. Speed-ups are of solve "
-        "times, where both finish.",
+        f"JoinInfer, the faster of its two variants, against the fastest of: {', '.join(map(label, peers))}. "
+        "Speed-ups are of solve times, where both finish.",
         {"band": "Band", "paper_winner": "Paper's winner", "winner": "Winner", "networks": "Networks"}
         | {"joininfer_wins": "JoinInfer wins", "least": "Least", "mean": "Geometric mean", "most": "Most"},
     )
@@ -55,29 +65,39 @@ def speedups(study: Study) -> Table:
     table = Table(
         "speedups",
         "Speed-ups over the best peer",
-        f"Of solve times. ≥ marks a lower bound: the peer's time limit over our whole-process time. {CODE_KEY}",
+        f"Of solve times, but for the last column. ≥ marks a lower bound: the peer's time limit over our "
+        f"whole-process time. {CODE_KEY}",
         {"band": "Band", "network": "Network", "best_peer": "Best peer", "best_peer_s": "Its seconds"}
-        | {engine: label(engine) for engine in engines},
+        | {engine: label(engine) for engine in engines}
+        | {"auto_process": "auto, whole processes"},
         group=0,
     )
     for name in study.names():
         found = [over_best_peer(study, name, engine) for engine in engines]
         if peer := next((speedup.peer for speedup in found if speedup), None):
-            values = [s.value() if s else measured(study.cell(name, e)) for s, e in zip(found, engines)]
+            found.append(over_best_peer(study, name, "auto", "process_s"))
+            values = [s.value() if s else _code(study.cell(name, e)) for s, e in zip(found, (*engines, "auto"))]
             table.add(study.networks[name]["band"], name, label(peer), measured(study.cell(name, peer)), *values)
     return table
 
 
-def by_engine(study: Study, name: str, title: str, networks: list[str], column: str) -> Table:
+def _code(cell: Cell) -> Value:
+    """Why there is no speed-up. A run that disagrees has none."""
+    return Value("≠", "disagrees", cell.reason, status="disagrees") if cell.disagrees else measured(cell)
+
+
+def by_engine(study: Study, name: str, title: str, networks: list[str], column: str, is_tidy: bool = False) -> Table:
     engines = study.engines_on(networks)
-    kind = "solve seconds" if column == "solve_s" else "seconds from start to exit, with start-up and file reading"
-    columns = {"network": "Network", "rho": "ρ"} | {f"{engine}_s": label(engine) for engine in engines}
-    table = Table(name, title, f"Median {kind}. {CODE_KEY}", columns)
+    first = {"band": "Band"} if is_tidy else {"rho": "ρ"}
+    columns = {"network": "Network"} | first | {f"{e}_{column.partition('_')[2]}": label(e) for e in engines}
+    table = Table(name, title, f"Median {_KINDS[column]}; the least is bold. {CODE_KEY}", columns, is_tidy=is_tidy)
     for network in sorted(networks, key=list(study.networks).index):
         cells = [study.cell(network, engine) for engine in engines]
         best = min((time for cell in cells if cell.counts and (time := cell.median(column))), default=None)
         table.add(
-            network, study.networks[network]["rho"], *(measured(c, column, c.median(column) == best) for c in cells)
+            network,
+            *(study.networks[network][key] for key in first),
+            *(measured(c, column, c.median(column) == best) for c in cells),
         )
     return table
 
@@ -85,8 +105,11 @@ def by_engine(study: Study, name: str, title: str, networks: list[str], column: 
 def uai2014(study: Study) -> Table:
     table = by_engine(study, "uai2014", "UAI 2014", study.names("uai2014"), "solve_s")
     table.columns["published_error"] = "auto's largest difference from the published answer"
+    table.columns["erratum"] = "Why the published answer is known to be wrong"
     for row in table.rows:
-        row.append(plain(study.cell(row[0].text, "auto").median("published_error")))
+        row += map(
+            plain, (study.cell(row[0].text, "auto").median("published_error"), study.networks[row[0].text]["erratum"])
+        )
     return table
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.study import PAPER_PEERS, Study, printed
+from analysis.study import PAPER_PEERS, Cell, Study, printed
 from analysis.table import CODE_KEY, Table, Value, label, measured, plain, ratio
 
 MEMORY_NETWORKS = ("BN_23", "BN_24", "BN_25", "Munin2", "Munin3", "Munin4")
@@ -10,17 +10,36 @@ _STRUCTURE = {
     "variables": "Variables", "factors": "Factors", "r_j": "R_J", "r_d": "R_D", "median_sparsity": "Median non-zero %",
     "mean_sparsity": "Mean non-zero %", "fhtw": "fhtw", "tw": "tw", "d": "D", "n": "N",
 }  # fmt: skip
-# Each experiment's file, title, and the names of the paper's design and its alternative.
+# Each experiment's file, title, the names of the paper's design and its alternative, and the step that differs.
 ABLATIONS = {
-    "indices": ("table4", "Table 4: building tries", "From reverse indices", "From forward indices"),
-    "up_pass": ("table5", "Table 5: the up pass", "Hashed messages", "Sorted lists"),
-    "down_pass": ("table6", "Table 6: the down pass", "Hash product", "Sort-merge product"),
-    "tries": ("table_tries", "The up pass over two kinds of trie", "Level-order tries", "Pointer tries"),
+    "indices": (
+        "table4",
+        "Table 4: building tries",
+        "From reverse indices",
+        "From forward indices",
+        "decoding the indices",
+    ),
+    "up_pass": (
+        "table5",
+        "Table 5: the up pass",
+        "Hashed messages",
+        "Sorted lists",
+        "storing cluster tables and summing messages",
+    ),
+    "down_pass": ("table6", "Table 6: the down pass", "Hash product", "Sort-merge product", "the products"),
+    "tries": (
+        "table_tries",
+        "The up pass over two kinds of trie",
+        "Level-order tries",
+        "Pointer tries",
+        "building and searching the tries",
+    ),
 }
 
 
 def tables(study: Study) -> Iterator[Table]:
     yield table1(study)
+    yield measures(study)
     yield table2(study)
     yield table3(study)
     for experiment in ABLATIONS:
@@ -59,8 +78,21 @@ def table1(study: Study) -> Table:
     return table
 
 
+def measures(study: Study) -> Table:
+    columns = {"network": "Network", "band": "Band", "rho": "ρ", **_STRUCTURE, "htw": "htw", "bags": "Bags"}
+    note = (
+        "Of the min-fill decomposition, once evidence is removed. ρ is the number of entries in all bags; tw, htw and "
+        "fhtw are widths; D is the largest domain and N the most non-zero entries in a table; R_J and R_D predict the "
+        "cost of joins over that of dense tables."
+    )
+    table = Table("measures", "Structure", note, columns)
+    for name in sorted(study.names(), key=list(study.networks).index):
+        table.add(*(study.networks[name][key] for key in columns))
+    return table
+
+
 def table2(study: Study) -> Table:
-    names = [name for name in (*MEMORY_NETWORKS, "Munin1", "Link", "BN_44") if name in study.networks]
+    names = [name for name in (*MEMORY_NETWORKS, "Munin1", "Link", "BN_44") if study.is_of_paper(name)]
     engines = list(dict.fromkeys(["projections", *PAPER_PEERS, *study.engines_on(names)]))
     table = Table(
         "table2",
@@ -92,6 +124,7 @@ def table3(study: Study) -> Table:
         ("multiway", "projections", "hyjar", "pairwise", "libdai"),
         ("multiway", "projections", "pairwise"),
     )
+    further = ("multiway_input", "projections_input", "hyjar_input")
     table = Table(
         "table3",
         "Table 3: HYJAR beside the fixed strategies",
@@ -100,49 +133,53 @@ def table3(study: Study) -> Table:
         | {f"{engine}_s": label(engine) for engine in engines}
         | {"bags": "Bags"}
         | {f"{strategy}_pct": f"{label(strategy)} %" for strategy in strategies}
-        | {"paper_pairwise_pct": "Pairwise % in the paper"},
+        | {"paper_pairwise_pct": "Pairwise % in the paper"}
+        | {f"{engine}_s": label(engine) for engine in further}
+        | {f"{strategy}_input_pct": f"{label(strategy)} %, input order" for strategy in strategies},
         group=0,
     )
     paper = printed(3)
     for name in study.names("paper", "small", "own"):
-        network, hyjar = study.networks[name], study.cell(name, "hyjar")
+        network = study.networks[name]
         if (network["band"] or 0) < 4:
             continue
-        winner, best = study.fastest(name, engines)
-        counts = [sum(hyjar.values(f"{strategy}_bags")) for strategy in strategies]
+        winner, best = study.fastest(name, engines + further)
+        cells = {e: measured(study.cell(name, e), is_best=e == winner and best.is_timed) for e in engines + further}
         table.add(
             network["band"],
             name,
-            *(measured(study.cell(name, e), is_best=e == winner and best.is_timed) for e in engines),
+            *(cells[engine] for engine in engines),
             network["bags"],
-            *(round(100 * count / sum(counts)) if sum(counts) else None for count in counts),
-            paper.get(name, {}).get("pairwise_pct"),
+            *_percents(study.cell(name, "hyjar"), strategies),
+            paper.get(name, {}).get("pairwise_pct") if study.is_of_paper(name) else None,
+            *(cells[engine] for engine in further),
+            *_percents(study.cell(name, "hyjar_input"), strategies),
         )
     return table
 
 
-def slowdowns(study: Study, experiment: str) -> list[float]:
-    rows = [row for row in study.ablations if row["experiment"] == experiment and row["same_answer"]]
-    return [row["alternative_s"] / row["design_s"] for row in rows]
+def _percents(hyjar: Cell, strategies: tuple[str, ...]) -> list[int | None]:
+    counts = [sum(hyjar.values(f"{strategy}_bags")) for strategy in strategies]
+    return [round(100 * count / sum(counts)) if sum(counts) else None for count in counts]
 
 
 def ablation(study: Study, experiment: str) -> Table:
-    name, title, design, alternative = ABLATIONS[experiment]
+    name, title, design, alternative, step = ABLATIONS[experiment]
     table = Table(
         name,
         title,
-        "Median seconds of three runs in one process, taken in turns.",
+        f"Median seconds in the step that differs, which is {step}, of runs taken in turns in one process.",
         {"network": "Network", "design_s": design, "alternative_s": alternative}
-        | {"slowdown": "Slowdown", "same_answer": "Same answer"},
+        | {"slowdown": "Slowdown", "same_answer": "Same answer", "whole_slowdown": "With the shared steps"},
     )
     for row in study.ablations:
         if row["experiment"] == experiment:
             slowdown = ratio(row["alternative_s"] / row["design_s"])
-            table.add(
-                row["network"], row["design_s"], row["alternative_s"], slowdown, "yes" if row["same_answer"] else "no"
-            )
+            whole = ratio(row["design_whole_s"] and row["alternative_whole_s"] / row["design_whole_s"])
+            same = "yes" if row["same_answer"] else "no"
+            table.add(row["network"], row["design_s"], row["alternative_s"], slowdown, same, whole)
         elif row["detail"]:
-            table.add(row["network"], None, None, None, f"did not finish: {row['detail']}")
+            table.add(row["network"], None, None, None, f"did not finish: {row['detail']}", None)
     return table
 
 
@@ -157,8 +194,7 @@ def structure(study: Study) -> Table:
         | {k: h for key, heading in columns.items() for k, h in ((key, heading), (f"paper_{key}", "paper"))},
     )
     for name, row in printed(1).items():
-        network = study.networks.get(name)
-        if network and network["band"]:
+        if study.is_of_paper(name) and (network := study.networks[name])["band"]:
             values: list[Value | float] = []
             for key in columns:
                 slack = 0.1 * row[key] if key.startswith("r_") or key.endswith("sparsity") else 0

@@ -1,48 +1,152 @@
-"""One self-contained page with the verdicts, the tables, the figures and how they were made."""
+"""One self-contained page about what was run: the findings, then the tables, figures and networks."""
 
 import base64
-from collections import Counter
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import jinja2
 
-from analysis.study import Study
+from analysis import claims, findings, overview
+from analysis.claims.rules import RULES
+from analysis.study import CODES, Study, read_rows
 from analysis.style import Drawing
-from analysis.table import Table, label
+from analysis.table import CODE_KEY, Table, Value, counted, label, measured, number
 from datasets.files import write_atomically
 
 HERE = Path(__file__).parent
-# Too long to read on a page; they are there as files.
-FILES_ONLY = ("repeats",)
+# They repeat other tables, or are too long to read on a page. They are there as files.
+FILES_ONLY = ("claims", "table1", "unthinned", "repeats")
+PAPER_ONLY = ("table2", "table3", "structure", "bands", "predictors", "targets")
+# A network's marginals are drawn if it has at most this many states.
+MAX_STATES = 120
+_EMPTY = ("", CODES["unavailable"], CODES["not run"])
 
 
-def write_report(study: Study, tables: list[Table], drawings: list[Drawing], folder: Path) -> None:
+@dataclass(frozen=True)
+class Section:
+    """All that the page says of one network."""
+
+    name: str
+    facts: str
+    band: str
+    notes: list[str]
+    runs: list[tuple[str, list[Value], str]]
+    marginals: dict[str, list[tuple[str, float]]]
+
+
+def write_report(
+    study: Study, verdicts: list[claims.Verdict], tables: list[Table], drawings: list[Drawing], folder: Path
+) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(HERE), autoescape=True, trim_blocks=True, lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )  # fmt: skip
-    claims, *others = tables
+    has_paper, subjects = any(verdict.applies for verdict in verdicts), overview.subjects(study)
+    hidden = FILES_ONLY + PAPER_ONLY * (not has_paper)
+    shown = {t.name: trimmed for t in tables if t.name not in hidden and (trimmed := _trimmed(t, study)).rows}
     ran = [run for run in study.runs if run["version"]]
+    images = {d.name: base64.b64encode((folder / "figures" / f"{d.name}.png").read_bytes()).decode() for d in drawings}
+    order = ("runtime",) if subjects else ("claims", "speedups", "runtime")
+    lead = next(drawing for name in order for drawing in drawings if drawing.name == name) if ran else None
+    marginals = _marginals(folder)
     page = environment.get_template("report.html.j2").render(
-        claims=claims,
-        verdicts=Counter(row[list(claims.columns).index("verdict")].text for row in claims.rows),
-        tables=[table for table in others if table.rows and table.name not in FILES_ONLY],
-        empty=[table.title for table in others if not table.rows],
-        figures=[
-            (drawing, base64.b64encode((folder / "figures" / f"{drawing.name}.png").read_bytes()).decode())
-            for drawing in drawings
+        is_own=bool(subjects) or not has_paper,
+        findings=[
+            *(findings.of_subjects(study) if subjects else ()),
+            *(findings.of_paper(study, verdicts) if has_paper else ()),
+            *findings.limits_reached(study),
         ],
+        faults=list(findings.faults(study)),
+        lead=lead,
+        overview=shown.pop("overview", None),
+        verdicts=[verdict for verdict in verdicts if verdict.applies],
+        claims=claims,
+        claims_note=tables[0].note,
+        rules=RULES,
+        tables=list(shown.values()),
+        figures=[drawing for drawing in drawings if drawing is not lead and ran],
+        images=images,
+        sections=[_section(study, name, marginals[name]) for name in study.networks if _has_section(study, name)],
         study=study,
-        runs=len(ran),
-        missing=[row["network"] for row in study.networks.values() if row["missing"]],
-        unavailable=[label(engine) for engine in study.engines if not study.engines_on(study.networks).count(engine)],
-        disagreements=len({(run["network"], run["engine"]) for run in ran if run["agreement"] == "disagrees"}),
+        extent=f"{counted(len(ran), 'timed run')} on {counted(len({run['network'] for run in ran}), 'network')}",
+        missing=[
+            r["network"] for r in study.networks.values() if r["missing"] and not _has_section(study, r["network"])
+        ],
+        unavailable=[label(engine) for engine in study.engines if engine not in study.engines_on(study.networks)],
         versions=sorted({(label(run["engine"]), run["version"]) for run in ran}),
         hosts=sorted({run["host"] for run in ran}),
         limits=sorted({run["timeout_s"] for run in ran}),
-        deviations=deviations(),
+        deviations=deviations() if has_paper else [],
     )
     write_atomically(folder / "report.html", page)
+
+
+def _trimmed(table: Table, study: Study) -> Table:
+    """Without the rows and columns, and the codes in its note, that this run has nothing for."""
+    keys = list(table.columns)
+    rows = [row for row in table.rows if not _is_idle(table.name, dict(zip(keys, row)), study)]
+    kept = [i for i in range(len(keys)) if any(row[i].text not in _EMPTY for row in rows)]
+    has_codes = any(row[i].status not in ("", "ok") for row in rows for i in kept)
+    return replace(
+        table,
+        note=table.note if has_codes else table.note.replace(CODE_KEY, ""),
+        columns={keys[i]: table.columns[keys[i]] for i in kept},
+        rows=[[row[i] for i in kept] for row in rows],
+        group=kept.index(table.group) if table.group in kept else None,
+    )
+
+
+def _is_idle(table: str, row: dict[str, Value], study: Study) -> bool:
+    if "network" in row and table != "overview":
+        return bool(study.networks.get(row["network"].text, {"missing": None})["missing"])
+    return any(
+        key in row and row[key].text == text for key, text in (("verdict", "not measured"), ("status", "unavailable"))
+    )
+
+
+def _has_section(study: Study, name: str) -> bool:
+    row = study.networks[name]
+    return row["set"] not in ("seeds", "sweep") and (row["set"] == "own" or bool(study.engines_on([name])))
+
+
+def _marginals(folder: Path) -> dict[str, dict[str, list[tuple[str, float]]]]:
+    """Of the networks with few states. A folder may lack the file: it is large, and all else is drawn without it."""
+    found: dict[str, dict[str, list[tuple[str, float]]]] = defaultdict(lambda: defaultdict(list))
+    if (folder / "marginals.csv").exists():
+        for row in read_rows(folder / "marginals.csv", most_per_network=MAX_STATES):
+            found[row["network"]][row["variable"] or ""].append((row["state"] or "", row["probability"]))
+    return found
+
+
+def _section(study: Study, name: str, marginals: dict[str, list[tuple[str, float]]]) -> Section:
+    row = study.networks[name]
+    notes = [*(row["warnings"] or "").splitlines(), *filter(None, [row["missing"]])]
+    if row["erratum"]:
+        notes.append(f"Its published answer is known to be wrong. {row['erratum']}")
+    facts = [f"From {row['file']}."] * bool(row["file"])
+    if row["observed"]:
+        facts.append(
+            f"{number(row['observed'])} observed" + f", from {row['evidence_file']}" * bool(row["evidence_file"]) + "."
+        )
+    if row["band"]:
+        facts.append(
+            f"{number(row['variables'])} variables{' remain,' if row['observed'] else ','} with up to "
+            f"{number(row['d'])} states, in {number(row['factors'])} tables that are {row['mean_sparsity']:.0f}% "
+            f"non-zero on average. The largest bag has {number(row['tw'])} variables, and all bags "
+            f"{number(row['rho'])} entries."
+        )
+    cells = {engine: cell for engine in study.engines if (cell := study.cell(name, engine)).was_run}
+    if z := next((cell.values("log10_z") for cell in cells.values() if cell.counts and cell.values("log10_z")), None):
+        facts.append(f"log10 Z = {round(z[0], 7) + 0:.7g}.")
+    best = {column: study.fastest(name, cells, column)[0] for column in overview.CLOCKS}
+    runs = [
+        (label(e), [measured(cell, column, e == best[column]) for column in best], "" if cell.counts else cell.reason)
+        for e, cell in cells.items()
+    ]
+    return Section(
+        name, " ".join(facts), "" if row["missing"] else overview.band_in_words(row["band"]), notes, runs, marginals
+    )
 
 
 def deviations() -> list[tuple[str, str]]:

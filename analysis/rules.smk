@@ -1,12 +1,15 @@
 rule draw:
     input:
         rules.gather.output,
-        sorted(file for file in Path(workflow.basedir, "analysis").iterdir() if file.is_file()),
+        sorted(file for file in Path(workflow.basedir, "analysis").rglob("*.*") if file.suffix != ".pyc"),
     output:
-        RESULTS + "/report.html",
-        RESULTS + "/table1.csv",
-        RESULTS + "/table1.md",
-        RESULTS + "/figures/runtime.png",
+        [update(os.path.join(RESULTS, name)) for name in ("report.html", "table1.csv", "table1.md", "summary.txt")],
+        update(os.path.join(RESULTS, "figures", "runtime.png")),
+    log:
+        os.path.join(RESULTS, "jobs", "draw.log"),
     localrule: True
+    params:
+        python=sys.executable,
+        folder=lambda _, output: os.path.dirname(output[0]) or os.curdir,
     shell:
-        "{PYTHON:q} -m analysis {RESULTS:q}"
+        "{params.python:q} -m analysis {params.folder:q} > {log:q}"

@@ -1,9 +1,10 @@
 """Comparisons of engines that several tables and figures share."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
-from analysis.study import PAPER_PEERS, Cell, Study, geometric_mean
+from analysis.study import Cell, Study, geometric_mean
 from analysis.table import Value, label, times
 
 PAPER_WINNERS = {1: "JoinInfer", 2: "JoinInfer", 3: "JoinInfer", 4: "JoinInfer", 5: "libDAI", 6: "libDAI"}
@@ -19,29 +20,29 @@ class Speedup:
 
     def value(self) -> Value:
         if self.is_bound:
-            return Value(f"≥ {times(self.factor)}", f"at least {self.factor:.4g}", "a timeout over our process time")
-        return Value(times(self.factor), self.factor)
+            return Value(
+                f"≥ {times(self.factor)}",
+                f"at least {self.factor:.4g}",
+                "a timeout over our process time",
+                status="lower bound",
+                number=self.factor,
+            )
+        return Value(times(self.factor), self.factor, status="ok", number=self.factor)
 
 
-def speedup(ours: Cell, theirs: Cell, peer: str) -> Speedup | None:
-    if ours.is_timed and theirs.is_timed:
-        return Speedup(theirs.seconds / ours.seconds, False, peer)
+def speedup(ours: Cell, theirs: Cell, peer: str, clock: str) -> Speedup | None:
+    if max(ours.time(clock), theirs.time(clock)) < math.inf:
+        return Speedup(theirs.time(clock) / ours.time(clock), False, peer)
     if ours.counts and theirs.status == "timeout":
         return Speedup(theirs.runs[-1]["timeout_s"] / ours.runs[0]["process_s"], True, peer)
     return None
 
 
-def over_best_peer(study: Study, name: str, engine: str) -> Speedup | None:
-    peer, cell = study.best_peer(name)
-    if not cell.is_timed:
+def over_best_peer(study: Study, name: str, engine: str, clock: str = "solve_s") -> Speedup | None:
+    peer, cell = study.best_peer(name, clock)
+    if cell.time(clock) == math.inf:
         peer = next((peer for peer in study.peers if study.cell(name, peer).status == "timeout"), peer)
-    return speedup(study.cell(name, engine), study.cell(name, peer), peer)
-
-
-def contested(study: Study, band: int | None = None) -> list[str]:
-    """The paper's networks on which all three of its peers were run."""
-    names = study.names("paper", band=band)
-    return [name for name in names if all(study.cell(name, peer).was_run for peer in PAPER_PEERS)]
+    return speedup(study.cell(name, engine), study.cell(name, peer), peer, clock)
 
 
 @dataclass(frozen=True)

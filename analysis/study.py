@@ -6,7 +6,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,10 @@ Row = dict[str, Any]
 FORMAT = 1
 CODES = {"timeout": "T", "memory": "F", "error": "E", "approximate": "A", "unavailable": "n/a", "not run": "–"}
 PAPER_PEERS = ("libdai", "ijgp", "ace")
-_TEXT_COLUMNS = ("network", "engine", "set", "missing", "detail", "version", "host", "flags", "subject")
+_TEXT_COLUMNS = (
+    "network", "engine", "set", "missing", "detail", "version", "host", "flags", "subject", "file", "evidence_file",
+    "marginals_from", "variable", "state",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,11 @@ class Cell:
 
     @property
     def seconds(self) -> float:
-        """Median solve time; infinite if it does not count. A coarse clock can print 0."""
-        return max(self.median("solve_s") or 0, 1e-6) if self.is_timed else math.inf
+        return self.time("solve_s")
+
+    def time(self, clock: str) -> float:
+        """The median; infinite if it does not count. A coarse clock can print 0."""
+        return max(self.median(clock) or 0, 1e-6) if self.counts and self.values(clock) else math.inf
 
     @property
     def reason(self) -> str:
@@ -72,35 +78,53 @@ class Cell:
 
 
 class Study:
-    def __init__(self, folder: Path) -> None:
-        self.runs = read_rows(folder / "runs.csv")
-        if any(run["format"] > FORMAT for run in self.runs):
-            raise InputError(f"{folder / 'runs.csv'}: its format is newer than this release")
-        self.networks = {row["network"]: defaultdict(lambda: None, row) for row in read_rows(folder / "networks.csv")}
-        self.ablations = read_rows(folder / "ablations.csv")
-        self.benchmarks = read_rows(folder / "benchmarks.csv")
-        self.machine: dict[str, str] = json.loads(read_text(folder / "machine.json"))
-        self.config = read_text(folder / "run_config.yaml")
+    def __init__(self, networks: list[Row], runs: list[Row], ablations: list[Row] | None = None) -> None:
+        """A column that a row lacks reads as None, so older files need no other care."""
+        self.networks: dict[str, Row] = {row["network"]: defaultdict(lambda: None, row) for row in networks}
+        self.runs: list[Row] = [defaultdict(lambda: None, run) for run in runs]
+        self.ablations: list[Row] = [defaultdict(lambda: None, row) for row in ablations or ()]
+        self.benchmarks: list[Row] = []
+        self.machine: dict[str, str] = {}
+        self.config = ""
         self.engines = list(dict.fromkeys(run["engine"] for run in self.runs))
         grouped = defaultdict(list)
         for run in self.runs:
             grouped[run["network"], run["engine"]].append(run)
         self._cells = {key: Cell(tuple(runs)) for key, runs in grouped.items()}
 
+    @classmethod
+    def read(cls, folder: Path) -> "Study":
+        runs = read_rows(folder / "runs.csv")
+        if any(run["format"] > FORMAT for run in runs):
+            raise InputError(f"{folder / 'runs.csv'}: its format is newer than this release")
+        study = cls(read_rows(folder / "networks.csv"), runs, read_rows(folder / "ablations.csv"))
+        study.benchmarks = read_rows(folder / "benchmarks.csv")
+        study.machine = json.loads(read_text(folder / "machine.json"))
+        study.config = read_text(folder / "run_config.yaml")
+        return study
+
+    def is_of_paper(self, name: str) -> bool:
+        """A user's own network may have the name of one of the paper's."""
+        return name in self.networks and self.networks[name]["set"] == "paper"
+
     def cell(self, network: str, engine: str) -> Cell:
         return self._cells.get((network, engine), Cell())
 
-    def fastest(self, network: str, engines: Iterable[str]) -> tuple[str, Cell]:
+    def fastest(self, network: str, engines: Iterable[str], clock: str = "solve_s") -> tuple[str, Cell]:
         """With none finished, one that was run, so that the reason shows."""
         cells = [(engine, self.cell(network, engine)) for engine in engines]
-        return min(cells, key=lambda pair: (pair[1].seconds, not pair[1].was_run), default=("", Cell()))
+        return min(cells, key=lambda pair: (pair[1].time(clock), not pair[1].was_run), default=("", Cell()))
 
     def join_infer(self, network: str) -> Cell:
         """The paper's JoinInfer: the faster of its two variants."""
-        return self.fastest(network, ("multiway", "projections"))[1]
+        return self.fastest(network, map(self.as_in_paper, ("multiway", "projections")))[1]
 
-    def best_peer(self, network: str) -> tuple[str, Cell]:
-        return self.fastest(network, self.peers)
+    def as_in_paper(self, strategy: str) -> str:
+        """Its variant with the paper's order inside a bag, if the run has that."""
+        return f"{strategy}_input" if f"{strategy}_input" in self.engines else strategy
+
+    def best_peer(self, network: str, clock: str = "solve_s") -> tuple[str, Cell]:
+        return self.fastest(network, self.peers, clock)
 
     @cached_property
     def peers(self) -> list[str]:
@@ -108,7 +132,9 @@ class Study:
 
     def names(self, *sets: str, band: int | None = None) -> list[str]:
         """By computed band. Without `sets`, all but the studies of seeds and densities."""
-        rows = [r for r in self.networks.values() if (r["set"] in sets if sets else r["set"] not in ("seeds", "sweep"))]
+        rows = [row for row in self.networks.values() if row["set"] not in ("seeds", "sweep")]
+        if sets:
+            rows = [row for row in self.networks.values() if {*(row["sets"] or row["set"]).split()} & {*sets}]
         return [r["network"] for r in sorted(rows, key=lambda r: r["band"] or 7) if band in (None, r["band"])]
 
     def engines_on(self, names: Iterable[str]) -> list[str]:
@@ -117,15 +143,19 @@ class Study:
         return [engine for engine in self.engines if any(self.cell(name, engine).was_run for name in listed)]
 
 
-def read_rows(path: Path) -> list[Row]:
+def read_rows(path: Path, most_per_network: int | None = None) -> list[Row]:
     """Empty cells are None. Names stay text, even NA or 007."""
-    text = StringIO(read_text(path))
+    # The marginals can pass the size that the decoder takes, and nobody saves them from a spreadsheet.
+    text = path if most_per_network else StringIO(read_text(path))
     frame = pd.read_csv(text, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
+    if most_per_network:
+        frame = frame[frame.groupby("network")["network"].transform("size") <= most_per_network]
     rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
     return [{key: unguarded(v) if isinstance(v, str) else v for key, v in row.items()} for row in rows]
 
 
-def printed(table: int) -> dict[str, Row]:
+@cache
+def printed(table: int | str) -> dict[str, Row]:
     """A table as the paper prints it, by network."""
     return {row["network"]: row for row in read_rows(Path(__file__).parent / f"paper_table{table}.csv")}
 

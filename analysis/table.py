@@ -12,6 +12,8 @@ from datasets.files import write_atomically, write_csv
 LABELS = {
     "multiway": "JoinInfer w/o 0/1", "projections": "JoinInfer 0/1", "hyjar": "HYJAR", "pairwise": "Pairwise",
     "libdai": "libDAI", "ijgp": "IJGP", "ace": "ACE", "merlin": "Merlin", "pyagrum": "pyAgrum",
+    "multiway_input": "JoinInfer w/o 0/1, input order", "projections_input": "JoinInfer 0/1, input order",
+    "hyjar_input": "HYJAR, input order",
 }  # fmt: skip
 CODE_KEY = (
     "T: over the time limit. F: over the memory limit. E: error. A: approximate. n/a: engine or network "
@@ -27,17 +29,22 @@ _LATEX = {
 
 @dataclass(frozen=True)
 class Value:
-    """`text` is for reading; `raw` is what the CSV holds."""
+    """`text` is for reading; `raw` is what the CSV holds. A tidy CSV has `number` and `status` apart."""
 
     text: str
     raw: str | float | None
     tip: str = ""
     is_best: bool = False
+    status: str = ""
+    number: float | None = None
 
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` maps CSV names to headings. Rules part the rows wherever the column `group` changes."""
+    """`columns` maps CSV names to headings. Rules part the rows wherever the column `group` changes.
+
+    Unless it `is_tidy`, its CSV has codes among the numbers, as released, and a tidy one is written beside it.
+    """
 
     name: str
     title: str
@@ -45,6 +52,7 @@ class Table:
     columns: dict[str, str]
     rows: list[list[Value]] = field(default_factory=list)
     group: int | None = None
+    is_tidy: bool = False
 
     def add(self, *values: Value | str | float | None) -> None:
         self.rows.append([value if isinstance(value, Value) else plain(value) for value in values])
@@ -71,6 +79,10 @@ def times(ratio: float | None) -> str:
     return "" if ratio is None else f"{number(ratio)}×"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def ratio(value: float | None) -> Value:
     return Value(times(value), value)
 
@@ -78,20 +90,38 @@ def ratio(value: float | None) -> Value:
 def measured(cell: Cell, column: str = "solve_s", is_best: bool = False) -> Value:
     """A cell's median, or the code for why it has none."""
     if cell.status != "ok":
-        return Value(CODES[cell.status], CODES[cell.status], cell.reason)
+        return Value(CODES[cell.status], CODES[cell.status], cell.reason, status=cell.status)
     if (value := cell.median(column)) is None:
-        return Value("no clock", "no clock", "this solver reports no solve time; see the process times")
+        return Value(
+            "no clock", "no clock", "this solver reports no solve time; see the process times", status="no clock"
+        )
     if cell.disagrees:
-        return Value(f"{number(value)} ≠", f"{value:.6g} (disagrees)", cell.reason)
+        return Value(f"{number(value)} ≠", f"{value:.6g} (disagrees)", cell.reason, status="disagrees", number=value)
     spread = cell.values(column)
-    return Value(number(value), value, f"{len(spread)} runs, {min(spread):.3g} to {max(spread):.3g}", is_best)
+    tip = f"{counted(len(spread), 'run')}, {min(spread):.3g} to {max(spread):.3g}"
+    return Value(number(value), value, tip, is_best, "ok", value)
 
 
 def write_table(table: Table, folder: Path) -> None:
-    rows = [{key: value.raw for key, value in zip(table.columns, row)} for row in table.rows]
-    write_csv(folder / f"{table.name}.csv", list(table.columns), rows)
+    columns, rows = tidy(table)
+    beside = folder / f"{table.name}_tidy.csv"
+    beside.unlink(missing_ok=True)
+    if not table.is_tidy and len(columns) > len(table.columns):
+        write_csv(beside, columns, rows)
+        columns, rows = list(table.columns), [{key: v.raw for key, v in zip(table.columns, row)} for row in table.rows]
+    write_csv(folder / f"{table.name}.csv", columns, rows)
     write_atomically(folder / f"{table.name}.md", markdown(table))
     write_atomically(folder / f"{table.name}.tex", latex(table))
+
+
+def tidy(table: Table) -> tuple[list[str], list[dict[str, str | float | None]]]:
+    """Each column of measurements holds only numbers, and is followed by their status."""
+    coded = {key for row in table.rows for key, value in zip(table.columns, row) if value.status}
+    rows: list[dict[str, str | float | None]] = [{} for _ in table.rows]
+    for cells, row in zip(rows, table.rows):
+        for key, value in zip(table.columns, row):
+            cells |= {key: value.number, f"{key}_status": value.status} if key in coded else {key: value.raw}
+    return [name for key in table.columns for name in (key, f"{key}_status")[: 1 + (key in coded)]], rows
 
 
 def markdown(table: Table) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from analysis.speedups import over_best_peer
-from analysis.study import Study, geometric_mean, printed
+from analysis.study import Study, geometric_mean
 from analysis.table import Table, number, times
 from baselines.agreement import TOLERANCE
 
@@ -76,9 +76,15 @@ def _uai2014(study: Study) -> Iterator[Target]:
     for is_linkage, work, least in ((False, "outside linkage", 35), (True, "linkage", 3)):
         names = [name for name in _run_by_auto(study, "uai2014") if name.startswith("linkage") == is_linkage]
         errors = {n: cell.median("published_error") for n in names if (cell := study.cell(n, "auto")).status == "ok"}
-        others = [n for n, e in errors.items() if e is None or e > TOLERANCE or study.cell(n, "auto").disagrees]
-        matching = len(errors) - len(others)
+        known = [name for name in errors if study.networks[name]["erratum"]]
+        others = [
+            n
+            for n, e in errors.items()
+            if (n not in known and (e is None or e > TOLERANCE)) or study.cell(n, "auto").disagrees
+        ]
+        matching = len(errors.keys() - {*others, *known})
         ours = f"{matching} of {len(names)}" + (f"; solved with another answer: {', '.join(others)}" if others else "")
+        ours += f"; solved, with a published answer known to be wrong: {', '.join(known)}" * bool(known)
         target = Target(f"auto on UAI 2014, {work}", f"{least} solved, matching the published answers")
         holds = matching >= least if len(names) >= least else None
         yield target._replace(ours=ours, holds=holds) if names else target
@@ -87,7 +93,7 @@ def _uai2014(study: Study) -> Iterator[Target]:
 def _memory(study: Study) -> Target:
     """A peer that was stopped would have needed at least what it had reached."""
     ratios = {}
-    for name in ("Munin1", "Munin4", "Link", "BN_44"):
+    for name in filter(study.is_of_paper, ("Munin1", "Munin4", "Link", "BN_44")):
         peers = [study.cell(name, peer) for peer in ("libdai", "libdai_weighted", "merlin")]
         peaks = [cell.median("memory_mb") or 0 for cell in peers if cell.status in ("ok", "timeout")]
         if peaks and (ours := study.cell(name, "auto")).counts:
@@ -107,7 +113,7 @@ def _projections(study: Study) -> Target:
 
 def _pairwise(study: Study) -> Target:
     target = Target("Pairwise against pyAgrum on the bnlearn networks", "at least 2× in geometric mean")
-    names = [name for name in printed(1) if not name.startswith(("BN_", "CELAR"))]
+    names = [name for name in study.names("paper") if not name.startswith(("BN_", "CELAR"))]
     pairs = [(study.cell(n, "pairwise"), study.fastest(n, ("pyagrum", "pyagrum_mrf"))[1]) for n in names]
     ratios = [theirs.seconds / ours.seconds for ours, theirs in pairs if ours.is_timed and theirs.is_timed]
     mean = geometric_mean(ratios)

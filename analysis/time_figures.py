@@ -9,25 +9,37 @@ from matplotlib.lines import Line2D
 
 from analysis.further_tables import SEED_ENGINES, seed_groups
 from analysis.speedups import over_best_peer
-from analysis.study import Study
-from analysis.style import GREY, Drawing, as_text, colour, marker
-from analysis.table import label
+from analysis.study import CODES, Study
+from analysis.style import GREY, Drawing, as_text, colour, families, line_style, marker
+from analysis.table import counted, label
 
 SETS = {
-    "The paper's networks, and those it left out": ("paper", "left_out"),
+    "Your networks": ("own",),
+    "The paper's networks": ("paper", "left_out"),
     "Unthinned grids and circuits": ("unthinned",),
+    "UAI 2006": ("uai2006",),
+    "PIC 2011": ("pic2011",),
     "UAI 2014": ("uai2014",),
-    "Other networks": ("small", "synthetic", "own"),
+    "Model counting": ("counting",),
+    "Small and synthetic networks": ("small", "synthetic"),
 }
+MAX_ROWS = 80
 
 
 def figures(study: Study) -> Iterator[Drawing]:
+    # A text takes its fonts when it is made, so those that the names need are found first.
+    for name in (*study.networks, *study.engines):
+        as_text(name)
     yield runtime(study)
     yield from filter(None, (speedups(study), cactus(study), seeds(study)))
 
 
+def _handles(engines: list[str]) -> list[Line2D]:
+    return [Line2D([], [], color=colour(e), marker=marker(e), ls="", label=as_text(label(e))) for e in engines]
+
+
 def _legend(figure: Figure, engines: list[str], hollow: str = "", columns: int = 5) -> None:
-    handles = [Line2D([], [], color=colour(e), marker=marker(e), ls="", label=as_text(label(e))) for e in engines]
+    handles = _handles(engines)
     if hollow:
         handles.append(Line2D([], [], color=GREY, marker="o", markerfacecolor="none", ls="", label=hollow))
     if handles:
@@ -36,99 +48,125 @@ def _legend(figure: Figure, engines: list[str], hollow: str = "", columns: int =
 
 def _point(axes: Axes, x: float, y: float, engine: str, is_hollow: bool = False) -> None:
     face = "none" if is_hollow else colour(engine)
-    axes.plot(x, y, marker=marker(engine), color=colour(engine), markerfacecolor=face, markersize=4.5, ls="")
+    axes.plot(x, y, marker=marker(engine), color=colour(engine), markerfacecolor=face, markersize=5, ls="")
 
 
 def runtime(study: Study) -> Drawing:
-    names = study.names("paper", "left_out", "small", "synthetic", "own") or study.names(
-        *(r["set"] for r in study.networks.values())
-    )
-    engines = study.engines_on(names)
+    names = study.names("own") or study.names("paper", "left_out", "small", "synthetic") or list(study.networks)
     names = [name for name in names if study.engines_on([name])]
-    figure = Figure(figsize=(9, 1.7 + 0.19 * min(len(names), 300)))
-    axes, failed = figure.subplots(1, 2, sharey=True, width_ratios=[6, 1.3])
-    for row, name in enumerate(names):
-        for column, engine in enumerate(engines):
-            cell = study.cell(name, engine)
-            if cell.is_timed:
-                _point(axes, cell.seconds, row, engine)
-            elif cell.status == "timeout":
-                _point(axes, cell.runs[-1]["timeout_s"], row, engine, is_hollow=True)
-            elif cell.was_run and not cell.counts:
-                _point(failed, column, row, engine, is_hollow=True)
-    for row in range(1, len(names)):
-        if study.networks[names[row]]["band"] != study.networks[names[row - 1]]["band"]:
-            axes.axhline(row - 0.5, color=GREY, linewidth=0.6)
-    axes.set_yticks(
-        range(len(names)), [f"{as_text(n)}  [{study.networks[n]['band'] or 0:.0f}]" for n in names], fontsize=7.5
-    )
-    axes.set(xscale="log", xlabel="solve time (s)", ylabel="network [band]", ylim=(len(names) - 0.4, -0.6))
-    if not any(line.get_marker() != "None" for line in axes.lines):
-        axes.set_xlim(1e-3, 1e2)
-    failed.set(xticks=[], xlabel="out of memory,\nerror or inexact", xlim=(-1, len(engines)))
-    axes.grid(True)
-    failed.grid(True, axis="y")
-    _legend(figure, engines, "hollow: timeout, at its limit")
-    return Drawing("runtime", "Solve time of every engine on every network of Table 1.", figure)
+    slowest = set(sorted(names, key=lambda name: -study.fastest(name, study.engines)[1].seconds)[:MAX_ROWS])
+    which = f"the {MAX_ROWS} hardest of {len(names)} networks" if len(names) > MAX_ROWS else "each network"
+    names = [name for name in names if name in slowest]
+    groups = families(study.engines_on(names))
+    figure = Figure(figsize=(3.2 + 2.8 * len(groups), 2 + max(0.17 * len(names), min(0.3 * len(names), 2.6))))
+    panels = figure.subplots(1, len(groups), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, (title, engines) in zip(panels, groups.items()):
+        for row, name in enumerate(names):
+            cells = {engine: study.cell(name, engine) for engine in engines}
+            for engine, cell in cells.items():
+                if cell.is_timed or cell.status == "timeout":
+                    seconds = cell.seconds if cell.is_timed else cell.runs[-1]["timeout_s"]
+                    _point(axes, seconds, row, engine, is_hollow=not cell.is_timed)
+            failed = [e for e, cell in cells.items() if cell.was_run and not cell.counts and cell.status != "timeout"]
+            for column, engine in enumerate(failed):
+                code = "≠" if cells[engine].disagrees else CODES[cells[engine].status]
+                axes.annotate(
+                    code, (1, row), (2 + 7 * column, 0), axes.get_yaxis_transform(), "offset points",
+                    color=colour(engine), va="center", fontsize=7.5,
+                )  # fmt: skip
+        axes.set(xscale="log", xlabel="solve time (s)", ylim=(max(len(names), 1) - 0.4, -0.6))
+        axes.grid(True)
+        if engines:
+            columns = 1 if title else 4
+            axes.legend(
+                handles=_handles(engines), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, fontsize=8
+            )
+    panels[0].set_yticks(range(len(names)), map(as_text, names), fontsize=7.5 if len(names) > 20 else 9)
+    if not any(axes.lines for axes in panels):
+        panels[0].set_xlim(1e-3, 1e2)
+    caption = f"Solve time of every engine on {which}."
+    if not all(cell.counts for n in names for e in study.engines if (cell := study.cell(n, e)).was_run):
+        caption += " Hollow: a timeout, at its limit. F: out of memory. E: error. A: approximate. ≠: disagrees."
+    return Drawing("runtime", caption, figure)
 
 
 def speedups(study: Study) -> Drawing | None:
     names = study.names("paper", "left_out") or study.names()
-    engines = ["auto", "hyjar"]
-    found = {(n, e): s for n in names for e in engines if (s := over_best_peer(study, n, e))}
-    names = [name for name in names if any((name, engine) in found for engine in engines)]
-    if not names:
+    engines = [engine for engine in ("auto", study.as_in_paper("hyjar")) if engine in study.engines]
+    clocks = {"solve_s": "solve clock", "process_s": "whole process"}
+    found = {(n, e, c): s for n in names for e in engines for c in clocks if (s := over_best_peer(study, n, e, c))}
+    compared = {name for name, _, _ in found}
+    if not (names := [name for name in names if name in compared]):
         return None
-    figure = Figure(figsize=(10, 4.6))
-    axes = figure.subplots()
-    for (name, engine), speedup in found.items():
-        _point(axes, names.index(name), speedup.factor, engine, speedup.is_bound)
-    start = 0
-    for band, members in groupby(names, lambda name: study.networks[name]["band"]):
+    figure = Figure(figsize=(min(10, 4.5 + 0.2 * len(names)), 5.6))
+    panels = dict(zip(clocks, figure.subplots(2, sharex=True)))
+    for (name, engine, clock), speedup in found.items():
+        _point(panels[clock], names.index(name), speedup.factor, engine, speedup.is_bound)
+    start, top = 0, panels["solve_s"]
+    for band, members in groupby(names, lambda name: study.networks[name]["band"] if study.names("paper") else None):
         count = len(list(members))
-        axes.text(
-            start + count / 2 - 0.5,
-            1.01,
-            f"Band {band:.0f}" if band else "",
-            ha="center",
-            transform=axes.get_xaxis_transform(),
-        )
-        axes.axvline(start - 0.5, color=GREY, linewidth=0.6)
+        if band:
+            top.text(
+                start + count / 2 - 0.5, 1.01, f"Band {band:.0f}", ha="center", transform=top.get_xaxis_transform()
+            )
+        for axes in panels.values():
+            axes.axvline(start - 0.5, color=GREY, linewidth=0.6)
         start += count
-    axes.axhline(1, color="black", linewidth=0.8)
-    axes.set_xticks(range(len(names)), map(as_text, names), rotation=90, fontsize=7)
-    axes.set(yscale="log", ylabel="best peer's solve time ÷ ours", xlim=(-0.5, len(names) - 0.5))
-    axes.yaxis.set_major_formatter("{x:g}×")
-    axes.grid(True)
+    for clock, axes in panels.items():
+        axes.axhline(1, color=GREY, linewidth=1)
+        axes.set(yscale="log", ylabel=f"best peer ÷ ours,\n{clocks[clock]}", xlim=(-0.5, len(names) - 0.5))
+        axes.yaxis.set_major_formatter("{x:g}×")
+        axes.grid(True)
+    labels = list(map(as_text, names)) if len(names) <= MAX_ROWS else []
+    panels["process_s"].set_xticks(range(len(labels)), labels, rotation=90, fontsize=7)
     _legend(figure, engines, "hollow: lower bound, the peers timed out" * any(s.is_bound for s in found.values()))
-    return Drawing("speedups", "Speed-up over the fastest peer on each network. Below 1×, the peer wins.", figure)
+    return Drawing("speedups", "Speed-up over the fastest peer, on both clocks. Below 1×, the peer wins.", figure)
 
 
 def cactus(study: Study) -> Drawing | None:
-    panels = {title: names for title, sets in SETS.items() if study.engines_on(names := study.names(*sets))}
-    if not panels:
+    """A plot for each set and family of engines."""
+    ran = [row for row in study.networks.values() if study.engines_on([row["network"]])]
+    sets = {title: [row["network"] for row in ran if row["set"] in members] for title, members in SETS.items()}
+    if not (sets := {title: names for title, names in sets.items() if names}):
         return None
-    figure = Figure(figsize=(9, 0.9 + 3.2 * -(-len(panels) // 2)))
-    drawn: dict[str, None] = {}
-    for position, (title, names) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(-(-len(panels) // 2), min(2, len(panels)), position)
-        names = [name for name in names if study.engines_on([name])]
-        limit = max(run["timeout_s"] or 0 for run in study.runs if run["network"] in names)
-        for engine in study.engines_on(names):
-            # An engine that was run on only some of the networks would look worse than it is.
-            if all(study.cell(name, engine).was_run for name in names):
-                found = sorted(cell.seconds for name in names if (cell := study.cell(name, engine)).is_timed)
-                style = {"color": colour(engine), "marker": marker(engine), "markersize": 3, "linewidth": 1}
-                axes.plot(range(1, len(found) + 1), found, **style)  # type: ignore[arg-type]
-                drawn[engine] = None
-        axes.axhline(limit, color=GREY, linestyle="--", linewidth=0.8)
-        axes.text(0.01, limit, "time limit", va="bottom", color=GREY, transform=axes.get_yaxis_transform())
-        axes.set(yscale="log", title=title, xlabel=f"networks solved, of {len(names)}", ylabel="solve time (s)")
-        axes.set(xlim=(0, len(names) + 1), ylim=(None, 3 * limit))
-        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-        axes.grid(True)
-    _legend(figure, list(drawn))
+    groups = families(study.engines_on(name for names in sets.values() for name in names))
+    panels = [
+        (title, names, drawn)
+        for title, names in sets.items()
+        for engines in groups.values()
+        if (drawn := [engine for engine in study.engines_on(names) if engine in engines])
+    ]
+    columns = min(len(panels), 2)
+    figure = Figure(figsize=(1.5 + 4.5 * columns, 3.3 * -(-len(panels) // columns)))
+    for position, (title, names, engines) in enumerate(panels, 1):
+        axes = figure.add_subplot(-(-len(panels) // columns), columns, position)
+        _cactus_panel(axes, study, names, engines)
+        axes.set_title(title, fontsize=10)
     return Drawing("cactus", "How many networks each engine solves within a given time each.", figure)
+
+
+def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str]) -> None:
+    every = [cell for name in names for engine in study.engines if (cell := study.cell(name, engine)).was_run]
+    limit = max(cell.runs[-1]["timeout_s"] for cell in every)
+    for engine in engines:
+        cells = [cell for name in names if (cell := study.cell(name, engine)).was_run]
+        clock = "solve_s" if any(cell.is_timed for cell in cells) else "process_s"
+        found = sorted(cell.time(clock) for cell in cells if cell.counts)
+        notes = [f"run on {len(cells)}"] * (len(cells) < len(names)) + ["none solved"] * (not found)
+        notes += ["process time"] * bool(found and clock == "process_s")
+        text = as_text(label(engine)) + f" ({', '.join(notes)})" * bool(notes)
+        axes.plot(
+            range(1, len(found) + 1), found, color=colour(engine), marker=marker(engine), ls=line_style(engine),
+            markersize=3.5, linewidth=1, label=text,
+        )  # fmt: skip
+    axes.axhline(limit, color=GREY, linestyle=":", linewidth=0.8)
+    axes.text(0.99, limit, "time limit", va="bottom", ha="right", color=GREY, transform=axes.get_yaxis_transform())
+    least = min([limit / 10, *(cell.seconds for cell in every)])
+    axes.set(yscale="log", xlabel=f"solved, of {counted(len(names), 'network')}", ylabel="solve time (s)")
+    axes.set(xlim=(0, len(names) + 1), ylim=(least / 2, 3 * limit))
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.grid(True)
+    axes.legend(handles=axes.lines[: len(engines)], fontsize=7.5, loc="best")
 
 
 def seeds(study: Study) -> Drawing | None:

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from baselines.runner import Outcome, alone, supervised
-from datasets.files import write_atomically
+from baselines.runner import Outcome, output_of
 from joininfer import parse_bytes, read_text
 
 Request = dict[str, Any]
@@ -20,17 +19,8 @@ MIN_THREADED_S, PREDICTED_RANGE_S = 0.5, (0.1, 10)
 CHAIN_LENGTHS = (20_000, 200_000)
 
 
-class UnfinishedError(Exception):
-    pass
-
-
 def _run(request: Request, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:
-    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
-        command = [sys.executable, *map(str, arguments)]
-        outcome = supervised([command], Path(folder), request["timeout"], parse_bytes(request["memory"]), cores)
-        if outcome.ended != "exit" or outcome.exit_status:
-            raise UnfinishedError(outcome.ended if outcome.ended != "exit" else f"exit status {outcome.exit_status}")
-        return outcome, (Path(folder) / "stdout.0").read_text(encoding="utf-8")
+    return output_of([sys.executable, *map(str, arguments)], request["timeout"], parse_bytes(request["memory"]), cores)
 
 
 def _task(request: Request, *arguments: object, cores: int = 1) -> Any:
@@ -49,16 +39,9 @@ def _row(benchmark: str, subject: str, unit: str, pairs: list[Any], reference: s
     }
 
 
-def ablations(request: Request) -> Iterator[Row]:
-    try:
-        yield from json.loads(_run(request, "-m", "joininfer.ablations", Path(request["model"]).absolute())[1])
-    except UnfinishedError as error:
-        yield {"detail": str(error)}
-
-
 def threads(request: Request) -> Iterator[Row]:
     for name, (model, measures) in request["prepared"].items():
-        predicted = json.loads(Path(measures).read_text()).get("auto_cost", 0)
+        predicted = measures.get("auto_cost", 0)
         if not PREDICTED_RANGE_S[0] < predicted < PREDICTED_RANGE_S[1]:
             continue
         pairs: list[list[float]] = []
@@ -94,7 +77,7 @@ def beside_pyagrum(request: Request) -> Iterator[Row]:
 
 
 def bandwidth(request: Request) -> Iterator[Row]:
-    rates = json.loads(_run(request, "-m", "joininfer.ablations")[1])
+    rates = json.loads(_run(request, "-m", "baselines.workers.throughput")[1])
     yield _row("bandwidth", "product in place", "GB/s", [(rates["product"], rates["copy"])], "numpy's copy")
     yield _row("bandwidth", "marginal", "GB/s", [(rates["sum"], rates["read"])], "numpy's sum")
 
@@ -102,17 +85,3 @@ def bandwidth(request: Request) -> Iterator[Row]:
 BENCHMARKS: dict[str, Callable[[Request], Iterator[Row]]] = {
     function.__name__: function for function in (threads, start_up, chain, beside_pyagrum, bandwidth)
 }
-
-
-def main(name: str, request_json: str, output: str) -> None:
-    rows: list[Row] = []
-    with alone():
-        try:
-            rows.extend({**BENCHMARKS, "ablations": ablations}[name](json.loads(request_json)))
-        except UnfinishedError as error:
-            rows.append({"benchmark": name, "subject": f"did not finish: {error}"})
-    write_atomically(Path(output), json.dumps(rows))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

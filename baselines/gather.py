@@ -5,7 +5,6 @@ import json
 import os
 import platform
 import re
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,9 +14,13 @@ import numpy as np
 import psutil
 import yaml
 
+from baselines import ablations, marginals
 from baselines.agreement import TOLERANCE, Verdict, Witness, difference, judge
-from baselines.record import FORMAT, read_record
-from datasets.files import write_atomically, write_csv
+from baselines.manifest import Entry, Manifest, ablations_of, notes_of, records_of
+from baselines.plan import most_repeats
+from baselines.record import FORMAT, Record, lookup
+from baselines.schedule import state
+from datasets.files import read_json, run_job, write_atomically, write_csv
 from joininfer import STRATEGIES
 
 RUN_COLUMNS = (
@@ -25,55 +28,76 @@ RUN_COLUMNS = (
     "timeout_s", "memory_limit_mb", "log10_z", "agreement", "max_error", "tolerance", "published_error",
     "multiway_bags", "projections_bags", "pairwise_bags", "flags", "version", "host", "detail", "format",
 )  # fmt: skip
-ABLATION_COLUMNS = ("network", "experiment", "design_s", "alternative_s", "same_answer", "detail")
 BENCHMARK_COLUMNS = ("benchmark", "subject", "unit", "ours", "reference", "reference_is")
+# After the measures, so that the released columns keep their places.
+FURTHER_NETWORK_COLUMNS = ("sets", "file", "evidence_file", "observed", "warnings", "erratum", "marginals_from")
 PACKAGES = ("joininfer", "numpy", "ortools", "pyagrum", "snakemake")
 # The published answer is one more witness, under a name that no engine can have.
 PUBLISHED, PUBLISHED_ROUNDING = "", 5e-7
 
+Row = dict[str, Any]
 
-def run_rows(network: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    notes = _json(network["notes"]) if network["notes"] else {}
-    records = {run["engine"]: read_record(Path(run["record"])) for run in network["runs"] if run["record"]}
+
+def run_rows(entry: Entry, notes: dict[str, Any], records: dict[str, Record]) -> Iterator[Row]:
     witnesses = {
         engine: Witness(_source(record), np.array(record["marginals"]), record["rounding"])
         for engine, record in records.items()
         if record["runs"][0]["status"] == "ok"
     }
-    if "published" in notes:
-        witnesses[PUBLISHED] = Witness(PUBLISHED, np.array(notes["published"]), PUBLISHED_ROUNDING)
-    verdicts = judge(witnesses)
-    for run in network["runs"]:
-        common = {"network": network["name"], "engine": run["engine"], "format": FORMAT}
-        if not run["record"]:
-            yield common | {"repeat": 1, "status": "unavailable", "detail": run["missing"]}
+    published = Witness(PUBLISHED, np.array(notes["published"]), PUBLISHED_ROUNDING) if "published" in notes else None
+    # An answer that is known to be wrong has no vote.
+    verdicts = judge(witnesses | ({PUBLISHED: published} if published and not entry["erratum"] else {}))
+    for run in entry["runs"]:
+        common = {"network": entry["name"], "engine": run["engine"], "format": FORMAT}
+        if run["engine"] not in records:
+            absent = _absence(entry, notes)
+            detail = f"the network is missing: {absent}" if absent else run["missing"] or "its record is gone"
+            yield common | {"repeat": 1, "status": "unavailable", "detail": detail}
             continue
         record = records[run["engine"]]
-        for repeat, entry in enumerate(record["runs"], 1):
-            row = common | entry | {f"{name}_bags": count for name, count in entry["bag_strategies"].items()}
-            row |= {"repeat": repeat, "timeout_s": record["timeout"], "memory_limit_mb": record["memory"] / 2**20}
+        for repeat, stored in enumerate(record["runs"][: most_repeats(run["request"])], 1):
+            row = common | stored | {f"{name}_bags": count for name, count in stored["bag_strategies"].items()}
+            row |= {"repeat": repeat, "timeout_s": stored["timeout"], "memory_limit_mb": stored["memory"] / 2**20}
             row |= {"flags": " ".join(record["flags"]), "version": record["version"]}
-            if entry["status"] == "ok":
+            if stored["status"] == "ok":
                 verdict = verdicts[run["engine"]]
-                if entry["drift"] > max(TOLERANCE, 2.02 * record["rounding"]):
-                    verdict = Verdict("disagrees", entry["drift"], TOLERANCE)
+                if stored["drift"] > max(TOLERANCE, 2.02 * record["rounding"]):
+                    verdict = Verdict("disagrees", stored["drift"], TOLERANCE)
                 row |= {"agreement": verdict.agreement, "max_error": verdict.error, "tolerance": verdict.tolerance}
-                if PUBLISHED in witnesses:
-                    row["published_error"] = difference(witnesses[run["engine"]], witnesses[PUBLISHED])
+                if published:
+                    row["published_error"] = difference(witnesses[run["engine"]], published)
                 if record["log10_z"] is not None:
                     row["log10_z"] = record["log10_z"] + notes["log10_constant"]
             yield row
 
 
-def _source(record: dict[str, Any]) -> str:
+def _source(record: Record) -> str:
     program: str = record["definition"].get("like", record["engine"])
     return "joininfer" if program in STRATEGIES else {"ijgp": "merlin"}.get(program, program)
 
 
-def network_row(network: dict[str, Any]) -> dict[str, Any]:
-    row = {key: network[key] for key in ("set", "density", "seed", "domain", "missing")}
-    measures = _json(network["measures"]) if network["measures"] else {}
-    return {"network": network["name"], **row, **measures}
+def _absence(entry: Entry, notes: dict[str, Any]) -> str:
+    return f"unreadable: {notes['error']}" if "error" in notes else str(entry["missing"])
+
+
+def network_row(entry: Entry, notes: dict[str, Any]) -> Row:
+    recipe = entry["recipe"] or {}
+    files = recipe["files"] if recipe.get("is_own") else {}
+    return {
+        "network": entry["name"],
+        "set": entry["sets"][0],
+        "density": entry["density"],
+        "seed": recipe.get("seed"),
+        "domain": entry["domain"],
+        "missing": _absence(entry, notes),
+        **notes.get("measures", {}),
+        "sets": " ".join(entry["sets"]),
+        "file": files.get("model"),
+        "evidence_file": files.get("evidence"),
+        "observed": notes.get("observed"),
+        "warnings": "\n".join(notes.get("warnings", ())),
+        "erratum": entry["erratum"] if "published" in notes else "",
+    }
 
 
 def machine() -> dict[str, str]:
@@ -90,27 +114,46 @@ def machine() -> dict[str, str]:
     }
 
 
-def _json(path: str) -> Any:
-    return json.loads(Path(path).read_text(encoding="utf-8"))
+def _records(plan: Manifest, entry: Entry, notes: dict[str, Any]) -> dict[str, Record]:
+    requests = [run["request"] for run in entry["runs"] if run["request"] and "stem" in notes]
+    found = {request["engine"]: lookup(request, records_of(plan, notes), with_error=True)[1] for request in requests}
+    return {engine: record for engine, record in found.items() if record["runs"]}
 
 
-def main(plan_path: str, results: str) -> None:
-    plan, folder = _json(plan_path), Path(results)
-    networks = [network_row(network) for network in plan["networks"]]
-    write_csv(folder / "networks.csv", list(dict.fromkeys(key for row in networks for key in row)), networks)
-    write_csv(folder / "runs.csv", RUN_COLUMNS, (row for network in plan["networks"] for row in run_rows(network)))
-    ablations = [
-        {"network": network["name"], **row}
-        for network in plan["networks"]
-        if network["ablations"]
-        for row in _json(network["ablations"])
-    ]
-    write_csv(folder / "ablations.csv", ABLATION_COLUMNS, ablations)
-    write_csv(folder / "benchmarks.csv", BENCHMARK_COLUMNS, (row for path in plan["benchmarks"] for row in _json(path)))
+def main(manifest_path: str) -> None:
+    plan = read_json(manifest_path)
+    folder = Path(plan["results"])
+    networks: list[Row] = []
+    runs: list[Row] = []
+    ablated: list[Row] = []
+
+    def each_marginal() -> Iterator[Row]:
+        """Fills the lists on the way, so that only one network's records are held at a time."""
+        for name, entry in plan["networks"].items():
+            notes = notes_of(plan, entry) or {}
+            records = _records(plan, entry, notes)
+            runs.extend(rows := list(run_rows(entry, notes, records)))
+            if entry["is_ablated"] and "stem" in notes:
+                ablated.extend({"network": name} | row for row in read_json(ablations_of(plan, notes)) or ())
+            failed = {row["engine"] for row in rows if row["status"] != "ok" or row["agreement"] == "disagrees"}
+            engine = marginals.best_engine({e: record for e, record in records.items() if e not in failed})
+            networks.append(network_row(entry, notes) | {"marginals_from": engine})
+            if engine:
+                yield from marginals.marginal_rows(records[engine], notes)
+
+    write_csv(folder / "marginals.csv", marginals.COLUMNS, each_marginal())
+    first = dict.fromkeys(key for row in networks for key in row if key not in FURTHER_NETWORK_COLUMNS)
+    write_csv(folder / "networks.csv", [*first, *FURTHER_NETWORK_COLUMNS], networks)
+    write_csv(folder / "runs.csv", RUN_COLUMNS, runs)
+    write_csv(folder / "ablations.csv", ablations.COLUMNS, ablated)
+    benchmarks = (row for path in plan["benchmarks"].values() for row in read_json(path) or ())
+    write_csv(folder / "benchmarks.csv", BENCHMARK_COLUMNS, benchmarks)
     write_atomically(folder / "machine.json", json.dumps(machine(), indent=2) + "\n")
     config = yaml.safe_dump(plan["config"], sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_atomically(folder / "run_config.yaml", config)
+    gathered = {"call": Path(manifest_path).parent.name, "state": state(plan)}
+    write_atomically(folder / "jobs" / "gathered.json", json.dumps(gathered))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_job(main)

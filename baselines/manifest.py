@@ -1,66 +1,73 @@
-"""Lists every file that a config's run consists of, for `gather` and for Snakemake."""
+"""The manifest of a config's run: its networks and timed runs as plain data, and where their results are."""
 
-import json
-from collections import defaultdict
+import dataclasses
 from pathlib import Path
 from typing import Any
 
-from baselines.adapters.libraries import joininfer_fingerprint
-from baselines.benchmarks import BENCHMARKS
 from baselines.plan import PlannedRun
-from datasets.catalogue import select
-from datasets.files import digest, write_atomically
+from datasets.files import digest, joininfer_fingerprint, read_json, sha256
 from datasets.plan import PlannedNetwork
+from datasets.selection import in_catalogue, select
 
+Manifest = dict[str, Any]
+Entry = dict[str, Any]
+
+BENCHMARK_NAMES = ("threads", "start_up", "chain", "beside_pyagrum", "bandwidth")
 # A benchmark or an ablation is many solves in one process.
 MIN_TIMEOUT_S = 120
 
 
-def manifest(config: dict[str, Any], networks: list[PlannedNetwork], runs: list[PlannedRun]) -> dict[str, Any]:
-    results, engine = config["results"].rstrip("/"), joininfer_fingerprint()
-    runs_of = defaultdict(list)
-    for run in runs:
-        record = f"{results}/runs/{run.network_key}/{run.key}.json" if run.request else None
-        runs_of[run.network].append({"engine": run.engine, "record": record, "missing": run.missing})
-    own = {entry.network.name for entry in networks}
-    ablated = own & {*config["ablations"]} | {n.name for n in select([a for a in config["ablations"] if a not in own])}
-    limits = digest(engine, limits_of(config))
-    entries = []
-    for entry in networks:
-        network, key = entry.network, entry.key
-        entries.append(
-            {
-                "name": network.name,
-                "set": network.set,
-                "density": network.density,
-                "seed": entry.recipe and entry.recipe["seed"],
-                "domain": network.generator and network.generator[2],
-                "missing": entry.missing,
-                "model": key and f"{results}/prepared/{key}.model",
-                "notes": key and f"{results}/prepared/{key}.json",
-                "measures": key and f"{results}/measures/{key}.{engine}.json",
-                "ablations": network.name in ablated and key and f"{results}/ablations/{key}.{limits}.json",
-                "runs": runs_of[network.name],
-            }
-        )
-    inputs = digest(limits, [entry.key for entry in networks])
-    benchmarks = [f"{results}/benchmarks/{name}.{inputs}.json" for name in BENCHMARKS if config["benchmarks"]]
-    return {"config": config, "networks": entries, "benchmarks": benchmarks}
+def manifest(config: dict[str, Any], networks: list[PlannedNetwork], runs: dict[str, list[PlannedRun]]) -> Manifest:
+    listed = {entry.network.name for entry in networks}
+    select([name for name in config["ablations"] if name not in listed])  # Refuses a misspelt name.
+    ablated = {*config["ablations"]} | {n.name for name in config["ablations"] for n in in_catalogue(name)}
+    entries = {
+        entry.network.name: {
+            "name": entry.network.name,
+            "sets": entry.network.sets,
+            "erratum": entry.network.erratum,
+            "density": entry.network.density,
+            "domain": entry.network.generator and entry.network.generator[2],
+            "missing": entry.missing,
+            "notes": entry.notes,
+            "recipe": entry.recipe,
+            "is_ablated": entry.network.name in ablated,
+            "runs": [dataclasses.asdict(run) for run in runs[entry.network.name]],
+        }
+        for entry in networks
+    }
+    results = Path(config["results"])
+    limits = {"timeout": max(config["timeout"], MIN_TIMEOUT_S), "memory": config["memory"]}
+    inputs = digest(joininfer_fingerprint(), limits, [entry.notes for entry in networks])
+    program = [sha256(file) for file in sorted((Path(__file__).parent / "ablations").iterdir()) if file.is_file()]
+    return {
+        "config": config,
+        "results": str(results),
+        "limits": limits,
+        "networks": entries,
+        "ablations": digest(program),
+        "benchmarks": {
+            name: str(results / "runs" / "benchmarks" / f"{name}.{inputs}.json")
+            for name in BENCHMARK_NAMES
+            if config["benchmarks"]
+        },
+    }
 
 
-def limits_of(config: dict[str, Any]) -> dict[str, Any]:
-    return {"timeout": max(config["timeout"], MIN_TIMEOUT_S), "memory": config["memory"]}
+def notes_of(plan: Manifest, entry: Entry) -> dict[str, Any] | None:
+    """None until the network is prepared. If it cannot be, they hold only the `error`."""
+    notes: dict[str, Any] | None = read_json(entry["notes"]) if entry["notes"] else None
+    return notes if notes and ("error" in notes or model_of(plan, notes).is_file()) else None
 
 
-def files_of(plan: dict[str, Any]) -> list[str]:
-    networks = plan["networks"]
-    files = [network[part] for network in networks for part in ("notes", "measures", "ablations")]
-    files += [run["record"] for network in networks for run in network["runs"]]
-    return [file for file in files + plan["benchmarks"] if file]
+def model_of(plan: Manifest, notes: dict[str, Any]) -> Path:
+    return Path(plan["results"], "prepared", f"{notes['stem']}.model")
 
 
-def store(plan: dict[str, Any], path: Path) -> None:
-    """Only on a change, since the file's date tells Snakemake to gather again."""
-    text = json.dumps(plan)
-    if not path.exists() or path.read_text() != text:
-        write_atomically(path, text)
+def records_of(plan: Manifest, notes: dict[str, Any]) -> Path:
+    return Path(plan["results"], "runs", notes["stem"])
+
+
+def ablations_of(plan: Manifest, notes: dict[str, Any]) -> Path:
+    """With the records, so that deleting `runs/` times these afresh too."""
+    return records_of(plan, notes) / "ablations" / f"{plan['ablations']}.json"

@@ -1,4 +1,4 @@
-"""Decides, before any job runs, which engines are installed and which timed runs the config asks for."""
+"""Decides which engines are installed, and which timed runs the config asks for."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,80 +6,86 @@ from typing import Any
 
 from baselines.adapter import Install
 from baselines.adapters import adapter_for, settings_for
-from datasets.files import digest, slug
-from datasets.plan import PlannedNetwork
+from baselines.record import Request
+from datasets.catalogue import Network
 from joininfer import parse_bytes
 
 _DEFINITION = ("like", "command", "result", "seconds", "decimals")
+# The engines that the verdicts on the paper compare. pyAgrum joins them where it stands in for libDAI.
+VERDICT_ENGINES = ("multiway_input", "projections_input", "hyjar_input", "libdai", "ijgp", "ace")
 
 
 @dataclass(frozen=True)
 class PlannedRun:
-    """`key` names the record, and changes with any setting of this run and with no other."""
-
-    network: str
     engine: str
-    network_key: str = ""
-    key: str = ""
-    request: dict[str, Any] | None = None
+    request: Request | None = None
     missing: str = ""
 
 
-def plan_runs(config: dict[str, Any], networks: list[PlannedNetwork]) -> list[PlannedRun]:
-    named = {*config["solvers"], *(engine for entry in networks for engine in entry.network.engines or ())}
-    settings = {engine: settings_for(engine, config["solvers"]) for engine in {*config["engines"], *named}}
-    adapters = {engine: adapter_for(engine, settings[engine]) for engine in sorted(settings)}
-    installs = {engine: adapters[engine].locate(settings[engine]) for engine in config["engines"]}
-    runs = []
-    for entry in networks:
-        name, wanted = entry.network.name, entry.network.engines
-        for engine, install in installs.items():
-            if wanted is not None and engine not in wanted:
-                continue
-            if entry.missing:
-                runs.append(PlannedRun(name, engine, missing=f"the network is missing: {entry.missing}"))
-            elif install is None:
-                where = "not at its configured path" if settings[engine].get("path") else "not installed"
-                runs.append(PlannedRun(name, engine, entry.key, missing=f"{where}; {adapters[engine].hint}"))
+def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str]) -> dict[str, list[PlannedRun]]:
+    """By the network's name."""
+    engines = list(dict.fromkeys([*config["engines"], *(e for network in networks for e in network.engines or ())]))
+    if added := engines[len(config["engines"]) :]:
+        notices.append(f"Not in the top-level 'engines', so run only where a network names it: {', '.join(added)}.")
+    settings = {engine: settings_for(engine, config["solvers"]) for engine in sorted({*engines, *config["solvers"]})}
+    adapters = {engine: adapter_for(engine, settings[engine]) for engine in settings}
+    installs = {engine: adapters[engine].locate(settings[engine]) for engine in engines}
+    judged = (*VERDICT_ENGINES, *([] if installs.get("libdai") else ["pyagrum"]))
+    runs: dict[str, list[PlannedRun]] = {network.name: [] for network in networks}
+    for network in networks:
+        usual = [e for e in config["engines"] if e in (network.study_engines or engines)]
+        for engine in usual if network.engines is None else [e for e in engines if e in network.engines]:
+            if install := installs[engine]:
+                request = _request(config, network, engine, install, dict(settings[engine]))
+                request["least_repeats"] = network.verdict_repeats if engine in judged else 1
+                runs[network.name].append(PlannedRun(engine, request))
             else:
-                runs.append(_planned(config, entry, engine, install, dict(settings[engine])))
+                where = "not at its configured path" if settings[engine].get("path") else "not installed"
+                runs[network.name].append(PlannedRun(engine, missing=f"{where}; {adapters[engine].hint}"))
+    causes = {run.engine: run.missing for planned in runs.values() for run in planned if run.missing}
+    notices += [f"{engine} is unavailable: {cause}." for engine, cause in causes.items()]
     return runs
 
 
-def _planned(
-    config: dict[str, Any], entry: PlannedNetwork, engine: str, install: Install, settings: dict[str, Any]
-) -> PlannedRun:
-    name = entry.network.name
-    flags = settings.get("network_flags", {}).get(name, settings.get("flags", []))
-    request = {
-        "network": name,
+def _request(
+    config: dict[str, Any], network: Network, engine: str, install: Install, settings: dict[str, Any]
+) -> Request:
+    flags = settings.get("network_flags", {}).get(network.name, settings.get("flags", []))
+    return {
+        "network": network.name,
         "engine": engine,
         "version": install.version,
+        "program": install.program,
         "flags": [str(flag) for flag in flags],
         "definition": {key: settings[key] for key in _DEFINITION if key in settings},
-        "timeout": float(entry.network.timeout or config["timeout"]),
-        "memory": parse_bytes(entry.network.memory or config["memory"]),
+        "timeout": float(network.timeout or config["timeout"]),
+        "memory": parse_bytes(network.memory or config["memory"]),
         "repeats": config["repeats"],
         "repeat_budget": config["repeat_budget"],
     }
-    key = f"{slug(engine)}.{digest(request)}"
-    return PlannedRun(name, engine, entry.key, key, request | {"program": install.program})
 
 
-def unavailable_notice(runs: list[PlannedRun]) -> list[str]:
-    causes = {run.engine: run.missing for run in runs if run.missing and run.network_key}
-    return [f"{engine} is unavailable: {cause}." for engine, cause in causes.items()]
+def most_repeats(request: Request) -> int:
+    return int(max(request["repeats"], request["least_repeats"]))
 
 
-def worst_case_s(request: dict[str, Any]) -> float:
-    every_repeat: float = request["timeout"] * request["repeats"]
+def worst_case_s(request: Request) -> float:
+    timeout: float = request["timeout"]
     budget = request["repeat_budget"]
-    return every_repeat if budget is None else min(every_repeat, budget + request["timeout"])
+    every_repeat = timeout * request["repeats"]
+    usual = every_repeat if budget is None else min(every_repeat, budget + timeout)
+    return float(max(usual, timeout * request["least_repeats"]))
 
 
-def forecast(requests: Iterable[dict[str, Any]]) -> str:
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.1f} hours"
+
+
+def forecast(requests: Iterable[Request]) -> str:
     pending = list(requests)
-    minutes = sum(map(worst_case_s, pending)) / 60
-    duration = f"{minutes:.1f} minutes" if minutes < 120 else f"{minutes / 60:.1f} hours"
-    count = sum(request["repeats"] for request in pending)
-    return f"To time: {len(pending)} pairs of network and engine, at most {count} runs; {duration} at worst."
+    if not pending:
+        return "To time: 0 pairs of network and engine."
+    count, worst = sum(map(most_repeats, pending)), duration(sum(map(worst_case_s, pending)))
+    return f"To time: {len(pending)} pairs of network and engine, at most {count} runs; {worst} at worst."

@@ -1,13 +1,13 @@
-"""The job that repeats one engine on one network, and the record that it stores.
+"""The record of one engine on one prepared network: where it is, which of its runs still hold, and adding more.
 
-Every finished repeat goes into a journal named after the content of the prepared network, the engine's
-version and the limits. Whatever makes Snakemake run the job again, it times only what is not there.
+A record is stored in one place, `runs/<network>/<engine>.<digest>.json`, after every repeat.
 """
 
+import glob
 import json
 import platform
-import sys
 import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,40 +15,105 @@ import joininfer
 from baselines.adapter import Task
 from baselines.adapters import adapter_for
 from baselines.runner import Outcome, Run, alone, as_record, run_once
-from datasets.files import digest, sha256, slug, write_atomically
+from datasets.files import digest, read_json, slug, write_atomically
 
 FORMAT = 1
-IDENTITY = ("network", "engine", "version", "flags", "definition", "timeout", "memory")
+IDENTITY = ("network", "engine", "version", "flags", "definition")
+LIMITS = ("timeout", "memory")
+_RUN_KEYS = {"status", "solve_s", "process_s", "memory_mb", "bag_strategies", "detail", "drift"}
+
+Record = dict[str, Any]
+Request = dict[str, Any]
 
 
-def read_record(path: Path) -> dict[str, Any]:
-    record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
-    if record.get("format") != FORMAT:
-        raise joininfer.InputError(f"{path}: record format {record.get('format')} is newer than this release")
-    return record
+def read_record(path: Path) -> Record | None:
+    """None if it is damaged. Each run is given its limits, which may be stored once for all."""
+    record = read_json(path)
+    if not isinstance(record, dict) or not isinstance(record.get("format"), int):
+        return None
+    if record["format"] > FORMAT:
+        raise joininfer.InputError(f"{path}: record format {record['format']} is newer than this release")
+    runs = record.get("runs")
+    if not (record.keys() >= {*IDENTITY, *LIMITS} and isinstance(runs, list)):
+        return None
+    if not all(isinstance(run, dict) and run.keys() >= _RUN_KEYS for run in runs):
+        return None
+    if any(run["status"] == "ok" for run in runs) and not record.keys() >= {"marginals", "log10_z", "rounding"}:
+        return None
+    return record | {"runs": [{key: record[key] for key in LIMITS} | run for run in runs]}
 
 
-def is_complete(runs: list[dict[str, Any]], repeats: int, budget: float | None) -> bool:
+def holds(run: dict[str, Any], request: Request) -> bool:
+    """Whether a stored run says what would happen under the request's limits. An error says nothing."""
+    in_time = run["process_s"] <= request["timeout"] or run["timeout"] == request["timeout"]
+    if run["status"] in ("ok", "approximate"):
+        return bool(in_time and run["memory_mb"] * 2**20 <= request["memory"])
+    if run["status"] == "memory":
+        return bool(in_time and run["memory"] == request["memory"])
+    return run["status"] == "timeout" and all(run[key] == request[key] for key in LIMITS)
+
+
+def is_complete(runs: list[dict[str, Any]], request: Request) -> bool:
     if any(run["status"] != "ok" for run in runs):
         return True
-    return len(runs) >= repeats or (budget is not None and sum(run["process_s"] for run in runs) >= budget)
+    budget = request["repeat_budget"]
+    is_spent = budget is not None and sum(run["process_s"] for run in runs) >= budget
+    return len(runs) >= request["least_repeats"] and (len(runs) >= request["repeats"] or is_spent)
 
 
-def complete_record(request: dict[str, Any], prepared: Path, journals: Path) -> dict[str, Any]:
-    identity = {key: request[key] for key in IDENTITY}
-    name = f"{slug(request['network'])}.{slug(request['engine'])}.{digest(identity, sha256(prepared))}.json"
-    journal = journals / name
-    with alone():
-        record = read_record(journal) if journal.exists() else {"format": FORMAT, **identity, "runs": []}
-        model = None
-        while not is_complete(record["runs"], request["repeats"], request["repeat_budget"]):
-            model = model or joininfer.load(prepared)
-            _add(record, _run(request, model, prepared))
-            write_atomically(journal, json.dumps(record))
-    return record | {"runs": record["runs"][: request["repeats"]]}
+def _stored(request: Request, folder: Path) -> Iterator[tuple[Path, Record | None]]:
+    """The request's records under any limits, and the damaged files that may have been such."""
+    for path in sorted(folder.glob(f"{glob.escape(slug(request['engine']))}.*.json")):
+        record = read_record(path)
+        if record is None or all(record[key] == request[key] for key in IDENTITY):
+            yield path, record
 
 
-def _run(request: dict[str, Any], model: joininfer.Model, prepared: Path) -> Run:
+def lookup(request: Request, folder: Path, with_error: bool = False) -> tuple[Path, Record]:
+    """The record that holds most of what is asked, with only the runs that hold, and the place to add more."""
+    path = folder / f"{slug(request['engine'])}.{digest([request[key] for key in IDENTITY + LIMITS])}.json"
+    best: tuple[Path, Record] = path, {"format": FORMAT, **{k: request[k] for k in IDENTITY + LIMITS}, "runs": []}
+    for place, record in _stored(request, folder):
+        if record is None:
+            continue
+        runs = record["runs"]
+        if any(run["status"] == "ok" and not holds(run, request) for run in runs):
+            continue  # It took more than today's limits allow, and stays for when they are raised again.
+        is_current = with_error and all(run[key] == request[key] for run in runs[-1:] for key in LIMITS)
+        kept = [run for run in runs if holds(run, request) or (is_current and run["status"] == "error")]
+        if _worth(kept) > _worth(best[1]["runs"]):
+            best = place, record | {"runs": kept}
+    return best
+
+
+def _worth(runs: list[dict[str, Any]]) -> tuple[int, int]:
+    return sum(run["status"] == "ok" for run in runs), len(runs)
+
+
+def damaged(request: Request, folder: Path) -> list[Path]:
+    return [path for path, record in _stored(request, folder) if record is None]
+
+
+def discard(request: Request, folder: Path) -> None:
+    for path, _ in list(_stored(request, folder)):
+        path.unlink()
+
+
+def complete_record(request: Request, prepared: Path, folder: Path, model: Callable[[], joininfer.Model]) -> Record:
+    """Times the repeats that are not there. `model` loads `prepared`."""
+    while True:
+        with alone():
+            # Looked up under the lock, since another workflow may be timing the same pair.
+            path, record = lookup(request, folder)
+            if is_complete(record["runs"], request):
+                return record
+            _add(record, _run(request, model(), prepared), request)
+            write_atomically(path, json.dumps(record))
+        if is_complete(record["runs"], request):
+            return record
+
+
+def _run(request: Request, model: joininfer.Model, prepared: Path) -> Run:
     engine, settings = request["engine"], request["definition"]
     with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
         task = Task(
@@ -60,9 +125,9 @@ def _run(request: dict[str, Any], model: joininfer.Model, prepared: Path) -> Run
             return Run("memory", Outcome("memory", 0, 0, 0, 0), detail=f"its input cannot be written: {error}")
 
 
-def _add(record: dict[str, Any], run: Run) -> None:
+def _add(record: Record, run: Run, request: Request) -> None:
     """The first answer is stored whole; of later ones, how far they are from it."""
-    entry = as_record(run) | {"host": platform.node(), "drift": 0.0}
+    entry = as_record(run) | {"host": platform.node(), "drift": 0.0} | {key: request[key] for key in LIMITS}
     if run.answer:
         flat = [float(p) for marginal in run.answer.marginals for p in marginal]
         record.setdefault("marginals", flat)
@@ -70,17 +135,3 @@ def _add(record: dict[str, Any], run: Run) -> None:
         record.setdefault("rounding", run.answer.rounding)
         entry["drift"] = max((abs(p - q) for p, q in zip(flat, record["marginals"])), default=0.0)
     record["runs"].append(entry)
-
-
-def main(request_json: str, prepared: str, journals: str, output: str) -> None:
-    record = complete_record(json.loads(request_json), Path(prepared), Path(journals))
-    write_atomically(Path(output), json.dumps(record))
-    last = record["runs"][-1]
-    print(f"{record['network']}, {record['engine']}: {last['status']}, {last['process_s']:.2f} s", file=sys.stderr)
-
-
-if __name__ == "__main__":
-    try:
-        main(*sys.argv[1:])
-    except KeyboardInterrupt:
-        sys.exit(130)

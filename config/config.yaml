@@ -1,28 +1,32 @@
 # The default run. Another config changes only the keys that it sets:
 #   snakemake --cores 2 --configfile config/paper.yaml
 
-# Sets and networks of datasets/catalogue.csv, or your own (docs/networks.md).
-# Sets: paper, left_out, unthinned, uai2014, small, synthetic, sweep, seeds.
+# Sets and networks of datasets/catalogue.csv, or your own files, folders and patterns (docs/networks.md).
+# Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, small, synthetic, sweep, seeds.
 networks:
-  - paper
+  - {name: paper, verdict_repeats: 3}  # a verdict needs the spread of three runs
   - left_out
   - synthetic
   - sweep
+  # - models/
   # - name: My network
   #   path: my/network.bif     # or url: https://...
   #   observe: {smoke: "yes"}  # or evidence: my/network.evid
 
 # An engine that is not installed is marked unavailable and blocks nothing. pgmpy is a further choice.
-engines: [auto, multiway, projections, pairwise, hyjar, pyagrum, libdai, ijgp, merlin, ace]
+# The verdicts on the paper rest on the three *_input strategies, libdai, ijgp and ace.
+engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
+          pyagrum, libdai, ijgp, merlin, ace]
 
-timeout: 3           # seconds for one run's whole process
+timeout: 3           # for one run's whole process: seconds, or 90s, 5m, 1h
 memory: 8G           # resident memory of one run's process tree
 repeats: 1           # a run that does not finish is not repeated
 repeat_budget: null  # seconds; no repeat starts once one engine has spent this much on one network
 seed: 0              # for thinning and the generators
+normalize: false     # true: in your own Bayesian networks, rescale rows that do not sum to 1
 
 # Tables 4-6 are timed on those of these networks that `networks` includes.
-ablations: [BN_24, BN_25]
+ablations: [BN_20, BN_21, BN_22, BN_23, BN_24, BN_25]
 # Also time threads, start-up, scaling, readers, many cases and the dense kernel (docs/method.md).
 benchmarks: false
 

@@ -7,7 +7,7 @@ $defs:
   network:
     type: [string, object]
     additionalProperties: false
-    required: [name]
+    anyOf: [{required: [name]}, {required: [path]}]
     properties:
       name: {type: string, minLength: 1, maxLength: 200, pattern: '^[^\x00-\x1f]*$'}
       path: {$ref: "#/$defs/text"}
@@ -24,12 +24,15 @@ $defs:
           domain: {type: integer, minimum: 1}
       evidence: {$ref: "#/$defs/text"}
       observe: {type: object, additionalProperties: {type: [string, integer]}}
-      uai_order: {enum: [spec, agrum]}
+      uai_order: {enum: [spec, agrum, pgmpy]}
+      normalize: {type: boolean}
+      encoding: {$ref: "#/$defs/text"}
       density: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1}
       seed: {type: integer, minimum: 0}
       singleton_consistency: {type: boolean}
       timeout: {$ref: "#/$defs/seconds"}
       memory: {type: [string, integer]}
+      verdict_repeats: {type: integer, minimum: 1}
       engines: {$ref: "#/$defs/names"}
   solver:
     type: object
@@ -55,6 +58,7 @@ properties:
   repeats: {type: integer, minimum: 1, default: 1}
   repeat_budget: {type: [number, "null"], exclusiveMinimum: 0, default: null}
   seed: {type: integer, minimum: 0, default: 0}
+  normalize: {type: boolean, default: false}
   ablations: {$ref: "#/$defs/names", default: []}
   benchmarks: {type: boolean, default: false}
   mirror: {type: [string, "null"], default: null}

@@ -20,6 +20,23 @@ _TYPES = jsonschema.Draft202012Validator.TYPE_CHECKER.redefine_many(
         "integer": lambda _, value: type(value) is int,
     }
 )
+_SECONDS = {
+    "ms": 0.001,
+    "": 1,
+    "s": 1,
+    "sec": 1,
+    "second": 1,
+    "m": 60,
+    "min": 60,
+    "minute": 60,
+    "h": 3600,
+    "hour": 3600,
+}
+# Their values are names, even 007 or 1.10.
+_TEXT_KEYS = ("name", "like", "path", "evidence", "results", "downloads")
+_TEXT_LISTS = ("networks", "ablations")
+# No solver starts in less, so a smaller bare number was meant in some larger unit.
+_LEAST_BYTES = 2**20
 _Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, type_checker=_TYPES)
 
 
@@ -32,8 +49,13 @@ class _Loader(yaml.SafeLoader):
             if isinstance(key, yaml.ScalarNode) and key.value in seen:
                 raise yaml.MarkedYAMLError(problem=f"{key.value!r} is set twice", problem_mark=key.start_mark)
             seen.add(str(key.value))
+            texts = [value] if key.value in _TEXT_KEYS and not value.tag.endswith(":null") else []
             if key.value == "observe" and isinstance(value, yaml.MappingNode):
-                for text in (part for pair in value.value for part in pair if isinstance(part, yaml.ScalarNode)):
+                texts = [part for pair in value.value for part in pair]
+            elif key.value in _TEXT_LISTS and isinstance(value, yaml.SequenceNode):
+                texts = value.value
+            for text in texts:
+                if isinstance(text, yaml.ScalarNode):
                     text.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
 
@@ -44,9 +66,46 @@ def load(overrides: Mapping[str, Any], files: list[Path]) -> dict[str, Any]:
     for path in [HERE / "config.yaml", *files]:
         config = _merged(config, read(path))
     config = _merged(config, overrides)
+    if isinstance(config.get("networks"), str):
+        config["networks"] = [config["networks"]]
+    config = _as_meant(config, "")
+    if isinstance(config.get("networks"), list):
+        config["networks"] = [_as_meant(entry, f"networks[{i}].") for i, entry in enumerate(config["networks"])]
     _validate(config)
-    parse_bytes(config["memory"])
     return config
+
+
+def _as_meant(entry: Any, place: str) -> Any:
+    """The config or one of its networks, with durations in seconds and numbers that are names as text."""
+    if not isinstance(entry, Mapping):
+        return str(entry) if type(entry) is int else entry
+    meant = dict(entry)
+    for key, value in entry.items():
+        if key in ("timeout", "repeat_budget") and isinstance(value, str):
+            meant[key] = _seconds(value, place + key)
+        elif key in _TEXT_KEYS and type(value) is int:
+            meant[key] = str(value)
+        elif key == "density" and isinstance(value, str) and re.fullmatch(r"\d+e-\d+", value):
+            meant[key] = float(value)
+        elif key == "memory" and value is not None:
+            _check_memory(value, place + key)
+    return meant
+
+
+def _seconds(text: str, place: str) -> float:
+    found = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(ms|s|[a-z]*?)s?", text.strip().lower())
+    if not found or found[2] not in _SECONDS:
+        raise InputError(f"config: {place}: {text!r} is not a duration; write it like 60, 60s, 5m or 1h")
+    return float(found[1]) * _SECONDS[found[2]]
+
+
+def _check_memory(size: Any, place: str) -> None:
+    if re.fullmatch(r"[\d.]+", str(size)) and parse_bytes(f"{size}M") < _LEAST_BYTES * 2**20:
+        raise InputError(f"config: {place}: {size} is ambiguous without a unit; write {size}G or {size}M")
+    try:
+        parse_bytes(size)
+    except InputError as error:
+        raise InputError(f"config: {place}: {error}") from None
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -76,7 +135,7 @@ def _validate(config: dict[str, Any]) -> None:
     for key, rule in schema["properties"].items():
         if config.get(key) is None and "default" in rule:
             config[key] = rule["default"]
-    error = jsonschema.exceptions.best_match(_Validator(schema).iter_errors(config))
+    error = max(_Validator(schema).iter_errors(config), key=jsonschema.exceptions.relevance, default=None)
     if error is None:
         return
     place = re.sub(r"^\$\.?", "", error.json_path)
@@ -86,4 +145,6 @@ def _validate(config: dict[str, Any]) -> None:
         key = next(str(key) for key in error.instance if key not in valid)
         close = difflib.get_close_matches(key, valid, n=1)
         cause = f"unknown key {key!r}; " + (f"did you mean {close[0]!r}?" if close else f"valid: {', '.join(valid)}")
+    elif error.validator == "anyOf":
+        cause = "a network needs a 'name' or a 'path'"
     raise InputError(f"config: {place + ': ' if place else ''}{cause}")

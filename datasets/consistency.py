@@ -9,8 +9,8 @@ from pysat.solvers import Solver
 from joininfer import Factor, ImpossibleEvidenceError, Model, SparseFactor
 
 
-def make_consistent(model: Model) -> Model:
-    """The same distribution without its impossible states, and without the variables left with one."""
+def make_consistent(model: Model) -> tuple[Model, dict[str, str]]:
+    """The same distribution without its impossible states, and without the variables left with one, and those."""
     alive = supported_states(model)
     factors: list[Factor | SparseFactor] = []
     for factor in model.factors:
@@ -23,7 +23,7 @@ def make_consistent(model: Model) -> Model:
         factors.append(SparseFactor(factor.scope, np.transpose(columns), factor.values[rows]))
     variables = {name: [states[i] for i in alive[name]] for name, states in model.variables.items()}
     forced = {name: states[0] for name, states in variables.items() if len(states) == 1}
-    return Model(variables, factors).observe(forced)
+    return Model(variables, factors).observe(forced), forced
 
 
 def supported_states(model: Model) -> dict[str, list[int]]:

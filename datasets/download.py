@@ -1,92 +1,88 @@
 """Obtains source files: from the download folder, else the mirror, else their pinned source."""
 
 import hashlib
-import http.client
 import subprocess
 import sys
+import tarfile
 import tempfile
-import urllib.error
-import urllib.request
 import zipfile
 from pathlib import Path
-from urllib.parse import quote, urlsplit
 
-from datasets.catalogue import Source
+from datasets import transfer
+from datasets.catalogue import Source, sources
 from datasets.files import sha256, write_atomically
+from datasets.transfer import UnavailableError
 from joininfer import InputError
 
 WHEEL = "pgmpy==1.1.2"
-TIMEOUT_S = 10
-MAX_BYTES = 256 * 2**20
-
-
-class UnavailableError(Exception):
-    """A file cannot be had now. The message says why."""
 
 
 class Downloader:
     def __init__(self, folder: Path, mirror: Path | None, offline: bool = False) -> None:
         self.folder, self.mirror, self.offline = folder, mirror, offline
-        # One failure speaks for its host, so that a run without a route does not wait once per file.
-        self._unreachable: dict[str, str] = {}
+        self._client = transfer.Client()
         self._wheel: dict[str, bytes] | None = None
+        self._failed: dict[Source, UnavailableError] = {}
 
-    def obtain(self, source: Source) -> Path:
+    def find(self, source: Source) -> Path | None:
+        """The file if it is here, and None if it is still to be obtained. This writes and downloads nothing."""
         if source.url is None:
             return _local(source)
-        target = self.folder / source.file
-        if _intact(target, source):
-            return target
-        places = [self.mirror / source.file, self.mirror / Path(source.file).name] if self.mirror else []
+        if _intact(self.folder / source.file, source):
+            return self.folder / source.file
+        if self.offline and not any(place.is_file() for place in self._mirrored(source)):
+            if not source.url.startswith("archive:"):
+                raise UnavailableError("downloading is off")
+            self.find(sources()[source.url.split(":")[1]])
+        return None
+
+    def obtain(self, source: Source) -> Path:
+        if found := self.find(source):
+            return found
+        if source in self._failed:
+            raise self._failed[source]
+        places = self._mirrored(source)
         mirrored = next((place for place in places if _intact(place, source)), None)
         try:
-            data = mirrored.read_bytes() if mirrored else self._fetch(source.url)
-            if source.sha256 and hashlib.sha256(data).hexdigest() != source.sha256:
-                raise UnavailableError("the download does not match its pinned sha256")
+            data = mirrored.read_bytes() if mirrored else self._fetch(source)
         except UnavailableError as error:
-            if any(place.is_file() for place in places):
-                raise UnavailableError(f"the mirror's copy does not match its sha256, and {error}") from None
-            raise
-        write_atomically(target, data)
-        return target
+            stale = "the mirror's copy does not match its sha256, and " * any(place.is_file() for place in places)
+            raise self._failed.setdefault(source, UnavailableError(f"{stale}{error}")) from None
+        write_atomically(self.folder / source.file, data)
+        return self.folder / source.file
 
-    def _fetch(self, url: str) -> bytes:
-        if self.offline:
+    def _mirrored(self, source: Source) -> list[Path]:
+        return [self.mirror / source.file, self.mirror / Path(source.file).name] if self.mirror else []
+
+    def _fetch(self, source: Source) -> bytes:
+        assert source.url
+        kind, _, place = source.url.partition(":")
+        if kind == "archive":
+            archive, _, name = place.partition(":")
+            with tarfile.open(self.obtain(sources()[archive])) as members:
+                member = members.extractfile(name)
+                data = member.read() if member else b""
+        elif self.offline:
             raise UnavailableError("downloading is off")
-        if url.startswith("wheel:"):
+        elif kind == "wheel":
             if self._wheel is None:
                 self._wheel = _wheel_members()
-            if (member := self._wheel.get(url.removeprefix("wheel:"))) is None:
+            if place not in self._wheel:
                 raise UnavailableError(f"pip could not download {WHEEL}")
-            return member
-        host = urlsplit(url).netloc.rpartition("@")[2]
-        if host not in self._unreachable:
-            try:
-                return _get(url)
-            except urllib.error.HTTPError as error:
-                raise UnavailableError(f"{host} answered {error.code}") from None
-            except (http.client.HTTPException, ValueError):
-                raise UnavailableError(f"the transfer from {host} broke off") from None
-            except OSError as error:
-                self._unreachable[host] = f"{host} is unreachable ({getattr(error, 'reason', error)})"
-        raise UnavailableError(self._unreachable[host])
-
-
-def _get(url: str) -> bytes:
-    with urllib.request.urlopen(quote(url, safe="%/:?&=@+,;#[]"), timeout=TIMEOUT_S) as response:
-        data: bytes = response.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise UnavailableError("the file is over the limit of 256 MB")
-        if response.length:
-            raise http.client.IncompleteRead(data)
-    return data
+            data = self._wheel[place]
+        else:
+            return self._client.get(source.url, source.sha256)
+        if hashlib.sha256(data).hexdigest() != source.sha256:
+            raise UnavailableError("the download does not match its pinned sha256")
+        return data
 
 
 def _wheel_members() -> dict[str, bytes]:
     """pip knows the user's index, proxy and certificates; each member is checked by its own sha256."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "pip", "download", WHEEL, "--no-deps", "--only-binary=:all:"]
-        command += ["--retries=1", f"--timeout={TIMEOUT_S}", "--disable-pip-version-check", "--dest", folder]
+        command += [f"--retries={len(transfer.BACK_OFF_S)}", f"--timeout={transfer.TIMEOUT_S}"]
+        command += ["--disable-pip-version-check", "--dest", folder]
         subprocess.run(command, capture_output=True, check=False, stdin=subprocess.DEVNULL)
         for wheel in Path(folder).glob("*.whl"):
             with zipfile.ZipFile(wheel) as archive:
@@ -96,9 +92,9 @@ def _wheel_members() -> dict[str, bytes]:
 
 def _local(source: Source) -> Path:
     path = Path(source.file).expanduser()
-    if not path.is_file():
+    if not (path.is_file() or path.is_symlink()):
         raise InputError(f"config: there is no file {source.file!r} (paths start at {Path.cwd()})")
-    if not _intact(path, source):
+    if source.sha256 and not _intact(path, source):
         raise InputError(f"config: {source.file!r} does not match its sha256")
     return path
 

@@ -1,15 +1,21 @@
 """File helpers for every stage of the workflow."""
 
+import contextlib
 import csv
 import hashlib
 import io
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import joininfer
+
+FAULT_STATUS = joininfer.InputError.exit_status
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is the guard, so it is guarded too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -24,8 +30,56 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    except BaseException as error:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+        if isinstance(error, OSError):
+            error.filename = str(path)
+        raise
+
+
+def read_json(path: str | Path) -> Any:
+    """None if the file is absent or damaged: whatever it held is then made again."""
+    try:
+        return json.loads(Path(path).read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def fault(error: OSError | joininfer.JoinInferError) -> int:
+    """Prints what the user must fix, such as a full disk, in one line. Returns the exit status."""
+    if isinstance(error, OSError):
+        print(
+            f"error: cannot use {error.filename or 'the disk'}: {error.strerror or error}", file=sys.stderr, flush=True
+        )
+    else:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+    return FAULT_STATUS
+
+
+def run_job(main: Callable[..., None]) -> None:
+    try:
+        main(*sys.argv[1:])
+    except (OSError, joininfer.JoinInferError) as error:
+        sys.exit(fault(error))
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+@cache
+def joininfer_fingerprint() -> str:
+    """Snakemake sees neither imported modules nor the extension, so their content is hashed here."""
+    files = [
+        file
+        for folder in map(Path, joininfer.__path__)
+        for file in folder.rglob("*")
+        if file.suffix in (".py", ".so") and not file.is_relative_to(folder / "workflow")
+    ]
+    return digest(sorted(set(map(sha256, files))))
 
 
 def sha256(path: Path) -> str:

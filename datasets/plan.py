@@ -1,4 +1,4 @@
-"""Decides, before any job runs, which networks can be had and how each is prepared."""
+"""Decides which networks can be had, and how each is prepared."""
 
 import os
 from collections import defaultdict
@@ -6,37 +6,44 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from datasets.catalogue import Network, select
-from datasets.download import Downloader, UnavailableError
-from datasets.files import digest, sha256, slug
+from datasets.catalogue import Network
+from datasets.download import Downloader
+from datasets.files import digest, joininfer_fingerprint, listed, sha256, slug
+from datasets.transfer import UnavailableError
 from joininfer import InputError
 
-_PREPARING_CODE = ("prepare.py", "celar.py", "thinning.py", "consistency.py", "generators.py")
+_PREPARING_CODE = ("prepare.py", "store.py", "celar.py", "thinning.py", "consistency.py", "generators.py")
 
 
 @dataclass(frozen=True)
 class PlannedNetwork:
-    """`key` names the network's files, and changes with anything that could change their content."""
+    """`notes` is the file that preparing it writes, whose name changes with anything that could change the model.
+
+    With neither that nor `missing`, its files are still to be obtained.
+    """
 
     network: Network
-    key: str = ""
+    notes: str = ""
     recipe: dict[str, Any] | None = None
     missing: str = ""
 
 
-def plan_networks(config: dict[str, Any], may_download: bool) -> list[PlannedNetwork]:
+def plan_networks(config: dict[str, Any], networks: list[Network], may_download: bool) -> list[PlannedNetwork]:
     mirror = os.environ.get("JOININFER_MIRROR") or config["mirror"]
     if mirror and not Path(mirror).expanduser().is_dir():
         raise InputError(f"config: the mirror {mirror!r} is not a folder")
-    offline = config["offline"] or not may_download
-    downloader = Downloader(Path(config["downloads"]), Path(mirror).expanduser() if mirror else None, offline)
-    code = [sha256(Path(__file__).parent / name) for name in _PREPARING_CODE]
+    downloader = Downloader(Path(config["downloads"]), Path(mirror).expanduser() if mirror else None, config["offline"])
+    code = [joininfer_fingerprint(), *(sha256(Path(__file__).parent / name) for name in _PREPARING_CODE)]
     planned = []
-    for network in select(config["networks"]):
+    for network in networks:
         try:
-            files = {role: downloader.obtain(source) for role, source in network.sources.items()}
+            get = downloader.obtain if may_download else downloader.find
+            files = {role: path for role, source in network.sources.items() if (path := get(source))}
         except UnavailableError as error:
             planned.append(PlannedNetwork(network, missing=str(error)))
+            continue
+        if len(files) < len(network.sources):
+            planned.append(PlannedNetwork(network))
             continue
         is_random = network.generator is not None or network.density is not None
         recipe = {
@@ -46,12 +53,27 @@ def plan_networks(config: dict[str, Any], may_download: bool) -> list[PlannedNet
             "seed": (config["seed"] if network.seed is None else network.seed) if is_random else None,
             "singleton_consistency": network.singleton_consistency,
             "uai_order": network.uai_order,
+            "normalize": config["normalize"] and network.sets[0] == "own"
+            if network.normalize is None
+            else network.normalize,
+            "encoding": network.encoding,
             "observe": {str(name): str(state) for name, state in network.observe.items()},
+            "files": {role: str(path) for role, path in files.items()},
+            "unchecked": [role for role, source in network.sources.items() if source.url and not source.sha256],
+            "is_own": network.sets[0] == "own",
         }
-        key = f"{slug(network.name)}.{digest(recipe, code, {r: sha256(path) for r, path in files.items()})}"
-        recipe["files"] = {role: str(path) for role, path in files.items()}
-        planned.append(PlannedNetwork(network, key, recipe))
+        key = digest(recipe, code, [network.sources[role].sha256 or _content(path) for role, path in files.items()])
+        notes = Path(config["results"], "prepared", f"{slug(network.name)}.{key}.json")
+        planned.append(PlannedNetwork(network, str(notes), recipe))
     return planned
+
+
+def _content(path: Path) -> str | None:
+    """A file that cannot be read is reported when it is prepared, like any other bad one."""
+    try:
+        return sha256(path)
+    except OSError:
+        return None
 
 
 def missing_notice(planned: list[PlannedNetwork]) -> list[str]:
@@ -59,10 +81,4 @@ def missing_notice(planned: list[PlannedNetwork]) -> list[str]:
     for entry in planned:
         if entry.missing:
             by_cause[entry.missing].append(entry.network.name)
-    lines = [f"Not available, because {cause}: {', '.join(names)}." for cause, names in by_cause.items()]
-    if lines:
-        lines.append(
-            "Their rows are marked. To fill them in, run again with access, or put the files that "
-            "datasets/sources.csv lists in a folder and name it in JOININFER_MIRROR."
-        )
-    return lines
+    return [f"Not available, because {cause}: {listed(names)}." for cause, names in by_cause.items()]

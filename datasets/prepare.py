@@ -1,38 +1,45 @@
-"""Writes the one prepared network that every engine gets, and notes on it."""
+"""Makes the one prepared network that every engine gets, and notes on it."""
 
-import json
 import math
-import sys
 from pathlib import Path
 from typing import Any
 
 import joininfer
 from datasets import celar
-from datasets.files import write_atomically
 from datasets.thinning import thin
 from joininfer import Factor, ImpossibleEvidenceError, InputError, Model
 
 
 def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
-    original = _original(recipe)
     files = recipe["files"]
-    evidence = joininfer.load_evidence(files["evidence"], original) if "evidence" in files else {}
+    try:
+        original = _original(recipe)
+        evidence = joininfer.load_evidence(files["evidence"], original) if "evidence" in files else {}
+    except InputError:
+        # No checksum vouched for these downloads, so the next run asks for them again.
+        for role in recipe["unchecked"]:
+            Path(files[role]).unlink(missing_ok=True)
+        raise
     for name, state in recipe["observe"].items():
         if evidence.setdefault(name, state) != state:
             raise InputError(f"{name!r} is observed as both {evidence[name]!r} and {state!r}")
     model = original.observe(evidence)
     if recipe["density"] is not None:
         model = thin(model, recipe["density"], recipe["seed"])
+    forced: dict[str, str] = {}
     if recipe["singleton_consistency"]:
         from datasets.consistency import make_consistent
 
-        model = make_consistent(model)
+        model, forced = make_consistent(model)
     # Most peers cannot read a factor without variables, so these are set aside.
     constants = [f.table.item() for f in model.factors if isinstance(f, Factor) and not f.scope]
     if 0 in constants:
         raise ImpossibleEvidenceError("the evidence has probability zero")
     notes: dict[str, Any] = {
         "variables": dict(model.variables),
+        "original_variables": dict(original.variables),
+        "certain": evidence | forced,
+        "observed": len(evidence),
         "log10_constant": math.fsum(map(math.log10, constants)),
     }
     if "answer" in files and recipe["density"] is None and not recipe["observe"]:
@@ -73,21 +80,3 @@ def _original(recipe: dict[str, Any]) -> Model:
     if path.suffix in (".wcsp", ".dzn"):
         return celar.load(path)
     return joininfer.load(path, uai_order=recipe["uai_order"])
-
-
-def main(recipe_json: str, model_path: str, notes_path: str) -> None:
-    recipe = json.loads(recipe_json)
-    try:
-        model, notes = prepare(recipe)
-        is_dense = all(isinstance(factor, Factor) for factor in model.factors)
-        written = Path(model_path + (".uai" if is_dense else ".fg"))
-        joininfer.save(model, written)
-    except joininfer.JoinInferError as error:
-        print(f"error: network {recipe['name']!r}: {error}", file=sys.stderr)
-        sys.exit(error.exit_status)
-    written.replace(model_path)
-    write_atomically(Path(notes_path), json.dumps(notes))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -38,6 +38,18 @@ def test_recorded_output(tmp_path, engine):
     assert 0 <= (answer.inference_s or 0) <= answer.solve_s < 1
 
 
+def test_aces_clock_leaves_out_what_it_writes(tmp_path):
+    shutil.copytree(RECORDED / "ace", tmp_path, dirs_exist_ok=True)
+    outputs = ["Write Input To c2d Time (s) : 2.5E-1\nTotal Time (s) : 1.0", "Pr(e) = 1\nTotal Inference Time (ms) : 5"]
+    assert ADAPTERS["ace"].parse(task_for("ace", tmp_path), outputs).solve_s == pytest.approx(0.755)
+
+
+@pytest.mark.parametrize(("printed", "has_copy"), [("", False), ("# ({x0, x1}, (1, 0, 0, 0))", True)])
+def test_a_testdai_without_its_copy_of_the_bags_is_told_apart(write, printed, has_copy):
+    (program := write(f"#!/bin/sh\ncat >/dev/null; echo '# METHOD'; echo JTREE 1; echo '{printed}'")).chmod(0o755)
+    assert ("no bag copy" not in ADAPTERS["libdai"].locate({"path": str(program)}).version) is has_copy
+
+
 def test_ijgp_says_when_it_was_not_exact(tmp_path):
     assert not parsed("ijgp", "ijgp_approximate", tmp_path).is_exact
 

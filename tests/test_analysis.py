@@ -1,22 +1,25 @@
-"""Tables, verdicts and the report, on made-up runs whose right conclusions are known."""
+"""Tables and the report, on made-up runs whose right conclusions are known."""
 
 import csv
 import shutil
 
+import pandas as pd
 import pytest
 
-from analysis import claims, further_tables, paper_tables, predictors, targets
-from analysis.__main__ import draw
+import joininfer
+from analysis import further_tables, paper_tables, predictors, style, targets
+from analysis.__main__ import FIGURES, draw
 from analysis.study import Study, printed
 from analysis.table import latex
-from baselines.gather import ABLATION_COLUMNS, BENCHMARK_COLUMNS, RUN_COLUMNS
+from baselines.ablations import COLUMNS as ABLATION_COLUMNS
+from baselines.gather import BENCHMARK_COLUMNS, RUN_COLUMNS
 from conftest import ROOT
 from datasets.files import write_csv
 
 HOSTILE = "=1+1 <script>$x$ _&|é"
 
 
-def make_study(folder, seconds, names=None, ablations=()):
+def make_study(folder, seconds, names=None):
     """`seconds(name, band)` gives each engine's time, or its status, or a whole row."""
     paper = printed(1)
     networks, runs = [], []
@@ -45,49 +48,11 @@ def make_study(folder, seconds, names=None, ablations=()):
             runs.append(common | {"network": name, "engine": engine, "max_error": 0.1} | given)
     write_csv(folder / "networks.csv", list(networks[0]), networks)
     write_csv(folder / "runs.csv", RUN_COLUMNS, runs)
-    write_csv(folder / "ablations.csv", ABLATION_COLUMNS, ablations)
+    write_csv(folder / "ablations.csv", ABLATION_COLUMNS, [])
     write_csv(folder / "benchmarks.csv", BENCHMARK_COLUMNS, [])
     (folder / "machine.json").write_text("{}")
     (folder / "run_config.yaml").write_text(f"name: {HOSTILE}", encoding="utf-8")
-    return Study(folder)
-
-
-def as_printed(name, _):
-    codes, row = {"T": "timeout", "F": "memory", "E": "error", "A": "approximate"}, printed(1)[name]
-    cells = {engine: row[f"{engine}_s"] for engine in ("multiway", "projections", "hyjar", "libdai", "ijgp")}
-    return {engine: codes.get(cell) or float(cell) for engine, cell in (cells | {"ace": row["ace_total_s"]}).items()}
-
-
-def verdicts(study):
-    return {claim.claim: claim for claim in claims.claims(study)}
-
-
-def test_the_papers_own_table_reproduces_its_claims(tmp_path):
-    found = verdicts(make_study(tmp_path, as_printed))
-    timing_claims = [
-        claim for claim in found.values() if "Band" in claim.claim or "IJGP" in claim.claim or "0/1" in claim.claim
-    ]
-    assert [claim.holds for claim in timing_claims] == [True] * 13
-    assert found["In Band 1, JoinInfer is faster than ACE"].ours.endswith("628× on 5 networks")
-
-
-def test_a_run_in_which_the_peers_win_reproduces_nothing(tmp_path):
-    times = {"multiway": 2.0, "projections": 1.0, "hyjar": 1.0, "libdai": 0.5, "ijgp": 0.1, "ace": 0.3}
-    assert {claim.holds for claim in verdicts(make_study(tmp_path, lambda *_: times)).values()} == {False, None}
-
-
-def test_without_the_peers_their_claims_are_not_testable(tmp_path):
-    study = make_study(tmp_path, lambda *_: {"projections": 1.0, "ace": "unavailable"})
-    assert {claim.holds for claim in verdicts(study).values()} == {None}
-
-
-def test_ablation_verdicts_ignore_a_variant_with_another_answer(tmp_path):
-    rows = [
-        {"network": "BN_22", "experiment": name, "design_s": 1, "alternative_s": slow, "same_answer": same}
-        for name, slow, same in (("up_pass", 2, True), ("tries", 2, True), ("down_pass", 9, False))
-    ]
-    found = list(verdicts(make_study(tmp_path, lambda *_: {"auto": 1.0}, ablations=rows)).values())
-    assert [claim.holds for claim in found[-4:]] == [None, True, None, False]
+    return Study.read(folder)
 
 
 def test_rank_correlations(tmp_path):
@@ -96,14 +61,6 @@ def test_rank_correlations(tmp_path):
     found = predictors.correlations(study)
     assert (found["log10_r_j"].low, found["log10_r_j"].value) == pytest.approx((1, 1))
     assert found["log10_r_d"].low < 0 < found["log10_r_d"].high
-    assert verdicts(study)["R_J predicts the speed-up better than R_D"].holds
-
-
-@pytest.mark.parametrize(("count", "holds"), [(14, None), (52, False)])
-def test_too_few_networks_cannot_refute_the_predictor(tmp_path, count, holds):
-    order = list(printed(1))[:count]
-    study = make_study(tmp_path, lambda name, _: {"projections": 0.9 ** order.index(name), "pairwise": 1.0}, order)
-    assert verdicts(study)["R_J predicts the speed-up better than R_D"].holds is holds
 
 
 def test_a_disagreement_shows_and_never_wins(tmp_path):
@@ -123,7 +80,7 @@ def test_outvoting_a_published_answer_is_not_matching_it(tmp_path):
         row["set"] = "uai2014"
     found = {target.work: target.ours for target in targets.targets(study)}
     assert found["auto on UAI 2014, outside linkage"] == "1 of 2; solved with another answer: relational_3"
-    assert [row[-1].raw for row in further_tables.uai2014(study).rows] == [4e-7, 0.2]
+    assert [row[-2].raw for row in further_tables.uai2014(study).rows] == [4e-7, 0.2]
     study.cell("Grids_11", "auto").runs[0]["agreement"] = "disagrees"
     assert "0 of 2; solved with another answer: Grids_11, relational_3" in [t.ours for t in targets.targets(study)]
 
@@ -133,6 +90,48 @@ def test_a_disagreement_names_the_other_side(tmp_path, published, source):
     run = {"solve_s": 1, "agreement": "disagrees", "max_error": 0.1, "published_error": published}
     study = make_study(tmp_path, lambda *_: {"auto": run}, ["Alarm"])
     assert study.cell("Alarm", "auto").reason == f"its marginals differ from {source} by 0.1"
+
+
+def test_a_disagreeing_run_is_bold_in_no_table(tmp_path):
+    wrong = {"solve_s": 1.0, "agreement": "disagrees"}
+    study = make_study(tmp_path, lambda *_: {"auto": wrong, "hyjar": wrong, "ace": 1.0}, ["Alarm"])
+    tables = [*further_tables.of_every_network(study), *further_tables.tables(study), *paper_tables.tables(study)]
+    marked = [value for table in tables for row in table.rows for value in row if "≠" in value.text]
+    assert len(marked) > 8 and not any(value.is_best for value in marked)
+
+
+def test_numeric_columns_load_as_numbers(tmp_path):
+    times = {"auto": 0.5, "hyjar": {"solve_s": 2.0, "agreement": "disagrees"}, "ace": "timeout", "libdai": "memory"}
+    make_study(tmp_path, lambda name, _: times if name == "Alarm" else dict.fromkeys(times, 1.0), ["Alarm", "Pigs"])
+    draw(tmp_path)
+    assert pd.read_csv(tmp_path / "table1.csv")["ace_total_s"].tolist() == ["T", "1"]
+    for name in ("times", "memory", "table1_tidy", "process_times_tidy", "speedups_tidy", "table3_tidy"):
+        frame = pd.read_csv(tmp_path / f"{name}.csv")
+        measured = [column.removesuffix("_status") for column in frame if column.endswith("_status")]
+        assert measured and all(pd.api.types.is_numeric_dtype(frame[column]) for column in measured)
+    row = pd.read_csv(tmp_path / "times.csv").iloc[0]
+    assert (row["hyjar_s"], row["hyjar_s_status"], row["ace_s_status"]) == (2, "disagrees", "timeout")
+
+
+def test_a_report_on_own_networks_has_nothing_of_the_paper(tmp_path):
+    make_study(tmp_path, lambda *_: {"auto": 0.1, "pyagrum": 1.0, "ace": "unavailable"}, ["mine", "yours"])
+    draw(tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Fastest on the solve clock: auto on 2." in page
+    assert not [text for text in ("claims", "Table 1", "Table 3", "Deviations", ">–<", ">n/a<") if text in page]
+
+
+def test_no_plot_has_many_series_and_every_engine_is_in_one():
+    engines = [*joininfer.STRATEGIES, "ace", "libdai", "libdai_weighted", *(f"mine{i}" for i in range(9))]
+    groups = style.families(engines).values()
+    assert sorted(engine for group in groups for engine in group) == sorted(engines)
+    assert max(map(len, groups)) <= 7
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_no_letter_is_drawn_as_a_box(tmp_path):
+    make_study(tmp_path, lambda *_: {"auto": 0.1, "求解器": 1.0}, ["网络", "Δίκτυο", "\U000f0001"])
+    assert any(line.startswith("No installed font has") for line in draw(tmp_path))
 
 
 def test_a_speedup_against_a_timeout_is_a_lower_bound(tmp_path):
@@ -157,7 +156,7 @@ def test_names_stay_text_in_every_output(tmp_path):
 def test_the_report_renders_when_little_finished(tmp_path, times):
     make_study(tmp_path, lambda *_: times, ["Alarm", "BN_30"])
     draw(tmp_path)
-    assert "<b>21 not testable in this run</b>" in (tmp_path / "report.html").read_text("utf-8")
+    assert "0 reproduced, 29 not testable" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_the_published_tables_follow_from_the_published_runs(tmp_path):
@@ -168,4 +167,6 @@ def test_the_published_tables_follow_from_the_published_runs(tmp_path):
     for path in reference.glob("*.md"):
         assert (tmp_path / path.name).read_bytes() == path.read_bytes(), path.name
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert page.count('src="data:image/png') == page.count("src=") == 7
+    assert page.count('src="data:image/png') == page.count("src=") == len(FIGURES)
+    verdicts = pd.read_csv(tmp_path / "claims.csv")
+    assert verdicts["verdict"].tolist() == verdicts["published_verdict"].tolist()

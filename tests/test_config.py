@@ -5,17 +5,20 @@ import pytest
 from baselines.plan import forecast, plan_runs
 from config import settings
 from conftest import GARDEN, ROOT
-from datasets.catalogue import select
 from datasets.plan import plan_networks
+from datasets.selection import select
 from joininfer import InputError
 from test_formats import FORMS
 
 OWN = {"networks": [{"name": "garden", "path": str(GARDEN)}], "engines": ["auto", "pairwise"], "offline": True}
 
 
-def planned(**overrides):
+def planned(notices=None, **overrides):
+    notices = [] if notices is None else notices
     config = settings.load(OWN | overrides, [])
-    return plan_runs(config, plan_networks(config, may_download=False))
+    networks = select(config["networks"])
+    plan_networks(config, networks, may_download=False)
+    return [run for runs in plan_runs(config, networks, notices).values() for run in runs]
 
 
 @pytest.mark.parametrize("name", ["config", "paper", "reference"])
@@ -55,6 +58,14 @@ def test_bad_yaml(write, text, cause):
         ({"repeats": 0}, "repeats"),
         ({"timeout": float("nan")}, "timeout"),
         ({"memory": "much"}, "not a memory size"),
+        ({"memory": 8}, "8 is ambiguous without a unit; write 8G or 8M"),
+        ({"networks": [{"name": "Alarm", "memory": "8000"}]}, r"networks\[0\].memory: 8000 is ambiguous"),
+        ({"timeout": "5 fortnights"}, "not a duration"),
+        ({"networks": [{"timeout": 3}]}, "needs a 'name' or a 'path'"),
+        ({"networks": ["nowhere/*.bif"]}, "no file 'nowhere/"),
+        ({"networks": [{"name": "a", "like": "b"}]}, "listed above it"),
+        ({"networks": [{"name": "a", "path": str(GARDEN.parent)}]}, "leave out 'name'"),
+        ({"networks": [str(ROOT / "profiles")]}, "has no model file"),
         ({"networks": ["Alram"]}, "did you mean 'Alarm'"),
         ({"networks": [{"name": "a", "path": "absent.bif"}]}, "no file 'absent.bif'"),
         ({"networks": [{"name": "Alarm", "path": str(GARDEN)}]}, "another name"),
@@ -68,10 +79,104 @@ def test_mistakes_are_named(overrides, cause):
         planned(**overrides)
 
 
-def test_a_run_is_named_after_its_own_settings_alone():
-    key = planned()[0].key
-    assert planned(engines=["auto", "hyjar"], solvers={"ace": {"flags": ["-x"]}}, benchmarks=True)[0].key == key
-    assert planned(timeout=77)[0].key != key
+def test_a_request_has_its_own_settings_alone():
+    request = planned()[0].request
+    assert planned(engines=["auto", "hyjar"], solvers={"ace": {"flags": ["-x"]}}, benchmarks=True)[0].request == request
+    assert planned(timeout=77)[0].request != request
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [
+        ("60s", 60),
+        ("5m", 300),
+        ("1e3", 1000),
+        ("1.5 h", 5400),
+        ("2 minutes", 120),
+        ("500ms", 0.5),
+        ("'7'", 7),
+        ("9", 9),
+    ],
+)
+def test_durations(write, text, seconds):
+    yaml = f"timeout: {text}\nrepeat_budget: {text}\nnetworks:\n- name: Asia\n  timeout: {text}"
+    config = settings.load({}, [write(yaml)])
+    assert config["timeout"] == config["repeat_budget"] == config["networks"][0]["timeout"] == seconds
+
+
+def test_a_number_of_bytes_is_still_a_memory_size():
+    assert planned(memory=2**33)[0].request["memory"] == 2**33
+
+
+def test_names_that_look_like_numbers(write):
+    text = "networks:\n- {name: 2024, path: a.bif}\n- {name: 1.10, like: 2024}\n- 007"
+    assert settings.load({}, [write(text)])["networks"] == [
+        {"name": "2024", "path": "a.bif"}, {"name": "1.10", "like": "2024"}, "007",
+    ]  # fmt: skip
+
+
+@pytest.fixture
+def models(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in (
+        "m/Asia.bif",
+        "m/b.uai.gz",
+        "m/b.uai.evid",
+        "m/b.net",
+        "m/notes.txt",
+        "m/._b.net",
+        "n/b.net",
+        "my.net",
+    ):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+
+
+@pytest.mark.parametrize(
+    ("entries", "names"),
+    [
+        (["m/"], ["Asia", "b.net", "b.uai.gz"]),
+        (["m/*.bif", "my.net"], ["Asia", "my"]),
+        (["m/*", "m/Asia.bif"], ["Asia", "b.net", "b.uai.gz"]),
+        (["**/b.net"], ["m/b.net", "n/b.net"]),
+        (["m/Asia.bif", "Asia"], ["Asia.bif", "Asia"]),
+        ([{"path": "n", "timeout": 3}, {"name": "c", "like": "b"}], ["b", "c"]),
+    ],
+)
+def test_folders_patterns_and_bare_paths(models, entries, names):
+    assert [network.name for network in select(entries)] == names
+
+
+def test_what_a_folder_is_taken_to_mean_is_said(models):
+    notices = []
+    networks = select(["m", {"name": "Asia", "timeout": 9}], notices)
+    assert [(n.sets, n.timeout) for n in networks[:2]] == [(("own",), 9), (("own",), None)]
+    assert [n.sources.get("evidence") and n.sources["evidence"].file for n in networks] == [None, None, "m/b.uai.evid"]
+    assert notices == [
+        "Not taken from m, being no model file by name: notes.txt.", "Evidence is read from b.uai.evid for b.uai.gz.",
+    ]  # fmt: skip
+
+
+def test_a_named_path_takes_no_evidence_unasked(models):
+    assert list(select([{"name": "b", "path": "m/b.uai.gz"}])[0].sources) == ["model"]
+
+
+def test_like_copies_an_own_network():
+    first, second = select([*OWN["networks"], {"name": "wet", "like": "garden", "observe": {"season": "wet"}}])
+    assert (second.sources, second.observe, first.observe) == (first.sources, {"season": "wet"}, {})
+
+
+def test_a_networks_own_engines_run_and_are_named():
+    notices = []
+    runs = planned(notices, networks=[OWN["networks"][0] | {"engines": ["hyjar", "auto"]}, "synthetic_sweep_8_40"])
+    assert [run.engine for run in runs] == ["auto", "hyjar", "pairwise"]
+    assert notices == ["Not in the top-level 'engines', so run only where a network names it: hyjar."]
+
+
+def test_only_the_engines_of_a_verdict_get_its_repeats(tmp_path):
+    engines, solvers = ["auto", "hyjar_input", "pyagrum", "libdai"], {"libdai": {"path": str(tmp_path)}}
+    runs = planned(networks=[{"name": "Alarm", "verdict_repeats": 3}], engines=engines, solvers=solvers)
+    assert [run.request["least_repeats"] for run in runs[:3]] == [1, 3, 3]
 
 
 def test_a_missing_solver_gets_no_job_and_a_hint(tmp_path):
@@ -84,4 +189,4 @@ def test_the_forecast():
     assert "2 pairs of network and engine, at most 10 runs; 10.0 hours" in forecast(
         run.request for run in planned(timeout=3600, repeats=5)
     )
-    assert "3.0 minutes" in forecast(run.request for run in planned(timeout=60, repeats=5, repeat_budget=30))
+    assert "3 minutes" in forecast(run.request for run in planned(timeout=60, repeats=5, repeat_budget=30))

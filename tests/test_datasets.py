@@ -9,10 +9,11 @@ from hypothesis import given
 from analysis.study import printed
 from conftest import GARDEN
 from datasets import celar
-from datasets.catalogue import catalogue, select
+from datasets.catalogue import catalogue
 from datasets.consistency import make_consistent
 from datasets.generators import generate
 from datasets.prepare import prepare, read_mar
+from datasets.selection import select
 from datasets.thinning import thin
 from joininfer import Factor, ImpossibleEvidenceError, InputError, LimitError, Model
 from oracle import all_marginals, clique, posterior, queries
@@ -20,7 +21,10 @@ from oracle import all_marginals, clique, posterior, queries
 
 def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
     assert [network.name for network in select(["paper"])] == list(printed(1))
-    assert [len(select([name])) for name in ("unthinned", "uai2014", "Munin*")] == [21, 44, 5]
+    sizes = {"unthinned": 21, "uai2014": 142, "uai2006": 67, "pic2011": 61, "Munin*": 5}
+    assert {name: len(select([name])) for name in sizes} == sizes
+    assert all(n.density is None and "evidence" in n.sources for n in select(["uai2006"]))
+    assert len(select(["paper", "uai2006"])) == 52 + 67 - len({"BN_20", "BN_22", "BN_24", *range(42, 47)})
     assert all(len(source.sha256) == 64 for n in catalogue().values() for source in n.sources.values())
 
 
@@ -60,7 +64,8 @@ def test_singleton_consistency_keeps_exactly_the_possible_states(query):
         return
     marginals = iter(all_marginals(model, joint))
     possible = {name: tuple(s for s in states if next(marginals) > 0) for name, states in model.variables.items()}
-    consistent = make_consistent(model)
+    consistent, forced = make_consistent(model)
+    assert forced == {name: states[0] for name, states in possible.items() if len(states) == 1}
     assert consistent.variables == {name: states for name, states in possible.items() if len(states) > 1}
     assert posterior(consistent)[0] == pytest.approx(log10_z)
 
@@ -93,6 +98,7 @@ def test_a_generator_refuses_what_cannot_fit():
 def test_preparing_removes_evidence_and_keeps_its_weight(write):
     files = {"model": GARDEN, "evidence": write("1 0 1")}
     recipe = dict.fromkeys(["generator", "density", "uai_order", "singleton_consistency"]) | {"files": files}
+    recipe |= {"unchecked": [], "normalize": False, "encoding": None}
     model, notes = prepare(recipe | {"observe": {"rain": "yes"}})
     assert list(model.variables) == ["sprinkler", "lawn"]
     assert notes["log10_constant"] == pytest.approx(math.log10(0.4 * 0.7))

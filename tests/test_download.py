@@ -1,18 +1,29 @@
 """Downloads, against a server on loopback."""
 
 import hashlib
+import io
 import socket
+import tarfile
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from datasets import download
+from datasets import download, transfer
 from datasets.catalogue import Source
 from datasets.download import Downloader, UnavailableError
+from datasets.prepare import prepare
+from joininfer import InputError
 
 CONTENT = b"MARKOV 1 2 0\n"
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    slept = []
+    monkeypatch.setattr(transfer, "sleep", slept.append)
+    return slept
 
 
 @pytest.fixture
@@ -22,6 +33,14 @@ def server(monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             httpd.paths.append(self.path)
+            if httpd.first:
+                status, headers, body = httpd.first.pop(0)
+                self.send_response(status)
+                for header in ({"Content-Length": len(body)} | headers).items():
+                    self.send_header(*header)
+                self.end_headers()
+                self.wfile.write(body)
+                return
             self.send_response(404 if self.path == "/absent" else 200)
             self.send_header("Content-Length", len(CONTENT) + 5 * (self.path == "/cut"))
             self.end_headers()
@@ -31,7 +50,7 @@ def server(monkeypatch):
             pass
 
     with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        httpd.paths, httpd.url = [], f"http://127.0.0.1:{httpd.server_port}"
+        httpd.first, httpd.paths, httpd.url = [], [], f"http://127.0.0.1:{httpd.server_port}"
         threading.Thread(target=httpd.serve_forever, args=(0.01,)).start()
         yield httpd
         httpd.shutdown()
@@ -55,6 +74,61 @@ def test_a_bad_download_leaves_no_file(server, tmp_path, path, sha256, cause):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(
+    ("first", "waits"),
+    [
+        ([(500, {}, b"")] * 2, [0.5, 2]),
+        ([(429, {"Retry-After": "7"}, b""), (429, {}, b"")], [7, 2]),
+        ([(503, {"Retry-After": "Wed, 21 Oct 2015 07:28:00 GMT"}, b"")], [0.5]),
+        ([(200, {"Content-Length": 99}, b"cut")], [0.5]),
+        ([(200, {}, b"another file")], [0.5]),
+    ],
+)
+def test_a_passing_fault_is_waited_out(server, tmp_path, pauses, first, waits):
+    server.first = list(first)
+    assert Downloader(tmp_path, None).obtain(Source("a", f"{server.url}/a", SHA256)).read_bytes() == CONTENT
+    assert pauses == waits
+
+
+def test_a_host_that_asks_for_an_hour_is_left_alone(server, tmp_path, pauses):
+    server.first, downloader = [(429, {"Retry-After": "3600"}, b"")], Downloader(tmp_path, None)
+    for name in "ab":
+        with pytest.raises(UnavailableError, match="429 and asks to wait 3600 s"):
+            downloader.obtain(Source(name, f"{server.url}/{name}"))
+    assert (server.paths, pauses) == (["/a"], [])
+
+
+@pytest.mark.parametrize("body", [b"", b"<!DOCTYPE html><title>Sign in</title>"])
+def test_a_page_in_place_of_the_file_does_not_stick(server, tmp_path, body):
+    server.first, source = [(200, {}, body)], Source("a", f"{server.url}/a")
+    with pytest.raises(UnavailableError, match="in place of the file"):
+        Downloader(tmp_path, None).obtain(source)
+    assert Downloader(tmp_path, None).obtain(source).read_bytes() == CONTENT
+
+
+def test_an_unreadable_download_without_a_checksum_is_dropped(write):
+    path = write("Too many requests")
+    recipe = dict.fromkeys(["generator", "uai_order", "normalize", "encoding"])
+    with pytest.raises(InputError):
+        prepare(recipe | {"files": {"model": path}, "unchecked": ["model"]})
+    assert not path.exists()
+
+
+def test_members_come_from_one_download_of_their_archive(server, tmp_path, monkeypatch):
+    packed = io.BytesIO()
+    with tarfile.open(fileobj=packed, mode="w:gz") as archive:
+        for name in "ab":
+            member = tarfile.TarInfo(f"uai/{name}")
+            member.size = len(CONTENT)
+            archive.addfile(member, io.BytesIO(CONTENT))
+    server.first = [(200, {}, packed.getvalue())]
+    monkeypatch.setattr(download, "sources", lambda: {"set.tgz": Source("set.tgz", f"{server.url}/set.tgz")})
+    for name in "ab":
+        source = Source(f"set/{name}", f"archive:set.tgz:uai/{name}", SHA256)
+        assert Downloader(tmp_path, None).obtain(source).read_bytes() == CONTENT
+    assert server.paths == ["/set.tgz"]
+
+
 def test_the_mirror_comes_first_unless_its_copy_is_wrong(server, tmp_path, write):
     write(CONTENT, "good.uai"), write("other", "bad.uai")
     downloader = Downloader(tmp_path / "downloads", tmp_path)
@@ -63,15 +137,16 @@ def test_the_mirror_comes_first_unless_its_copy_is_wrong(server, tmp_path, write
     assert server.paths == ["/bad.uai"]
 
 
-def test_a_host_that_does_not_answer_is_waited_for_once(tmp_path, monkeypatch):
+def test_a_host_that_does_not_answer_is_tried_for_one_file_only(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "TIMEOUT_S", 0.1)
+    monkeypatch.setattr(transfer, "TIMEOUT_S", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         downloader = Downloader(tmp_path, None)
         for name in "abc":
             with pytest.raises(UnavailableError, match="unreachable"):
                 downloader.obtain(Source(name, f"http://127.0.0.1:{silent.getsockname()[1]}/{name}"))
         silent.setblocking(False)
-        silent.accept()[0].close()
+        for _ in range(1 + len(transfer.BACK_OFF_S)):
+            silent.accept()[0].close()
         with pytest.raises(BlockingIOError):
             silent.accept()

@@ -110,7 +110,7 @@ def test_both_celar_formats_give_one_model():
 @pytest.mark.parametrize(("name", "variables"), [("BN_30", 318), ("BN_62", 105), ("BN_44", 724)])
 def test_singleton_consistency(name, variables):
     model, evidence = network(name)
-    assert len(make_consistent(model.observe(evidence)).variables) == variables
+    assert len(make_consistent(model.observe(evidence))[0].variables) == variables
 
 
 @pytest.mark.parametrize(

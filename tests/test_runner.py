@@ -10,7 +10,9 @@ import numpy as np
 import psutil
 import pytest
 
-from baselines.record import complete_record, read_record
+import joininfer
+from baselines import record
+from baselines.record import read_record
 from baselines.runner import supervised
 from conftest import GARDEN, ROOT
 from joininfer import InputError
@@ -33,8 +35,12 @@ def request_for(code, tmp_path, *words, **options):
     return {
         "network": "garden", "engine": "stand-in", "version": "1", "program": sys.executable, "flags": [],
         "definition": {"command": [sys.executable, "-c", code, f"{tmp_path}/marker", *words]},
-        "timeout": 20, "memory": 2**28, "repeats": 1, "repeat_budget": None, **options,
+        "timeout": 20, "memory": 2**28, "repeats": 1, "repeat_budget": None, "least_repeats": 1, **options,
     }  # fmt: skip
+
+
+def complete_record(request, prepared, folder):
+    return record.complete_record(request, prepared, folder / "runs", lambda: joininfer.load(prepared))
 
 
 def survivors(tmp_path):
@@ -111,7 +117,14 @@ def test_words_reach_the_command_as_text(tmp_path):
 
 
 def start_job(request, tmp_path):
-    command = [sys.executable, "-m", "baselines.record", json.dumps(request), GARDEN, tmp_path, tmp_path / "record"]
+    """The marker of a finished job is `time-<network>.done`."""
+    (tmp_path / "prepared").mkdir(exist_ok=True)
+    (tmp_path / "prepared" / "garden.model").write_bytes(GARDEN.read_bytes())
+    (tmp_path / "notes").write_text('{"stem": "garden"}')
+    manifest = {"results": str(tmp_path), "networks": {request["network"]: {"notes": str(tmp_path / "notes")}}}
+    job = tmp_path / f"time-{request['network']}.json"
+    job.write_text(json.dumps({"items": [request], "afresh": False, "manifest": manifest}))
+    command = [sys.executable, "-m", "baselines.jobs", job.with_suffix(".done"), job.with_suffix(".log"), "1"]
     return subprocess.Popen(command, cwd=ROOT, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
 
@@ -125,9 +138,10 @@ def test_a_stopped_job_leaves_no_process_and_resumes_at_its_next_repeat(tmp_path
     job.send_signal(stop)
     assert job.wait() != 0
     wait_until(lambda: not survivors(tmp_path))
-    assert not (tmp_path / "record").exists()
+    assert not (tmp_path / "time-garden.done").exists()
     assert start_job(request, tmp_path).wait() == 0
-    assert (len(read_record(tmp_path / "record")["runs"]), log.read_text()) == (3, "xxxx")
+    (stored,) = (tmp_path / "runs" / "garden").iterdir()
+    assert (len(read_record(stored)["runs"]), log.read_text()) == (3, "xxxx")
 
 
 def test_runs_never_overlap(tmp_path):
@@ -141,6 +155,43 @@ def test_runs_never_overlap(tmp_path):
 def test_a_budget_caps_the_repeats(tmp_path):
     request = request_for(ANSWER, tmp_path, repeats=5, repeat_budget=1e-6)
     assert len(complete_record(request, GARDEN, tmp_path)["runs"]) == 1
+
+
+def test_a_verdicts_repeats_pass_the_budget(tmp_path):
+    request = request_for(ANSWER, tmp_path, repeats=5, repeat_budget=1e-6, least_repeats=3)
+    assert len(complete_record(request, GARDEN, tmp_path)["runs"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("status", "limits", "holds"),
+    [
+        ("ok", {"timeout": 60}, True),
+        ("ok", {"memory": 2**31}, True),
+        ("ok", {"timeout": 3}, True),
+        ("ok", {"timeout": 1}, False),
+        ("ok", {"memory": 2**20}, False),
+        ("timeout", {}, True),
+        ("timeout", {"timeout": 60}, False),
+        ("memory", {"timeout": 60}, True),
+        ("memory", {"memory": 2**31}, False),
+        ("error", {}, False),
+    ],
+)
+def test_which_runs_hold_under_other_limits(status, limits, holds):
+    run = {"status": status, "process_s": 2, "memory_mb": 50, "timeout": 20, "memory": 2**28}
+    assert record.holds(run, run | limits) is holds
+
+
+def test_a_lower_limit_loses_no_record(tmp_path):
+    request = request_for(ANSWER, tmp_path)
+    first = complete_record(request, GARDEN, tmp_path)["runs"]
+    assert complete_record(request | {"timeout": 1e-4}, GARDEN, tmp_path)["runs"][0]["status"] == "timeout"
+    assert complete_record(request | {"timeout": 99}, GARDEN, tmp_path)["runs"] == first
+
+
+@pytest.mark.parametrize("text", ["", '{"format": 1, "netw', "[]", '{"format": 1}', "\0\0\0"])
+def test_a_damaged_record_reads_as_none(write, text):
+    assert read_record(write(text)) is None
 
 
 def test_records_carry_their_format(write):

@@ -1,6 +1,7 @@
 """A tiny whole run, in a folder that `joininfer init` wrote."""
 
 import csv
+import json
 import os
 import shutil
 import signal
@@ -10,7 +11,7 @@ import sys
 import pytest
 import yaml
 
-from conftest import GARDEN
+from conftest import GARDEN, ROOT
 from joininfer.cli import main
 from test_runner import ANSWER, hanging_on, wait_until
 
@@ -31,16 +32,16 @@ def configure(folder, **config):
     (folder / "config" / "config.yaml").write_text(text, encoding="utf-16")
 
 
-def start(folder):
+def start(folder, *options):
     environment = {key: value for key, value in os.environ.items() if key != "JOININFER_MIRROR"}
-    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *options]
     return subprocess.Popen(
         command, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True, start_new_session=True
     )
 
 
-def snakemake(folder, status=0):
-    process = start(folder)
+def snakemake(folder, *options, status=0):
+    process = start(folder, *options)
     log = process.communicate()[1]
     assert process.returncode == status, log
     return log
@@ -69,7 +70,7 @@ def test_a_whole_run_then_additions_then_an_edited_plot(folder):
         (NAME, "3", ""),
         ("Alarm", "", "missing"),
     ]
-    assert (results / "table5.csv").read_text("utf-8").endswith("yes\n")
+    assert ",yes," in (results / "table5.csv").read_text("utf-8")
     assert (results / "figures" / "runtime.png").read_bytes()[:4] == b"\x89PNG"
 
     # The late solver's answer is wrong on purpose.
@@ -84,8 +85,9 @@ def test_a_whole_run_then_additions_then_an_edited_plot(folder):
 
     with (folder / "analysis" / "style.py").open("a") as style:
         style.write("GREY = '#555555'\n")
-    log = snakemake(folder)
-    assert "Rule: draw" in log and "Rule: time" not in log
+    drawn = (results / "report.html").stat().st_mtime
+    assert "To time: 0 pairs" in snakemake(folder)
+    assert (results / "report.html").stat().st_mtime > drawn and runs(folder) == second
 
 
 def test_the_same_command_resumes_after_a_kill(folder):
@@ -100,6 +102,89 @@ def test_the_same_command_resumes_after_a_kill(folder):
     snakemake(folder)
     assert [row["status"] for row in runs(folder).values()] == ["ok"] * 4
     assert log.read_text() == "xxxxx"
+
+
+def counting_solver(log, fails_on=0):
+    """It adds an x to `log` in each run, and fails in one of them."""
+    code = f"import os; open({str(log)!r}, 'a').write('x'); assert os.path.getsize({str(log)!r}) != {fails_on}, 'no licence'"
+    return {"command": [sys.executable, "-c", f"{code}; {ANSWER.replace('4 2 .6 .4', '3')}"]}
+
+
+def test_what_is_timed_again_and_what_is_kept(folder):
+    log, results = folder / "log", folder / "results"
+    settings = {"engines": ["mine"], "solvers": {"mine": counting_solver(log, fails_on=1)}}
+    configure(folder, **settings)
+    console = snakemake(folder)
+    assert "1 run ended in an error" in console and "no licence" in console
+    snakemake(folder)
+    assert (log.read_text(), runs(folder)[NAME, "mine", "1"]["status"]) == ("xx", "ok")
+
+    configure(folder, **settings, timeout="2m", memory="9G")
+    snakemake(folder)
+    assert "Nothing to be done" in snakemake(folder) and log.read_text() == "xx"
+
+    (record,) = results.glob("runs/*/*.json")
+    record.write_text(record.read_text()[:99])
+    assert "is damaged" in snakemake(folder) and log.read_text() == "xxx"
+    shutil.rmtree(results / "runs")
+    snakemake(folder, "results/runs.csv")
+    assert log.read_text() == "xxxx"
+    snakemake(folder, "results/runs.csv", "--forceall")
+    assert log.read_text() == "xxxxx"
+    (record,) = results.glob("runs/*/*.json")
+    stored = json.loads(record.read_text())["runs"][0]["process_s"]
+    assert float(runs(folder)[NAME, "mine", "1"]["process_s"]) == pytest.approx(stored)
+
+    # A step that cannot write loses nothing.
+    before = (results / "runs.csv").read_bytes()
+    (results / "jobs" / "gathered.json").unlink()
+    (folder / "baselines" / "marginals.py").write_text("raise SystemExit(7)")
+    assert "exit status 7" in snakemake(folder, status=1)
+    assert (results / "runs.csv").read_bytes() == before
+    snakemake(folder, "--delete-all-output")
+    assert not record.exists()
+
+
+def test_a_folder_with_a_broken_file(folder):
+    (folder / "models").mkdir()
+    shutil.copy(GARDEN, folder / "models" / "花园.bif")
+    (folder / "models" / "花园.evid").write_text("lawn=soaked")
+    (folder / "models" / "broken.bif").write_text(GARDEN.read_text()[:300])
+    (folder / "config" / "config.yaml").write_text("networks: [models/]\nengines: [auto, pairwise]\ntimeout: 60s\n")
+    console = snakemake(folder)
+    assert len(console.splitlines()) < 20
+    assert "Evidence is read from 花园.evid" in console and "broken is unreadable: models/broken.bif, line" in console
+    rows = list(csv.reader((folder / "results" / "marginals.csv").read_text("utf-8").splitlines()))
+    assert rows[0] == ["network", "variable", "state", "probability"]
+    assert ["花园", "rain", "yes", "0.7421875"] in rows and ["花园", "lawn", "soaked", "1"] in rows
+    assert [row["status"] for row in runs(folder).values()] == ["unavailable"] * 2 + ["ok"] * 2
+
+
+def test_a_results_folder_of_the_first_release_resumes(folder):
+    """Its record is of a solver whose version is the checksum of a script, so it is the same one today."""
+    shutil.copytree(ROOT / "tests" / "recorded" / "format_1", folder, dirs_exist_ok=True)
+    before = runs(folder)
+    (record,) = (folder / "results").glob("runs/*/*.json")
+    stored = record.read_bytes()
+    snakemake(folder, "--configfile", "first.yaml")
+    assert (runs(folder), record.read_bytes()) == (before, stored)
+    assert "garden,rain,yes,0.34" in (folder / "results" / "marginals.csv").read_text()
+
+
+def test_a_dry_run_and_the_linter_write_nothing(folder):
+    shutil.copy(GARDEN, folder / "mirrored.bif")
+    configure(folder, engines=["auto"], more=[{"name": "far", "url": "http://127.0.0.1:9/mirrored.bif"}], mirror=".")
+    assert "To obtain: far." in snakemake(folder, "-n")
+    process = subprocess.run([sys.executable, "-m", "snakemake", "--lint", "json"], cwd=folder, capture_output=True)
+    lints = {lint["title"] for items in json.loads(process.stdout).values() for item in items for lint in item["lints"]}
+    # docs/architecture.md gives the reason for this one.
+    assert lints == {"Specify a conda environment or container for each rule."}
+    assert not (folder / "downloads").exists() and not (folder / "results").exists()
+
+
+def test_a_folder_that_cannot_be_written_is_one_line(folder):
+    configure(folder, engines=["auto"], results="Snakefile/results")
+    assert snakemake(folder, status=2).splitlines()[-1].startswith("error: cannot use Snakefile/results")
 
 
 def test_a_mistake_in_the_config_is_one_line(folder):

@@ -18,7 +18,6 @@ import numpy as np
 
 import joininfer
 from baselines.runner import UnfinishedError, output_of
-from datasets.files import digest, sha256
 
 HERE = Path(__file__).parent
 REPEATS = 5
@@ -27,10 +26,6 @@ COLUMNS = (
     "network", "experiment", "design_s", "alternative_s", "same_answer", "detail", "repeats",
     *(f"{side}_{kind}_s" for side in SIDES for kind in ("min", "max", "whole")), "trie_bytes", "list_bytes",
 )  # fmt: skip
-
-
-def version() -> str:
-    return digest([sha256(file) for file in sorted(HERE.iterdir()) if file.is_file()])
 
 
 def compile_program(target: Path, *flags: str) -> None:

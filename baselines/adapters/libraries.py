@@ -1,22 +1,11 @@
 """The engines that are Python libraries: JoinInfer's strategies, pyAgrum and pgmpy."""
 
 import sys
-from functools import cache
-from pathlib import Path
 
 import joininfer
 from baselines import workers
 from baselines.adapter import Adapter, Install
-from datasets.files import digest, sha256
-
-
-@cache
-def joininfer_fingerprint() -> str:
-    """Snakemake sees neither imported modules nor the extension, so their content is hashed here."""
-    files = [file for folder in joininfer.__path__ for file in Path(folder).rglob("*")]
-    code = {sha256(f) for f in files if f.suffix in (".py", ".so") and f.parent.parent.name != "workflow"}
-    return digest(sorted(code))
-
+from datasets.files import joininfer_fingerprint
 
 JOININFER = Adapter(
     hint="",

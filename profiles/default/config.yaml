@@ -6,5 +6,5 @@ nolock: true
 rerun-incomplete: true
 # Timed jobs run one at a time, so there is nothing for the slower ILP scheduler to optimise.
 scheduler: greedy
-# One line for each run and the count of steps done, in place of a block for each job.
-quiet: [rules, host, reason]
+# The workflow itself decides what is left to do. A job's list of inputs differs from call to call.
+rerun-triggers: [mtime, params]

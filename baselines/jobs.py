@@ -1,0 +1,116 @@
+"""Runs one job of the schedule. Each item that it finishes is a line of its log, which the progress line counts."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import joininfer
+from baselines import record
+from baselines.manifest import Manifest, ablations_of, model_of, notes_of, records_of
+from baselines.runner import UnfinishedError, alone
+from baselines.schedule import is_measured
+from datasets.files import read_json, run_job, write_atomically
+
+Done = Callable[[str], None]
+
+
+def prepare(plan: Manifest, names: list[str], done: Done, processes: int, afresh: bool) -> None:
+    from datasets.store import prepare_all
+
+    entries = [plan["networks"][name] for name in names]
+    prepare_all({entry["notes"]: entry["recipe"] for entry in entries}, processes, lambda n: done(f"{n}: prepared"))
+    if not afresh:
+        return
+    # All at once, so that a run that is stopped and resumed cannot mix in an old measurement.
+    for path in plan["benchmarks"].values():
+        Path(path).unlink(missing_ok=True)
+    for entry in entries:
+        if notes := _prepared(plan, entry["name"]):
+            ablations_of(plan, notes).unlink(missing_ok=True)
+            for request in filter(None, (run["request"] for run in entry["runs"])):
+                record.discard(request, records_of(plan, notes))
+
+
+def time(plan: Manifest, requests: list[record.Request], done: Done) -> None:
+    for name, own in groupby(requests, lambda request: request["network"]):
+        if not (notes := _prepared(plan, name)):
+            for request in own:
+                done(f"{name}, {request['engine']}: not run")
+            continue
+        prepared, folder = model_of(plan, notes), records_of(plan, notes)
+        model = cache(partial(joininfer.load, prepared))
+        for request in own:
+            for path in record.damaged(request, folder):
+                path.unlink()
+            last = record.complete_record(request, prepared, folder, model)["runs"][-1]
+            done(f"{name}, {request['engine']}: {last['status']}, {last['process_s']:.2f} s {last['detail']}".strip())
+
+
+def ablate(plan: Manifest, names: list[str], done: Done) -> None:
+    from baselines import ablations
+
+    timeout, memory = plan["limits"]["timeout"], joininfer.parse_bytes(plan["limits"]["memory"])
+    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+        program = Path(folder, "ablations")
+
+        def compare(model: Path) -> Iterable[dict[str, Any]]:
+            if not program.exists():
+                ablations.compile_program(program)
+            return ablations.compare(program, joininfer.load(model), timeout, memory)
+
+        for name in names:
+            if notes := _prepared(plan, name):
+                _measure(ablations_of(plan, notes), partial(compare, model_of(plan, notes)), {})
+            done(f"{name}: ablations")
+
+
+def run_benchmark(plan: Manifest, names: list[str], done: Done) -> None:
+    from baselines.benchmarks import BENCHMARKS
+
+    found = {name: notes for name in plan["networks"] if (notes := _prepared(plan, name))}
+    request = plan["limits"] | {
+        "prepared": {name: (model_of(plan, notes), notes["measures"]) for name, notes in found.items()},
+        "sources": {name: plan["networks"][name]["recipe"]["files"].get("model") for name in found},
+    }
+    for name in names:
+        _measure(Path(plan["benchmarks"][name]), partial(BENCHMARKS[name], request), {"benchmark": name})
+        done(f"benchmark {name}")
+
+
+def _measure(path: Path, measure: Callable[[], Iterable[dict[str, Any]]], label: dict[str, str]) -> None:
+    if is_measured(path):
+        return
+    rows: list[dict[str, Any]] = []
+    with alone():
+        try:
+            rows.extend(measure())
+        except UnfinishedError as error:
+            rows.append(label | {"subject": f"did not finish: {error}", "detail": str(error)})
+    write_atomically(path, json.dumps(rows))
+
+
+def _prepared(plan: Manifest, name: str) -> dict[str, Any] | None:
+    notes = notes_of(plan, plan["networks"][name])
+    return notes if notes and "error" not in notes else None
+
+
+def main(marker: str, log_path: str, processes: str) -> None:
+    job = read_json(Path(marker).with_suffix(".json"))
+    rules: dict[str, Callable[[Manifest, list[Any], Done], None]] = {
+        "prepare": partial(prepare, processes=int(processes), afresh=job["afresh"]),
+        "time": time,
+        "ablate": ablate,
+        "run_benchmark": run_benchmark,
+    }
+    with open(log_path, "a", encoding="utf-8", errors="replace") as log:
+        rule = rules[Path(marker).stem.rpartition("-")[0]]
+        rule(job["manifest"], job["items"], lambda line: print(*line.split(), file=log, flush=True))
+    Path(marker).touch()
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,158 @@
+"""What is left to do for a config, as the jobs of one call of Snakemake.
+
+Snakemake sees batches and not records: a job for each run would cost more than most runs. Each call that has
+work gets a folder under `jobs/`, with the manifest, a file for each job and the markers that they leave.
+"""
+
+import json
+import shutil
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from baselines import record
+from baselines.manifest import Manifest, ablations_of, manifest, notes_of, records_of
+from baselines.plan import forecast, plan_runs, worst_case_s
+from baselines.record import Request
+from datasets.files import digest, listed, read_json, sha256, write_atomically
+from datasets.plan import missing_notice, plan_networks
+from datasets.selection import select
+
+# The worst-case seconds of one job's runs.
+BATCH_S = 1200
+GATHERED = ("runs.csv", "networks.csv", "ablations.csv", "benchmarks.csv", "machine.json", "run_config.yaml")
+_GATHERING_CODE = ("gather.py", "agreement.py", "marginals.py")
+
+
+@dataclass(frozen=True)
+class Job:
+    """`items` are what its rule works on: networks, requests or benchmarks."""
+
+    rule: str
+    items: list[Any]
+
+
+class Schedule:
+    """Making one reads files, and writes and downloads nothing. With `afresh`, no stored measurement counts."""
+
+    def __init__(self, config: dict[str, Any], afresh: bool) -> None:
+        self.notices: list[str] = []
+        self._config, self._afresh = config, afresh
+        self._networks = select(config["networks"], self.notices)
+        self._runs = plan_runs(config, self._networks, self.notices)
+        self._plan(may_download=False)
+        self.jobs = {f"{job.rule}-{number}": job for number, job in enumerate(self._jobs())}
+        self.root = Path(config["results"], "jobs")
+        last = read_json(self.root / "gathered.json")
+        is_current = not self.jobs and last and last["state"] == state(self.manifest)
+        self.call: str = last["call"] if is_current else f"{time.time_ns():x}"
+        if not is_current and not self.jobs:
+            self.jobs = {"prepare-0": Job("prepare", [])}
+
+    @property
+    def folder(self) -> Path:
+        return self.root / self.call
+
+    def markers(self, *rules: str) -> list[str]:
+        return [str(self.folder / f"{name}.done") for name, job in self.jobs.items() if job.rule in rules]
+
+    def announcement(self) -> list[str]:
+        to_get = [entry.network.name for entry in self._planned if not entry.notes and not entry.missing]
+        lines = [*self.notices, *missing_notice(self._planned), *[f"To obtain: {listed(to_get)}."] * bool(to_get)]
+        return [*lines, forecast(request for job in self.jobs.values() if job.rule == "time" for request in job.items)]
+
+    def start(self) -> None:
+        """Obtains the files, and writes what the jobs read. A job's items can only get fewer."""
+        self._plan(may_download=True)
+        entries = self.manifest["networks"]
+        for name, job in self.jobs.items():
+            if job.rule != "run_benchmark":
+                job.items[:] = [item for item in job.items if not entries[_network(item)]["missing"]]
+            # A timed job is given only its own networks, so that its cost does not grow with the run.
+            own = {_network(item): entries[_network(item)] for item in job.items} if job.rule == "time" else entries
+            part = {"items": job.items, "afresh": self._afresh, "manifest": self.manifest | {"networks": own}}
+            write_atomically(self.folder / f"{name}.json", json.dumps(part))
+        write_atomically(self.folder / "manifest.json", json.dumps(self.manifest))
+
+    def finish(self) -> None:
+        """Moves the jobs' logs to `run.log`."""
+        logs = sorted(self.folder.glob("*.log"), key=lambda log: log.stat().st_mtime)
+        with (self.root.parent / "run.log").open("ab") as whole:
+            whole.writelines(log.read_bytes() for log in logs)
+        shutil.rmtree(self.folder)
+
+    def measurements(self) -> list[str]:
+        """The files of this config's stored measurements."""
+        found = (notes_of(self.manifest, entry) for entry in self.manifest["networks"].values())
+        folders = [records_of(self.manifest, notes) for notes in found if notes and "stem" in notes]
+        files = [
+            *(file for folder in folders for file in folder.rglob("*.json")),
+            *self.manifest["benchmarks"].values(),
+        ]
+        return sorted(set(map(str, files)))
+
+    def _plan(self, may_download: bool) -> None:
+        self._planned = plan_networks(self._config, self._networks, may_download)
+        self.manifest = manifest(self._config, self._planned, self._runs)
+
+    def _jobs(self) -> Iterator[Job]:
+        plan = self.manifest
+        unprepared, requests, ablated = [], [], []
+        for name, entry in plan["networks"].items():
+            notes = None if self._afresh else notes_of(plan, entry)
+            if entry["missing"] or (notes and "error" in notes and "is_passing" not in notes):
+                continue
+            asked = [run["request"] for run in entry["runs"] if run["request"]]
+            if notes and "error" not in notes:
+                requests += [request for request in asked if self._is_pending(request, records_of(plan, notes))]
+                ablated += [name] * (entry["is_ablated"] and not is_measured(ablations_of(plan, notes)))
+            else:
+                unprepared.append(name)
+                requests += asked
+                ablated += [name] * entry["is_ablated"]
+        timed = [Job("time", batch) for batch in _batches(requests)] + [Job("ablate", ablated)] * bool(ablated)
+        for name, path in plan["benchmarks"].items():
+            if unprepared or not is_measured(Path(path)):
+                timed.append(Job("run_benchmark", [name]))
+        if unprepared or timed:
+            yield from (Job("prepare", unprepared), *timed)
+
+    def _is_pending(self, request: Request, folder: Path) -> bool:
+        if record.is_complete(record.lookup(request, folder)[1]["runs"], request):
+            return False
+        self.notices += [f"{path} is damaged, so that run is timed again." for path in record.damaged(request, folder)]
+        return True
+
+
+def is_measured(path: Path) -> bool:
+    """Of an ablation or a benchmark. One that did not finish is tried again."""
+    rows = read_json(path)
+    return rows is not None and not any(row.get("detail") for row in rows)
+
+
+def state(plan: Manifest) -> str:
+    """Changes with anything that `gather` reads."""
+    results = Path(plan["results"])
+    files = [*results.glob("runs/**/*.json"), *results.glob("prepared/*.json")]
+    stamps = sorted((str(file), (found := file.stat()).st_mtime_ns, found.st_size) for file in files)
+    code = [sha256(Path(__file__).parent / name) for name in _GATHERING_CODE]
+    return digest(plan, stamps, code, [(results / name).exists() for name in (*GATHERED, "marginals.csv")])
+
+
+def _network(item: str | Request) -> str:
+    return item if isinstance(item, str) else str(item["network"])
+
+
+def _batches(requests: list[Request]) -> Iterator[list[Request]]:
+    batch: list[Request] = []
+    seconds = 0.0
+    for request in requests:
+        if batch and seconds + worst_case_s(request) > BATCH_S:
+            yield batch
+            batch, seconds = [], 0.0
+        batch.append(request)
+        seconds += worst_case_s(request)
+    if batch:
+        yield batch

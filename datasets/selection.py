@@ -1,0 +1,146 @@
+"""Turns the config's list of names, sets, paths and users' own entries into networks."""
+
+import difflib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from datasets import folders
+from datasets.catalogue import Network, Source, catalogue
+from datasets.files import digest, listed, slug
+from joininfer import InputError
+
+_ORIGINS = ("path", "url", "generator", "like")
+_OVERRIDES = (
+    "density", "seed", "singleton_consistency", "uai_order", "normalize", "encoding", "observe", "timeout", "memory",
+    "verdict_repeats", "engines",
+)  # fmt: skip
+OWN = ("own",)
+
+
+def select(entries: Sequence[str | dict[str, Any]], notices: list[str] | None = None) -> list[Network]:
+    """The config's networks, in order. A later entry refines an earlier one. What was guessed goes to `notices`."""
+    selection = _Selection([] if notices is None else notices)
+    for entry in entries:
+        selection.add(entry)
+    return selection.finish()
+
+
+def in_catalogue(name: str) -> list[Network]:
+    """A network, a set, or a pattern such as Munin*."""
+    wanted = name.casefold()
+    return [n for n in catalogue().values() if wanted in n.sets or fnmatchcase(n.name.casefold(), wanted)]
+
+
+class _Selection:
+    def __init__(self, notices: list[str]) -> None:
+        self._notices = notices
+        # A network that is named after its file is kept under that file's path, until all names are known.
+        self._chosen: dict[str | Path, Network] = {}
+
+    def add(self, entry: str | dict[str, Any]) -> None:
+        options: dict[str, Any] = {"name": entry} if isinstance(entry, str) else entry
+        origins = [key for key in _ORIGINS if key in options]
+        if len(origins) > 1:
+            name = options.get("name") or options["path"]
+            raise InputError(f"config: network {name!r} takes only one of 'path', 'url', 'generator' and 'like'")
+        if "name" not in options:
+            found = self._files(options["path"], options)
+        elif origins:
+            if options["name"] in self._chosen:
+                raise InputError(f"config: two networks are named {options['name']!r}")
+            found = {options["name"]: self._own(options)}
+        elif stray := sorted(options.keys() & {"evidence", "sha256"}):
+            raise InputError(f"config: {stray[0]!r} of {options['name']!r} needs a 'path' or 'url' beside it")
+        else:
+            found = self._named(options["name"], refines=len(options) > 1) or self._files(options["name"], {})
+        overrides = {key: options[key] for key in _OVERRIDES if key in options}
+        for key, network in found.items():
+            self._chosen[key] = replace(self._chosen.get(key, network), **overrides)
+
+    def finish(self) -> list[Network]:
+        """Where the stems of files clash, their whole names or else their paths tell them apart."""
+        chosen = self._chosen
+        for longer in (lambda file: Path(file).name, str):
+            counts = Counter(network.name for network in chosen.values())
+            for key, network in chosen.items():
+                if isinstance(key, Path) and counts[network.name] > 1:
+                    chosen[key] = replace(network, name=longer(network.sources["model"].file))
+        if clashes := [name for name, count in Counter(n.name for n in chosen.values()).items() if count > 1]:
+            raise InputError(f"config: two networks are named {clashes[0]!r}")
+        return list(chosen.values())
+
+    def _named(self, name: str, refines: bool) -> dict[str | Path, Network]:
+        own = {key: n for key, n in self._chosen.items() if n.name == name and n.name != key}
+        if refines and own:
+            return own
+        if known := in_catalogue(name):
+            if Path(name).is_dir():
+                self._notices.append(f"{name!r} is taken from the catalogue; for your folder, write {name}/.")
+            return {network.name: network for network in known}
+        return {name: self._chosen[name]} if name in self._chosen else own
+
+    def _files(self, place: str, options: Mapping[str, Any]) -> dict[str | Path, Network]:
+        if not (models := folders.models_at(place, self._notices)):
+            raise _unknown(place, [network.name for network in self._chosen.values()])
+        if len(models) > 1 and "sha256" in options:
+            raise InputError(f"config: 'sha256' checks one file, and {place!r} has {len(models)}")
+        networks: dict[str | Path, Network] = {}
+        picked = []
+        for model in models:
+            sources = {"model": _source(str(model), options.get("sha256"))}
+            if "evidence" in options:
+                sources["evidence"] = _source(options["evidence"], None)
+            elif evidence := folders.evidence_beside(model):
+                sources["evidence"] = Source(str(evidence))
+                picked.append(f"{evidence.name} for {model.name}")
+            networks[model.absolute()] = Network(folders.stem(model), OWN, sources)
+        if picked:
+            self._notices.append(f"Evidence is read from {listed(picked)}.")
+        return networks
+
+    def _own(self, options: Mapping[str, Any]) -> Network:
+        name = options["name"]
+        # The sets of the first release have always refused a namesake. A later one must not break a config.
+        if name in catalogue() and catalogue()[name].sets[0] not in ("uai2006", "uai2014", "pic2011", "counting"):
+            raise InputError(f"config: {name!r} is a network of the catalogue; give yours another name")
+        if "like" in options:
+            if not (found := list(self._named(options["like"], refines=True).values())):
+                raise _unknown(options["like"], [network.name for network in self._chosen.values()], "listed above it")
+            if len(found) > 1:
+                raise InputError(f"config: 'like' of {name!r} must name one network, not a set")
+            network = replace(found[0], name=name, sets=OWN)
+        elif "generator" in options:
+            shape = options["generator"]
+            network = Network(name, ("synthetic",), {}, (shape["kind"], shape.get("size", 3), shape["domain"]))
+        else:
+            place = options.get("path") or options["url"]
+            if "path" in options and Path(place).expanduser().is_dir():
+                raise InputError(f"config: {place!r} is a folder, whose networks are named by file; leave out 'name'")
+            network = Network(name, OWN, {"model": _source(place, options.get("sha256"))})
+        if "evidence" in options:
+            sources = {role: source for role, source in network.sources.items() if role == "model"}
+            network = replace(network, sources={**sources, "evidence": _source(options["evidence"], None)})
+        return network
+
+
+def _unknown(name: str, own: list[str], where: str = "") -> InputError:
+    if not where and ("/" in name or Path(name).suffix.lower() in (*folders.MODEL_SUFFIXES, ".gz")):
+        return InputError(f"config: there is no file {name!r} (paths start at {Path.cwd()})")
+    sets = list(dict.fromkeys(group for network in catalogue().values() for group in network.sets))
+    close = difflib.get_close_matches(name, [*own, *catalogue(), *sets])
+    hint = f"did you mean {' or '.join(map(repr, close))}?" if close else f"the sets are {', '.join(sets)}"
+    also = f", in the catalogue or {where}" if where else ""
+    return InputError(f"config: unknown network or set {name!r}{also}; {hint}")
+
+
+def _source(place: str, sha256: str | None) -> Source:
+    sha256 = sha256 and sha256.lower()
+    if not place.startswith(("http://", "https://")):
+        return Source(place, None, sha256)
+    stem, _, suffixes = place.split("?")[0].rsplit("/", 1)[-1].partition(".")
+    name = ".".join([slug(stem), *map(slug, filter(None, suffixes.split(".")[-2:]))])
+    return Source(f"own/{digest(place)}/{name}", place, sha256)

@@ -1,0 +1,87 @@
+"""Prepares and measures networks, each in a process of its own, and stores them under `prepared/`."""
+
+import dataclasses
+import glob
+import json
+import multiprocessing.connection
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from multiprocessing.context import ForkProcess
+from pathlib import Path
+from typing import Any
+
+import joininfer
+from datasets.files import FAULT_STATUS, fault, sha256, slug, write_atomically
+from datasets.prepare import prepare
+
+
+def prepare_all(recipes: Mapping[str, dict[str, Any]], processes: int, done: Callable[[str], None]) -> None:
+    """Writes each recipe's notes to its key. Those of a network that cannot be prepared hold only an `error`."""
+    if not recipes:
+        return
+    # Loads the measures' libraries once, for all the processes.
+    joininfer.measure(joininfer.Model({}, []))
+    waiting = list(recipes)[::-1]
+    running: dict[int, tuple[ForkProcess, str]] = {}
+    while waiting or running:
+        while waiting and len(running) < processes:
+            notes = waiting.pop()
+            process = ForkProcess(target=_job, args=(recipes[notes], Path(notes)))
+            process.daemon = True
+            process.start()
+            running[process.sentinel] = process, notes
+        ready = multiprocessing.connection.wait(list(running))
+        for process, notes in [running.pop(sentinel) for sentinel in list(running) if sentinel in ready]:
+            process.join()
+            if process.exitcode == FAULT_STATUS:
+                sys.exit(FAULT_STATUS)
+            if process.exitcode:
+                cause = f"preparing it crashed, with status {process.exitcode}"
+                write_atomically(Path(notes), json.dumps({"error": cause, "is_passing": True}))
+            done(recipes[notes]["name"])
+
+
+def _job(recipe: dict[str, Any], notes_path: Path) -> None:
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            notes = _stored(recipe, notes_path.parent)
+        # The catalogue's files are known, and nothing for the user to mend.
+        notes["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught if recipe["is_own"]))
+        write_atomically(notes_path, json.dumps(notes))
+    except (OSError, joininfer.JoinInferError) as error:
+        sys.exit(fault(error))
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _stored(recipe: dict[str, Any], folder: Path) -> dict[str, Any]:
+    try:
+        model, notes = prepare(recipe)
+    except (joininfer.JoinInferError, OSError) as error:
+        return {"error": str(error)}
+    folder.mkdir(parents=True, exist_ok=True)
+    is_dense = all(isinstance(factor, joininfer.Factor) for factor in model.factors)
+    written = folder / f".{os.getpid()}.{'uai' if is_dense else 'fg'}"
+    try:
+        joininfer.save(model, written)
+    except joininfer.LimitError as error:
+        return {"error": str(error)}
+    stem = _stem(folder, slug(recipe["name"]), sha256(written))
+    written.replace(folder / f"{stem}.model")
+    try:
+        measures = dataclasses.asdict(joininfer.measure(joininfer.load(folder / f"{stem}.model")))
+    except joininfer.LimitError as error:
+        # The engines may still be run on it; its row then has no band.
+        warnings.warn(f"it has no measures: {error}", stacklevel=1)
+        measures = {}
+    return notes | {"stem": stem, "measures": measures}
+
+
+def _stem(folder: Path, name: str, content: str) -> str:
+    """The name of a model and of the folder of its records. The same model keeps the one that it has."""
+    same = [file for file in folder.glob(f"{glob.escape(name)}.*.model") if sha256(file) == content]
+    with_records = [file for file in same if (folder.parent / "runs" / file.stem).is_dir()]
+    return max(with_records or same, key=lambda file: file.stat().st_mtime).stem if same else f"{name}.{content[:12]}"
