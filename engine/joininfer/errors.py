@@ -1,6 +1,8 @@
-"""The exceptions that the library raises, each with its exit status on the command line."""
+"""The library's exceptions, each with its exit status on the command line, and the parts of its messages."""
 
-from collections.abc import Iterable
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
 
 
 class JoinInferError(Exception):
@@ -27,19 +29,34 @@ class LimitError(JoinInferError):
     exit_status = 4
 
 
+def warn(message: str) -> None:
+    """A UserWarning that points at the caller's own line, however deep in the library it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("joininfer."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def listed(items: Sequence[str], most: int = 10) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
 def quoted(text: object) -> str:
     """Users' text for a message: escaped, and cut where a broken file made it long."""
     shown = repr(text)
     return shown if len(shown) <= 60 else shown[:56] + "...'"
 
 
-def nearest(name: object, valid: Iterable[str]) -> str:
-    """The end of an unknown-name message: the closest valid names."""
+def close_names(name: object, valid: Sequence[str], cutoff: float) -> list[str]:
     import difflib
 
+    folded = {candidate.casefold(): candidate for candidate in valid[:100_000]}
+    return [folded[match] for match in difflib.get_close_matches(str(name).casefold()[:100], folded, 3, cutoff)]
+
+
+def nearest(name: object, valid: Iterable[str]) -> str:
+    """The end of an unknown-name message: the closest valid names."""
     names = list(valid)
-    folded = {candidate.casefold(): candidate for candidate in names[:100_000]}
-    close = difflib.get_close_matches(str(name).casefold()[:100], folded, n=3, cutoff=0.5)
-    if close:
-        return "did you mean " + " or ".join(quoted(folded[match]) for match in close) + "?"
+    if close := close_names(name, names, 0.5):
+        return "did you mean " + " or ".join(map(quoted, close)) + "?"
     return "valid names: " + ", ".join(map(quoted, names[:8])) + (", ..." if len(names) > 8 else "")

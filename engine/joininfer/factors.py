@@ -1,7 +1,8 @@
 """Factors: dense tables, and lists of non-zero entries."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,9 @@ Ints = NDArray[np.int64]
 # The state indices of some entries of a table, and their values.
 Entries = tuple[Ints, Floats]
 
+# What rounding to some five digits can do to a probability, or to a sum of them.
+TOLERANCE = 1e-5
+
 
 @dataclass(frozen=True, eq=False, slots=True, init=False)
 class Factor:
@@ -21,10 +25,16 @@ class Factor:
 
     scope: tuple[str, ...]
     table: Floats
+    # The pandas index of each axis, if the table came with them, until a model has put its states in order.
+    _axes: tuple[Any, ...] = field(init=False, repr=False)
 
     def __init__(self, scope: Sequence[str], table: ArrayLike) -> None:
         object.__setattr__(self, "scope", checked_scope(scope))
         object.__setattr__(self, "table", checked_weights(table))
+        object.__setattr__(self, "_axes", () if isinstance(table, np.ndarray | list) else labelled_axes(table))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return trusted_factor, (self.scope, self.table, self._axes)
 
 
 @dataclass(frozen=True, eq=False, slots=True, init=False)
@@ -60,8 +70,37 @@ class SparseFactor:
         object.__setattr__(self, "states", rows)
         object.__setattr__(self, "values", weights)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SparseFactor, (self.scope, self.states, self.values)
+
 
 AnyFactor = Factor | SparseFactor
+
+
+def trusted_factor(scope: Sequence[str], table: Floats, axes: tuple[Any, ...] = ()) -> Factor:
+    """A factor that takes over a table which is checked already. Checks are most of the cost of a small one."""
+    factor, table = object.__new__(Factor), np.asarray(table, order="C")
+    table.setflags(write=False)
+    object.__setattr__(factor, "scope", tuple(scope))
+    object.__setattr__(factor, "table", table)
+    object.__setattr__(factor, "_axes", axes)
+    return factor
+
+
+def labelled_axes(table: Any) -> tuple[Any, ...]:
+    """The pandas index of each axis of a Series, a DataFrame or an xarray. Neither library is imported."""
+    if hasattr(table, "get_index"):
+        return tuple(table.get_index(dimension) for dimension in table.dims)
+    return tuple(table.axes) if hasattr(table, "iloc") else ()
+
+
+def clear_rounding(weights: Floats) -> int | None:
+    """Sets to 0 what rounding left just below it, as 1 - p - q can. Returns the first truly negative position."""
+    negative = weights < -TOLERANCE * min(1, weights.max(initial=0))
+    if negative.any():
+        return int(negative.argmax())
+    weights[weights < 0] = 0
+    return None
 
 
 def checked_weights(values: ArrayLike) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from joininfer.errors import InputError, quoted
-from joininfer.factors import Factor
+from joininfer.factors import Factor, Floats, clear_rounding
 from joininfer.model import Model
 
 
@@ -35,7 +35,7 @@ def from_pgmpy(network: Any) -> Model:
             values = values.take([own.index(state) for state in states[name]], axis)
         if hasattr(table, "variable"):
             values, scope = np.moveaxis(values, 0, -1), scope[1:] + scope[:1]
-        factors.append(Factor(scope, values))
+        factors.append(Factor(scope, _weights(values)))
     return Model({name: states[name] for name in network.nodes if name in states}, factors)
 
 
@@ -49,5 +49,12 @@ def from_pyagrum(network: Any) -> Model:
         raise InputError(f"expected a pyAgrum BayesNet or MarkovRandomField, not {type(network).__name__}")
     variables = [network.variable(node) for node in sorted(network.nodes())]
     # A tensor's first variable runs fastest, so its array has the axes in reverse.
-    factors = [Factor(tensor.names[::-1], tensor.toarray()) for tensor in tensors]
+    factors = [Factor(tensor.names[::-1], _weights(tensor.toarray())) for tensor in tensors]
     return Model({variable.name(): variable.labels() for variable in variables}, factors)
+
+
+def _weights(values: Any) -> Floats:
+    """Both libraries keep an entry that a file's rounding left just below zero."""
+    weights = np.array(values, np.float64)
+    clear_rounding(weights)
+    return weights

@@ -54,7 +54,7 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
     query = checked_query(checked_model(model), evidence, None)
     budget, meter = checked_budget(None, None, None), Meter(None)
     plan = AutoEngine(model, budget, meter, is_reused=False).plan(query)
-    model = model.observe(evidence or {})
+    model = model if evidence is None else model.observe(evidence)
     with meter.running(budget) as context:
         bags = decompose(context, model._sizes, model._scopes)
         graph = _Hypergraph(context, model)

@@ -1,24 +1,37 @@
 """A discrete graphical model: named variables and the factors over them."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate
 from types import MappingProxyType
+from typing import Any, Protocol
 
 import numpy as np
 
-from joininfer.errors import InputError, LimitError, nearest, quoted
+from joininfer.display import MAX_ITEMS, as_html, as_lines
+from joininfer.errors import InputError, LimitError, listed, nearest, quoted
 from joininfer.factors import AnyFactor, Entries, Factor, Floats, SparseFactor, first_repeat
+from joininfer.labels import aligned, as_state, labelled_items
 from joininfer.limits import MAX_STATES, MAX_TOTAL_STATES, check_dense
 
-Evidence = Mapping[str, str | int]
+
+class Labelled(Protocol):
+    """A mapping, a pandas Series or a DataFrame."""
+
+    def items(self) -> Iterable[tuple[Any, Any]]: ...
+
+
+Evidence = Labelled
 
 _NUMBERS: list[str] = []
 
 
 class Model:
     """The product of `factors`. `variables` maps each name to its state names, or to their number."""
+
+    # Whether it was read from a file that claims to be a Bayesian network.
+    _is_bayesian = False
 
     def __init__(self, variables: Mapping[str, int | Sequence[str]], factors: Iterable[AnyFactor]) -> None:
         if not isinstance(variables, Mapping):
@@ -36,7 +49,9 @@ class Model:
         self._offsets = [0, *accumulate(self._sizes)]
         if not isinstance(factors, Iterable):
             raise InputError("factors must be a list of Factor or SparseFactor")
-        self._factors = tuple(factors)
+        self._factors = tuple(
+            [aligned(f, self._variables) if isinstance(f, Factor) and f._axes else f for f in factors]
+        )
         self._scopes = [self._checked_scope(factor) for factor in self._factors]
 
     @property
@@ -49,17 +64,55 @@ class Model:
         return self._factors
 
     def __repr__(self) -> str:
-        return f"<Model with {len(self._sizes)} variables and {len(self._factors)} factors>"
+        return as_lines(self._title(), self._variables.items(), len(self._sizes))
+
+    def _repr_html_(self) -> str:
+        scopes: dict[str, list[str]] = {name: [] for name in self._variables}
+        for factor in self._factors:
+            for name in factor.scope[-1:] if self._is_bayesian else factor.scope:
+                scopes[name] += [other for other in factor.scope if other != name]
+        rows = (
+            (name, listed(states, MAX_ITEMS), listed(list(dict.fromkeys(scopes[name])), MAX_ITEMS))
+            for name, states in self._variables.items()
+        )
+        header = ("variable", "states", "parents" if self._is_bayesian else "neighbours")
+        return as_html(self._title(), header, rows, len(self._sizes))
+
+    def _title(self) -> str:
+        return f"Model with {len(self._sizes)} variables and {len(self._factors)} factors"
 
     def observe(self, evidence: Evidence) -> "Model":
         """The model without the observed variables. Factors left with no variable stay, as constants."""
-        observed = {str(name): self._state(name, state) for name, state in evidence.items()}
+        observed = self._observed(evidence)
         if not observed:
             return self
         return Model(
             {name: states for name, states in self._variables.items() if name not in observed},
             (_restricted(factor, observed) for factor in self._factors),
         )
+
+    def _names(self) -> Iterator[str]:
+        """Of all variables and states."""
+        for name, states in self._variables.items():
+            yield name
+            yield from states
+
+    def _observed(self, evidence: Evidence) -> dict[str, int]:
+        """The index of each observed state. A missing value is no observation."""
+        items = labelled_items(evidence, "evidence")
+        if items is None:
+            raise InputError(f"evidence must be a mapping or a pandas row, not {type(evidence).__name__}")
+        observed = {}
+        for name, value in items:
+            # DataFrame.itertuples adds this field.
+            if name == "Index" and isinstance(evidence, tuple) and name not in self._variables:
+                continue
+            self._position(name)
+            if not isinstance(value, str):
+                value = as_state(str(name), value, self._variables[str(name)], not isinstance(evidence, Mapping))
+            if value is not None:
+                observed[str(name)] = self._state(name, value)
+        return observed
 
     def _position(self, name: object) -> int:
         try:
@@ -134,6 +187,11 @@ def checked_states(name: object, states: int | Sequence[str]) -> tuple[str, ...]
     if len(set(names)) < count:
         raise InputError(f"variable {quoted(name)} lists the state {quoted(first_repeat(names))} twice")
     return names
+
+
+def record_observation(evidence: dict[str, str], name: str, state: str) -> None:
+    if evidence.setdefault(name, state) != state:
+        raise InputError(f"{quoted(name)} is observed as both {quoted(evidence[name])} and {quoted(state)}")
 
 
 def check_total_states(total: int) -> None:

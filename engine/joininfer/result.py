@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from joininfer.engine import Engine, Posterior
+from joininfer.display import as_html, as_lines
+from joininfer.engine import Posterior
 from joininfer.errors import InputError
 from joininfer.factors import AnyFactor, Factor, SparseFactor, checked_scope, nonzero_entries
 from joininfer.limits import check_dense
-from joininfer.model import Model
 from joininfer.query import Query
 
 if TYPE_CHECKING:
     import pandas
+
+    from joininfer.solver import Solver
 
 
 class SolvedBag(NamedTuple):
@@ -26,8 +28,8 @@ class SolvedBag(NamedTuple):
 class Result:
     """A posterior. Everything keeps the model's order, and observed variables are included."""
 
-    def __init__(self, model: Model, engine: Engine, query: Query, posterior: Posterior) -> None:
-        self._model, self._engine, self._query, self._posterior = model, engine, query, posterior
+    def __init__(self, solver: "Solver", query: Query, posterior: Posterior) -> None:
+        self._solver, self._model, self._query, self._posterior = solver, solver._model, query, posterior
 
     @property
     def log10_z(self) -> float:
@@ -55,14 +57,15 @@ class Result:
         shape = [self._model._sizes[v] for v in scope]
         check_dense(math.prod(shape) * (len(shape) + 1), len(shape), "the list of these variables' joint states")
         rows = np.argwhere(np.ones(shape, bool))
-        return Factor(names, self._engine.probabilities(self._query, [(scope, rows)])[0].reshape(shape))
+        return Factor(names, self._solver._engine.probabilities(self._query, [(scope, rows)])[0].reshape(shape))
 
     def factor_marginals(self) -> list[AnyFactor]:
         """The joint marginal of each factor's variables, in that factor's form. It takes a further solve."""
         factors = self._model.factors
         entries = [(scope, nonzero_entries(factor)[0]) for scope, factor in zip(self._model._scopes, factors)]
         marginals: list[AnyFactor] = []
-        for factor, (_, rows), values in zip(factors, entries, self._engine.probabilities(self._query, entries)):
+        probabilities = self._solver._engine.probabilities(self._query, entries)
+        for factor, (_, rows), values in zip(factors, entries, probabilities):
             listed = SparseFactor(factor.scope, rows, values)
             marginals.append(Factor(factor.scope, self._model.table(listed)) if isinstance(factor, Factor) else listed)
         return marginals
@@ -75,4 +78,22 @@ class Result:
         return pandas.DataFrame(rows, columns=["variable", "state", "probability"])
 
     def __repr__(self) -> str:
-        return f"<Result for {len(self._model.variables)} variables, log10 Z = {self.log10_z:.6g}>"
+        rows = (
+            (name + self._note(name), [f"{state} {p:.4g}" for state, p in marginal.items()])
+            for name, marginal in self.marginals.items()
+        )
+        return as_lines(self._title(), rows, len(self.marginals))
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (name + self._note(name), state, f"{p:.6g}")
+            for name, marginal in self.marginals.items()
+            for state, p in marginal.items()
+        )
+        return as_html(self._title(), ("variable", "state", "probability"), rows, self._model._offsets[-1])
+
+    def _title(self) -> str:
+        return f"Result for {len(self._model.variables)} variables, log10 Z = {round(self.log10_z, 12) + 0:.6g}"
+
+    def _note(self, name: str) -> str:
+        return " (observed)" if self._model._position(name) in self._query.observed else ""

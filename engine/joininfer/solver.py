@@ -1,6 +1,8 @@
 """Exact inference: one query, or many on one plan."""
 
 import math
+from functools import partial
+from typing import Any
 
 from joininfer.budget import Meter, Progress, checked_budget
 from joininfer.engine import Engine
@@ -32,6 +34,9 @@ class Solver:
         if strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {quoted(strategy)}; {nearest(strategy, STRATEGIES)}")
         self._model = checked_model(model)
+        self._options: dict[str, Any] = {
+            "strategy": strategy, "threads": threads, "memory_limit": memory_limit, "work_limit": work_limit,
+        }  # fmt: skip
         budget, meter = checked_budget(threads, memory_limit, work_limit), Meter(progress)
         # Each engine is imported on use: start-up is most of the time of a small solve.
         if strategy == "auto":
@@ -43,14 +48,19 @@ class Solver:
 
             self._engine = PaperEngine(model, budget, meter, strategy)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Plans are native objects and `progress` belongs to its process, so a copy plans anew, in silence."""
+        return partial(type(self), **self._options), (self._model,)
+
     def solve(self, evidence: Evidence | None = None, *, likelihoods: Likelihoods | None = None) -> Result:
         query = checked_query(self._model, evidence, likelihoods)
         posterior = self._engine.infer(query)
         if posterior.log_z == -math.inf:
+            is_given = query.observed or query.likelihoods
             raise ImpossibleEvidenceError(
-                "the evidence has probability zero" if evidence or likelihoods else "no assignment has any weight"
+                "the evidence has probability zero" if is_given else "no assignment has any weight"
             )
-        return Result(self._model, self._engine, query, posterior)
+        return Result(self, query, posterior)
 
 
 class _SingleUseSolver(Solver):
@@ -70,9 +80,11 @@ def solve(
 ) -> Result:
     """All marginals and log10 Z.
 
-    `evidence` maps variables to observed states; `likelihoods` to a weight for each state. `threads` does
-    not change the answer. A solve over `memory_limit` (bytes, or "4G") or `work_limit` (operations) raises
-    LimitError. A long one calls `progress(stage, fraction or None)` about 20 times a second.
+    `evidence` maps variables to observed states, as a mapping or a pandas row in which NaN and None are
+    unobserved; `likelihoods` maps them to a weight for each state, in order or by label.
+
+    `threads` does not change the answer. A solve over `memory_limit` (bytes, or "4G") or `work_limit` (operations)
+    raises LimitError. A long one calls `progress(stage, fraction or None)` about 20 times a second.
     """
     solver = _SingleUseSolver(
         model, strategy=strategy, threads=threads, memory_limit=memory_limit, work_limit=work_limit, progress=progress

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from joininfer import Factor, Model, Result
+from joininfer.display import shown
 
 # A spreadsheet runs a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -44,12 +45,12 @@ class Report(NamedTuple):
 def write_table(report: Report) -> None:
     blocks = []
     for answer in report.answers:
-        lines = [] if answer.case is None else [f"case {_printable(answer.case)}"]
+        lines = [] if answer.case is None else [f"case {shown(answer.case)}"]
         if answer.result is None:
             lines.append("the evidence has probability zero")
         else:
-            rows = [[*map(_printable, report.header())]]
-            rows += [[*map(_printable, labels), f"{p:.6g}"] for labels, p in report.rows(answer)]
+            rows = [[*map(shown, report.header())]]
+            rows += [[*map(shown, labels), f"{p:.6g}"] for labels, p in report.rows(answer)]
             widths = [min(max(map(len, column)), 40) for column in zip(*rows)]
             lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
             lines.append(f"log10 Z = {round(answer.result.log10_z, 12) + 0:.10g}")
@@ -94,11 +95,6 @@ def write_uai(report: Report) -> None:
 
 def _as_text(name: str) -> str:
     return ("'" + name if name.lstrip(" ").startswith(_FORMULA_STARTS) else name).replace("\r", " ")
-
-
-def _printable(name: str) -> str:
-    """A name must not reach the terminal as a control sequence."""
-    return name if name.isprintable() else repr(name)[1:-1]
 
 
 WRITERS = {"table": write_table, "json": write_json, "csv": write_csv, "uai": write_uai}

@@ -1,0 +1,38 @@
+"""Models and results as a prompt and a notebook show them."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from joininfer.errors import listed
+
+MAX_LINES, MAX_ROWS, MAX_ITEMS = 10, 60, 8
+
+
+def shown(name: str) -> str:
+    """A name must not reach a terminal as a control sequence."""
+    return name if name.isprintable() else repr(name)[1:-1]
+
+
+def as_lines(title: str, rows: Iterable[tuple[str, Sequence[str]]], count: int) -> str:
+    """`title`, then the first of `count` rows, each a name and its items."""
+    lines = [f"  {shown(name)}: {shown(listed(items, MAX_ITEMS))}" for name, items in islice(rows, MAX_LINES)]
+    if count > len(lines):
+        lines.append(f"  and {count - len(lines):,} more variables")
+    return "<" + "\n".join([title, *lines]) + ">"
+
+
+def as_html(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], count: int) -> str:
+    """A table of the first of `count` rows."""
+    import html
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(shown(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    body = [line("td", cells) for cells in islice(rows, MAX_ROWS)]
+    if count > len(body):
+        body.append(f'<tr><td colspan="{len(header)}">and {count - len(body):,} more rows</td></tr>')
+    # The classes keep Jupyter from typesetting a name between two "$".
+    return (
+        f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(title)}</caption>'
+        f"<thead>{line('th', header)}</thead><tbody>{''.join(body)}</tbody></table>"
+    )
