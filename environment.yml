@@ -6,11 +6,13 @@ dependencies:
   - cxx-compiler
   - pip
   - pip:
+      - charset-normalizer>=3.3
       - jinja2>=3.1
       - jsonschema>=4.18
       - matplotlib>=3.8
       - networkx>=3.2
       - numpy>=2.0
+      - openpyxl>=3.1
       - ortools>=9.10
       - pandas>=2.2
       - psutil>=5.9

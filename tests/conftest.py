@@ -1,14 +1,18 @@
+import json
 import os
 import tempfile
+import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import joininfer
+from joininfer.cli import main
 
 ROOT = Path(__file__).parent.parent
 GARDEN = ROOT / "docs" / "garden.bif"
+CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference folder ../shared is absent")
@@ -41,3 +45,17 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def solve(capsys):
+    """Runs `joininfer solve`, and returns its JSON and the lines on stderr."""
+
+    def solve(*arguments, status=0):
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            assert main(["solve", *map(str, arguments), "--format", "json"]) == status
+        captured = capsys.readouterr()
+        return json.loads(captured.out or "null"), captured.err.splitlines()
+
+    return solve

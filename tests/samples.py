@@ -69,6 +69,47 @@ potential ( c | a b ) {
 <cpt id="c"><state id="x"/><state id="y"/><parents>a b</parents><probabilities>{ROWS}</probabilities></cpt>
 </nodes></smile>
 """,
+    "netica": """// ~->[DNET-1]->~
+bnet n {
+comment = "a; b { c // d\\
+    e";
+visual V1 { nodefont = font {shape= "Arial"; size= 9;}; NodeSet Node {BuiltIn = 1;}; };
+define node Binary { kind = NATURE; discrete = TRUE; states = (yes, no); };
+node TITLE1 { kind = CONSTANT; discrete = FALSE; parents = (); title = "A title"; };
+node a (Binary) { parents = (); probs = (0.2, 0.8); belief = (0.5, 0.5); };
+node b { numstates = 3; probs = (0.1, 0.3 , 0.6); visual V1 { link 1 { path = ((1, 2), (3, 4)); }; }; };
+node c (Binary) {
+    parents = (a, b);
+    probs =
+        // yes  no       // a   b
+        (((0.9, 0.1),    // yes #0
+          (0.8, 0.2), (0.7, 0.3)),
+         ((0.6, 0.4), (0.4, 0.6), (0.2625, 0.7375)));  // no #2 ;
+    };
+};
+""",
+    "dsc": """diagnostic network "n"
+service { name: "a } b"; cost: fix = 1.00; }
+node a { name: "A // a"; type: discrete[2] = { "yes", "no" }; position: (1, 2); }
+node b { type : discrete [ 3 ] = { "2", "1", "0" }; }
+/* a comment */
+node c { type is discrete[2]; }
+probability(a) { 0.2, 0.8; }
+probability ( b ) { 0.1, 0.3 , 0.6; }
+probability(c | a, b) {
+  (1, 2): 0.2625, 0.7375;
+  default: 0.4, 0.6;
+  (0, 1) = 0.8, 0.2;  // a comment
+  (1, 0): 0.6, 0.4;
+  (0, 0): 0.9, 0.1;
+  (0, 2): 0.7, 0.3;
+}
+""",
     "libdai": "# a comment\n3\n\n1\n4\n2\n2\n1 0.8\n0 0.2\n\n1\n7\n3\n3\n0 0.1\n1 0.3\n2 0.6\n\n3\n20 7 4\n2 3 2\n12\n"
     + "".join(f"{i} {p}\n" for i, p in enumerate(ROWS.split())),
 }
+
+
+def edited(sample, old, new):
+    assert old in SAMPLES[sample]
+    return SAMPLES[sample].replace(old, new, 1)

@@ -15,12 +15,7 @@ from hypothesis import strategies as st
 import joininfer
 from joininfer import InputError, JoinInferError
 from oracle import flat
-from samples import MARGINALS, SAMPLES
-
-
-def edited(sample, old, new):
-    assert old in SAMPLES[sample]
-    return SAMPLES[sample].replace(old, new, 1)
+from samples import MARGINALS, SAMPLES, edited
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
@@ -78,7 +73,7 @@ def test_a_truncated_file_is_never_read_as_another_model(write, sample):
             assert flat(joininfer.solve(model)) == pytest.approx(MARGINALS)
 
 
-@pytest.mark.filterwarnings("ignore:.*aGrUM")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("sample", SAMPLES)
 @settings(max_examples=3 * settings.default.max_examples)
 @given(seed=st.integers(0, 2**32))

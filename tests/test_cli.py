@@ -136,6 +136,7 @@ def test_solve_imports_nothing_heavy():
     code = "import sys; from joininfer.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     out = subprocess.check_output([sys.executable, "-c", code, "solve", GARDEN], text=True)
     assert not {"pandas", "ortools", "networkx", "matplotlib", "yaml", "psutil"} & set(out.split())
+    assert not {"openpyxl", "charset_normalizer"} & set(out.split())
 
 
 @pytest.mark.parametrize(

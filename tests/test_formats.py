@@ -26,6 +26,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("error", "ignore:.*sums to 100, not 1; no other row is off. Rows of weights")
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_every_dialect_in_every_form(write, sample, form):
@@ -48,7 +49,8 @@ def test_three_numbers_are_one_observation(write, garden):
 
 
 def test_a_bayes_header_is_not_taken_at_its_word(write):
-    result = joininfer.solve(joininfer.load(write("BAYES 3 2 2 5 2 2 0 1 1 0 4 0 0 1 3 2 1 1")))
+    with pytest.warns(UserWarning, match="sums to 0, not 1; 2 more rows are off"):
+        result = joininfer.solve(joininfer.load(write("BAYES 3 2 2 5 2 2 0 1 1 0 4 0 0 1 3 2 1 1")))
     assert result.log10_z == pytest.approx(np.log10(4 * 5))
     assert result.marginals["0"] == {"0": 0, "1": 1}
 

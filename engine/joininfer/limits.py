@@ -13,6 +13,7 @@ MAX_TOTAL_STATES = 2**24
 MAX_DENSE_AXES = 64  # numpy's own limit
 MAX_SCOPE = 1024
 MAX_NESTING = 100
+MAX_CELLS = 2**24
 DEFAULT_WORK_LIMIT = 1e12
 
 _UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}

@@ -4,6 +4,7 @@ import argparse
 
 from joininfer import STRATEGIES, __version__
 from joininfer.formats import UAI_ORDERS
+from joininfer.formats.detect import READABLE
 from joininfer.limits import DEFAULT_WORK_LIMIT
 
 _EXAMPLES = {
@@ -16,7 +17,8 @@ _EXAMPLES = {
     "init": "  joininfer init study && cd study && snakemake --cores 2",
 }
 _STATUSES = "exit status: 0 done, 2 bad input, 3 evidence of probability zero, 4 over a limit"
-_MODEL = "a UAI, Ergo, BIF, XMLBIF, Hugin, XDSL or libDAI file, gzipped or not"
+_MODEL = f"{READABLE} file, gzipped or not"
+_EVIDENCE = "UAI, Ergo or .inst evidence, lines of NAME=STATE, or a model file that holds evidence"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -41,16 +43,19 @@ def parser() -> argparse.ArgumentParser:
         )
         if model:
             added.add_argument("model", metavar=model, help=_MODEL)
-            added.add_argument("--uai-order", choices=UAI_ORDERS, help="agrum, for a UAI file that pyAgrum saved")
+            added.add_argument("--uai-order", choices=UAI_ORDERS, help="for a UAI file that pyAgrum or pgmpy saved")
+            added.add_argument("--normalize", action="store_true", help="rescale a Bayesian network's rows to sum to 1")
+            added.add_argument("--encoding", metavar="NAME", help="of the files read, such as gbk; default: detected")
         return added
 
     solve = command("solve", "compute all marginals and log10 Z")
     measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
     for both in (solve, measure):
-        both.add_argument("--evidence", metavar="FILE", help="UAI or Ergo evidence, or lines of NAME=STATE")
+        both.add_argument("--evidence", metavar="FILE", help=_EVIDENCE)
         _repeatable(both, "--observe", "NAME=STATE", "one observation")
     _repeatable(solve, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")
-    solve.add_argument("--cases", metavar="CSV", help="a header of variables, then one evidence set a row")
+    solve.add_argument("--cases", metavar="FILE", help="CSV or .xlsx: a header of variables, then one case a row")
+    solve.add_argument("--keep-empty-rows", action="store_true", help="an empty row is a case without evidence")
     shown = solve.add_mutually_exclusive_group()
     _repeatable(shown, "--variable", "NAME", "show only this variable")
     _repeatable(shown, "--joint", "NAME", "show the joint marginal of these variables")

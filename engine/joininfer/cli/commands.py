@@ -11,16 +11,20 @@ import joininfer
 from joininfer import ImpossibleEvidenceError, InputError, Model
 from joininfer.cli import output
 from joininfer.cli.progress import progress_line
-from joininfer.errors import quoted
-from joininfer.formats.evidence import add_observation, load_evidence, split_assignment
+from joininfer.errors import listed, quoted, warn
+from joininfer.formats import read_model, warn_of_evidence
+from joininfer.formats.evidence import add_observation, load_evidence, saved_evidence, split_assignment
+from joininfer.formats.reading import Reading
 
 
 def solve(arguments: Namespace) -> None:
     if arguments.format == "uai" and (arguments.variable or arguments.joint or arguments.cases):
         raise InputError("the uai format has no names, so it cannot go with --variable, --joint or --cases")
+    if arguments.keep_empty_rows and not arguments.cases:
+        raise InputError("--keep-empty-rows needs --cases")
     start = time.perf_counter()
-    model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
-    evidence, likelihoods = _evidence(arguments, model), _likelihoods(arguments, model)
+    model, evidence = _model_and_evidence(arguments)
+    likelihoods = _likelihoods(arguments, model)
     for name in arguments.variable + arguments.joint:
         model._position(name)
     cases = _cases(arguments, model, evidence) if arguments.cases else None
@@ -48,15 +52,13 @@ def solve(arguments: Namespace) -> None:
     # The other cases are answered first, so that one impossible row loses nothing.
     if impossible := [quoted(answer.case) for answer in answers if answer.result is None]:
         sys.stdout.flush()
-        more = f" and {len(impossible) - 10} more" if len(impossible) > 10 else ""
-        raise ImpossibleEvidenceError(f"the evidence has probability zero in case {', '.join(impossible[:10])}{more}")
+        raise ImpossibleEvidenceError(f"the evidence has probability zero in case {listed(impossible)}")
 
 
 def measure(arguments: Namespace) -> None:
     import json
 
-    model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
-    measures = dataclasses.asdict(joininfer.measure(model, _evidence(arguments, model)))
+    measures = dataclasses.asdict(joininfer.measure(*_model_and_evidence(arguments)))
     if arguments.format == "json":
         print(json.dumps({name: None if value == math.inf else value for name, value in measures.items()}))
         return
@@ -65,10 +67,17 @@ def measure(arguments: Namespace) -> None:
 
 
 def convert(arguments: Namespace) -> None:
-    model = joininfer.load(arguments.model, uai_order=arguments.uai_order)
-    if os.path.exists(arguments.output) and os.path.samefile(arguments.model, arguments.output):
+    reading = _read(arguments)
+    if _is_model(arguments, arguments.output):
         raise InputError(f"{arguments.output} is the input; writing it anew would lose its comments and layout")
-    joininfer.save(model, arguments.output)
+    joininfer.save(reading.model, arguments.output)
+    if reading.evidence:
+        warn(
+            f"{arguments.model}: the file holds evidence that is not written: {reading.describe_evidence()}. "
+            f"To apply it, solve with --evidence {arguments.model}"
+        )
+    if reading.other_evidence:
+        warn(f"{arguments.model}: the file holds evidence that is not written: {reading.other_evidence}")
 
 
 def init(arguments: Namespace) -> None:
@@ -78,11 +87,25 @@ def init(arguments: Namespace) -> None:
     print(f"Wrote the workflow. In {arguments.folder}, run: snakemake --cores 2", file=sys.stderr)
 
 
-def _evidence(arguments: Namespace, model: Model) -> dict[str, str]:
-    evidence = load_evidence(arguments.evidence, model) if arguments.evidence else {}
+def _read(arguments: Namespace) -> Reading:
+    return read_model(arguments.model, arguments.uai_order, arguments.normalize, arguments.encoding)
+
+
+def _is_model(arguments: Namespace, path: str) -> bool:
+    return os.path.exists(path) and os.path.samefile(arguments.model, path)
+
+
+def _model_and_evidence(arguments: Namespace) -> tuple[Model, dict[str, str]]:
+    reading = _read(arguments)
+    model = reading.model
+    if arguments.evidence and _is_model(arguments, arguments.evidence):
+        evidence = saved_evidence(arguments.evidence, reading, model)
+    else:
+        warn_of_evidence(arguments.model, reading)
+        evidence = load_evidence(arguments.evidence, model, encoding=arguments.encoding) if arguments.evidence else {}
     for text in arguments.observe:
         add_observation(evidence, model, *split_assignment(text, model))
-    return evidence
+    return model, evidence
 
 
 def _likelihoods(arguments: Namespace, model: Model) -> dict[str, list[float]]:
@@ -101,7 +124,7 @@ def _likelihoods(arguments: Namespace, model: Model) -> dict[str, list[float]]:
 def _cases(arguments: Namespace, model: Model, common: dict[str, str]) -> list[tuple[str, dict[str, str]]]:
     from joininfer.formats.cases import load_cases
 
-    cases = load_cases(arguments.cases, model)
+    cases = load_cases(arguments.cases, model, arguments.encoding, arguments.keep_empty_rows)
     for label, evidence in cases:
         try:
             for name, state in common.items():

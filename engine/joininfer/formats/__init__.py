@@ -4,66 +4,93 @@ import importlib
 import re
 from pathlib import Path
 
-from joininfer.errors import InputError, quoted
-from joininfer.formats.text import PathLike, Source, read_text, write_text
+from joininfer.errors import InputError, quoted, warn
+from joininfer.formats.detect import detect, unknown_format, unknown_root
+from joininfer.formats.reading import Reading
+from joininfer.formats.rows import checked_rows
+from joininfer.formats.text import PathLike, Source, read_text, suffix_of, write_text
 from joininfer.model import Model
 
-UAI_ORDERS = ("spec", "agrum")
+UAI_ORDERS = ("spec", "agrum", "pgmpy")
 
 _WRITERS = {".uai": "uai", ".bif": "bif", ".net": "hugin", ".fg": "libdai"}
-_COMMENTS = r"(?:\s++|(?:#|%|//|c(?=\s)).*+|/\*(?s:.*?)\*/)*+"
 
 
-def load(path: PathLike, *, uai_order: str | None = None) -> Model:
-    """Read a UAI, Ergo, BIF, XMLBIF, Hugin, XDSL or libDAI file, gzipped or not.
+def load(
+    path: PathLike, *, uai_order: str | None = None, normalize: bool = False, encoding: str | None = None
+) -> Model:
+    """Read a UAI, Ergo, BIF, XMLBIF, Hugin, XDSL, Netica, DSC or libDAI file, gzipped or not.
 
-    `uai_order="agrum"` reads a UAI file that pyAgrum saved, with the first parent fastest.
+    `uai_order` is "agrum" or "pgmpy" for a UAI file that one of these saved. `normalize` rescales the rows of a
+    Bayesian network to sum to 1. `encoding` names a code page, such as "gbk". What is doubtful gives a UserWarning.
     """
-    if uai_order is not None and uai_order not in UAI_ORDERS:
-        raise InputError(f"unknown UAI order {quoted(uai_order)}; valid: {', '.join(UAI_ORDERS)}")
-    source = Source(str(path), read_text(path))
-    first = re.match(_COMMENTS + r"(<|[a-zA-Z]+|\d+|\S*)", source.text)
-    assert first is not None
-    word = first[1].lower()
-    # Each reader is imported on use: start-up is most of the time of a small solve.
-    if word in ("bayes", "markov"):
-        from joininfer.formats import uai
-
-        return uai.read(source, uai_order)
-    if word in ("network", "variable", "probability"):
-        from joininfer.formats import bif
-
-        return bif.read(source)
-    if word in ("net", "class", "node", "discrete", "continuous", "decision", "utility", "potential"):
-        from joininfer.formats import hugin
-
-        return hugin.read(source)
-    if word == "<":
-        return _read_xml(source)
-    if word.isdigit():
-        return _read_numeric(source)
-    found = f"it starts with {quoted(first[1])}" if word else "it is empty"
-    raise source.error(first.start(1), f"not a UAI, Ergo, BIF, XMLBIF, Hugin, XDSL or libDAI model: {found}")
+    reading = read_model(path, uai_order, normalize, encoding)
+    warn_of_evidence(path, reading)
+    return reading.model
 
 
 def save(model: Model, path: PathLike) -> None:
     """Write .uai, .bif, .net or .fg, gzipped if the name ends in .gz."""
-    suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
-    if suffix not in _WRITERS:
+    if (suffix := suffix_of(path)) not in _WRITERS:
         raise InputError(f"{path}: the extension must be one of {', '.join(_WRITERS)}")
     write_text(path, importlib.import_module(f"joininfer.formats.{_WRITERS[suffix]}").write(model))
 
 
-def _read_xml(source: Source) -> Model:
-    from joininfer.formats import xdsl, xmlbif, xmltree
+def read_model(path: PathLike, uai_order: str | None, normalize: bool, encoding: str | None) -> Reading:
+    """`load`, for a caller that deals with any evidence in the file."""
+    if uai_order is not None and uai_order not in UAI_ORDERS:
+        raise InputError(f"unknown UAI order {quoted(uai_order)}; valid: {', '.join(UAI_ORDERS)}")
+    reading = parse(Source(str(path), read_text(path, encoding=encoding)), uai_order)
+    if reading.doubt:
+        warn(reading.doubt)
+    reading.model = checked_rows(str(path), reading, normalize)
+    reading.model._is_bayesian = reading.where is not None
+    return reading
 
+
+def warn_of_evidence(path: PathLike, reading: Reading) -> None:
+    if reading.other_evidence:
+        warn(f"{path}: the file holds evidence that is not applied: {reading.other_evidence}")
+    if reading.evidence:
+        warn(
+            f"{path}: the file holds evidence that is not applied: {reading.describe_evidence()}. To apply it, give "
+            f"this same file as the evidence (--evidence {path}, or load_evidence in Python)"
+        )
+
+
+def parse(source: Source, uai_order: str | None = None) -> Reading:
+    # Each reader is imported on use: start-up is most of the time of a small solve.
+    match detect(source):
+        case None:
+            raise unknown_format(source)
+        case "xml":
+            return _read_xml(source)
+        case "numeric":
+            return _read_numeric(source)
+        case name:
+            reader = importlib.import_module(f"joininfer.formats.{name}")
+            reading: Reading = reader.read(source, uai_order) if name == "uai" else reader.read(source)
+            return reading
+
+
+def _read_xml(source: Source) -> Reading:
+    from joininfer.formats import xmltree
+
+    if re.match(r"(?i)\s*<(?:!doctype\s+)?html", source.text):
+        raise source.error(0, "this is a web page; download the raw file instead")
     root = xmltree.parse(source)
-    if root.tag not in ("bif", "smile"):
-        raise source.error(root.offset, f"the root element <{root.tag}> is neither XMLBIF's nor XDSL's")
-    return xmlbif.read(source, root) if root.tag == "bif" else xdsl.read(source, root)
+    if root.tag in ("bif", "network"):
+        from joininfer.formats import xmlbif
+
+        return xmlbif.read(source, root)
+    if root.tag == "smile":
+        from joininfer.formats import xdsl
+
+        return xdsl.read(source, root)
+    raise unknown_root(source, root.offset, root.tag)
 
 
-def _read_numeric(source: Source) -> Model:
+def _read_numeric(source: Source) -> Reading:
     """Ergo and libDAI both open with a count. Comments tell them apart, or else the grammar that fits."""
     from joininfer.formats import ergo, libdai
 

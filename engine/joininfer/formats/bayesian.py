@@ -2,18 +2,25 @@
 
 import graphlib
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from joininfer.errors import InputError, nearest, quoted
-from joininfer.factors import Factor, Floats, first_repeat
+from joininfer.factors import Factor, Floats, first_repeat, trusted_factor
+from joininfer.formats.reading import Reading
+from joininfer.formats.rows import COARSE_TOLERANCE, ROW_TOLERANCE, worst_row
 from joininfer.formats.text import Source
 from joininfer.limits import check_dense
-from joininfer.model import Model, checked_states
+from joininfer.model import Model, check_total_states, checked_states
 
-# A row this close to 1 is a distribution whose digits were rounded.
-ROW_TOLERANCE = 1e-5
+_BRACKETS = str.maketrans("(),", "   ")
+_WHOLE_MODELS = {
+    **dict.fromkeys(("decision", "utility", "value", "mau", "adversary"), "an influence diagram"),
+    "temporal": "a dynamic network",
+    "instance": "an object-oriented network",
+}
 
 
 class NetworkBuilder:
@@ -22,18 +29,41 @@ class NetworkBuilder:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.states: dict[str, tuple[str, ...]] = {}
+        self.evidence: dict[str, str] = {}
         self._offsets: dict[str, int] = {}
         self._tables: dict[str, Factor] = {}
-        self._entries = 0
+        self._indices: dict[str, dict[str, int]] = {}
+        self._entries = self._states = 0
 
-    def declare(self, offset: int, name: str, states: Sequence[str]) -> None:
+    def declare(self, offset: int, name: str, states: Sequence[str] | int) -> None:
         if not name:
             raise self.source.error(offset, "a variable has no name")
         if name in self.states:
             raise self.source.error(offset, f"variable {quoted(name)} is declared twice")
         with self.source.at(offset):
             self.states[name] = checked_states(name, states)
+            self._states += len(self.states[name])
+            check_total_states(self._states)
         self._offsets[name] = offset
+
+    def refusal(self, offset: int, name: str, kind: str, supported: str = "discrete chance") -> InputError:
+        """The error for a node that is no discrete chance node."""
+        kind = kind.lower()
+        cause = f"{quoted(name)} is {'an' if kind.startswith(('a', 'e', 'i')) else 'a'} {kind[:40]} node"
+        if kind in _WHOLE_MODELS:
+            cause += f", so this is {_WHOLE_MODELS[kind]}"
+        return self.source.error(offset, f"{cause}; only {supported} nodes are supported")
+
+    def note_property(self, name: str, text: str) -> None:
+        """JavaBayes saves an observation as the property "observed STATE"."""
+        if "observed" in text and (match := re.fullmatch(r'(?s)[\s"]*+observed\b["\s]*+[=:]?(.*)', text)):
+            self.evidence[name] = match[1].strip(' \t\n";')
+
+    def indices(self, name: str) -> dict[str, int]:
+        """Each state's position."""
+        if name not in self._indices:
+            self._indices[name] = {state: i for i, state in enumerate(self.states[name])}
+        return self._indices[name]
 
     def shape(self, offset: int, child: str, parents: Sequence[str]) -> tuple[int, ...]:
         """Shape of a new table, child last, once it is known to be valid and to fit."""
@@ -60,6 +90,17 @@ class NetworkBuilder:
             )
         return values.reshape(shape)
 
+    def nested(self, offset: int, child: str, text: str, shape: Sequence[int]) -> Floats:
+        """A table with the child fastest, in any parentheses."""
+        if text.count("(") != text.count(")"):
+            raise self.source.error(offset, f"unbalanced parentheses in the table of {quoted(child)}")
+        return self.shaped(offset, child, self.source.weights(offset, text.translate(_BRACKETS)), shape)
+
+    def deterministic(self, offset: int, child: str, states: Sequence[int], shape: Sequence[int]) -> Floats:
+        """A table from the child's state in each row. No state, -1, gives a row of zeros."""
+        chosen = self.shaped(offset, child, np.array(states, float), shape[:-1])
+        return np.asarray(chosen[..., None] == np.arange(shape[-1]), np.float64)
+
     def child_slowest(self, offset: int, child: str, values: Floats, shape: Sequence[int]) -> Floats:
         return np.moveaxis(self.shaped(offset, child, values, (shape[-1], *shape[:-1])), 0, -1)
 
@@ -69,15 +110,15 @@ class NetworkBuilder:
             raise self.source.error(offset, f"a row has {len(labels)} labels for {len(parents)} parents")
         row = 0
         for parent, label in zip(parents, labels):
-            states = self.states[parent]
+            states = self.indices(parent)
             if label not in states:
                 cause = f"unknown state {quoted(label)} of {quoted(parent)}; {nearest(label, states)}"
                 raise self.source.error(offset, cause)
-            row = row * len(states) + states.index(label)
+            row = row * len(states) + states[label]
         return row
 
-    def add(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
-        """Store a table. NaN marks the rows that the file did not give."""
+    def check_complete(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
+        """NaN marks the rows that the file did not give."""
         missing = np.isnan(table[..., 0])
         if missing.any():
             labels = [self.states[p][i] for p, i in zip(parents, np.argwhere(missing)[0])]
@@ -86,11 +127,13 @@ class NetworkBuilder:
                 f"the table of {quoted(child)} is incomplete: {missing.sum()} of {missing.size} rows are "
                 f"missing, first ({', '.join(labels)}). Export a noisy-max node as a full table",
             )
-        with self.source.at(offset):
-            self._tables[child] = Factor([*parents, child], table)
+
+    def add(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
+        """Take over a complete table of checked weights, in the shape that `shape` gave."""
+        self._tables[child] = trusted_factor([*parents, child], table)
         self._offsets[child] = offset
 
-    def finish(self) -> Model:
+    def finish(self) -> Reading:
         if not self.states:
             raise self.source.error(len(self.source.text), "the network declares no variable")
         for name, offset in self._offsets.items():
@@ -98,7 +141,10 @@ class NetworkBuilder:
                 raise self.source.error(offset, f"variable {quoted(name)} has no table; is the file truncated?")
         if cycle := find_cycle({name: factor.scope[:-1] for name, factor in self._tables.items()}):
             raise self.source.error(self._offsets[cycle[0]], describe_cycle(cycle))
-        return Model(self.states, self._tables.values())
+        offsets = [self._offsets[child] for child in self._tables]
+        reading = Reading(Model(self.states, self._tables.values()), lambda table: self.source.where(offsets[table]))
+        reading.evidence = self.evidence
+        return reading
 
 
 def find_cycle(parents: Mapping[str, Sequence[str]]) -> list[str]:
@@ -123,10 +169,11 @@ def why_not_directed(model: Model) -> str | None:
     return describe_cycle(cycle) if cycle else None
 
 
-def why_not_bayesian(model: Model) -> str | None:
+def why_not_bayesian(model: Model, allows_coarse: bool) -> str | None:
     if reason := why_not_directed(model):
         return reason
-    for factor in model.factors:
-        if np.abs(model.table(factor).sum(axis=-1) - 1).max() > ROW_TOLERANCE:
-            return f"a row in the table of {quoted(factor.scope[-1])} does not sum to 1"
-    return None
+    tolerance = COARSE_TOLERANCE if allows_coarse else ROW_TOLERANCE
+    if worst_row([model.table(factor) for factor in model.factors]) <= tolerance:
+        return None
+    worst = max(model.factors, key=lambda factor: worst_row([model.table(factor)]))
+    return f"a row in the table of {quoted(worst.scope[-1])} does not sum to 1"

@@ -2,17 +2,18 @@
 
 import re
 
-from joininfer.factors import Factor
+from joininfer.factors import trusted_factor
 from joininfer.formats.bayesian import NetworkBuilder, describe_cycle, find_cycle
+from joininfer.formats.reading import Reading
 from joininfer.formats.stream import NumberStream
 from joininfer.formats.text import Source, blank
 from joininfer.model import Model
 
 COMMENT = r"(?s)/\*.*?(?:\*/|\Z)"
-_SECTION = re.compile(r"/\*\s*(names|labels)\s*\*/([^/]*+(?:/(?!\*)[^/]*+)*+)", re.I)
+_SECTION = re.compile(r"/\*\s*(names|labels|evidence)\s*\*/([^/]*+(?:/(?!\*)[^/]*+)*+)", re.I)
 
 
-def read(source: Source) -> Model:
+def read(source: Source) -> Reading:
     sections = {match[1].lower(): match for match in _SECTION.finditer(source.text)}
     end = min((match.start() for match in sections.values()), default=len(source.text))
     stream = NumberStream(Source(source.path, blank(COMMENT, source.text[:end])))
@@ -23,7 +24,10 @@ def read(source: Source) -> Model:
         scopes.append([*stream.scope(len(sizes)), child])
     if cycle := find_cycle({str(scope[-1]): [str(v) for v in scope[:-1]] for scope in scopes}):
         raise stream.error(describe_cycle(cycle), starts[int(cycle[0])])
-    tables = [stream.table([sizes[v] for v in scope], f"table {scope[-1]}") for scope in scopes]
+    starts, tables = [], []
+    for scope in scopes:
+        starts.append(stream.position)
+        tables.append(stream.table([sizes[v] for v in scope], f"table {scope[-1]}"))
     stream.end()
 
     names = _words(source, sections.get("names"), len(sizes)) or [str(v) for v in range(len(sizes))]
@@ -31,7 +35,12 @@ def read(source: Source) -> Model:
     declared = NetworkBuilder(source)
     for name, size in zip(names, sizes):
         declared.declare(end, name, [next(labels, str(state)) for state in range(size)])
-    return Model(declared.states, (Factor([names[v] for v in s], t) for s, t in zip(scopes, tables)))
+    model = Model(declared.states, (trusted_factor([names[v] for v in s], t) for s, t in zip(scopes, tables)))
+    reading = Reading(model, lambda table: stream.where(starts[table]))
+    if (section := sections.get("evidence")) and section[2].strip():
+        lines = "\n" * source.text.count("\n", 0, section.start(2))
+        reading.evidence = NumberStream(Source(source.path, lines + section[2])).observations(model.variables)
+    return reading
 
 
 def _words(source: Source, section: re.Match[str] | None, count: int) -> list[str]:

@@ -1,25 +1,51 @@
-"""Evidence files: UAI and Ergo index pairs, or lines of NAME=STATE."""
+"""Evidence files: UAI and Ergo index pairs, lines of NAME=STATE, SamIam's .inst, or a model file that holds some."""
 
-import warnings
+import re
 
-from joininfer.errors import InputError, JoinInferError, quoted
-from joininfer.formats.ergo import COMMENT
-from joininfer.formats.stream import NumberStream
-from joininfer.formats.text import PathLike, Source, blank, read_text
-from joininfer.formats.uai import strip_comments
-from joininfer.model import Model
+from joininfer.errors import InputError, JoinInferError, quoted, warn
+from joininfer.formats import parse
+from joininfer.formats.detect import detect
+from joininfer.formats.reading import Reading
+from joininfer.formats.text import PathLike, Source, as_text, blank, read_bytes
+from joininfer.model import Model, checked_model, record_observation
 
 
-def load_evidence(path: PathLike, model: Model) -> dict[str, str]:
-    """The observed state of each variable that the file names."""
-    text = read_text(path)
-    numeric = strip_comments(blank(COMMENT, text))
+def load_evidence(path: PathLike, model: Model, *, encoding: str | None = None) -> dict[str, str]:
+    """The observed state of each variable that the file names. It may be a model file with evidence saved in it."""
+    from joininfer.formats.ergo import COMMENT
+    from joininfer.formats.stream import NumberStream
+    from joininfer.formats.uai import strip_comments
+
+    source = Source(str(path), as_text(path, read_bytes(path), encoding, checked_model(model)._names()))
+    # Before all else, since a variable may be named like a keyword, or "c" like a UAI comment.
+    line = re.search(r"(?m)^[ \t]*+[^#\s].{0,999}", source.text)
+    if line and "=" in line[0][:1000] and split_assignment(line[0], model)[0] in model.variables:
+        return _named(source, model)
+    numeric = strip_comments(blank(COMMENT, source.text))
     if not numeric.strip():
-        warnings.warn(f"{path}: the file is empty, so nothing is observed", stacklevel=2)
+        warn(f"{path}: the file is empty, so nothing is observed")
         return {}
+    first = numeric.lstrip().partition("\n")[0]
+    if first.startswith("<") and re.search(r"(?i)<instantiation\b", source.text):
+        from joininfer.formats import inst
+
+        return inst.read(source, model)
+    if _is_model(source, first):
+        return saved_evidence(path, parse(source), model)
     if "=" in numeric:
-        return _named(Source(str(path), text), model)
-    return _indexed(NumberStream(Source(str(path), numeric)), model)
+        return _named(source, model)
+    return NumberStream(Source(source.path, numeric)).observations(model.variables)
+
+
+def saved_evidence(path: PathLike, reading: Reading, model: Model) -> dict[str, str]:
+    if reading.other_evidence:
+        raise InputError(f"{path}: its evidence is no one set of observations, but {reading.other_evidence}")
+    if not reading.evidence:
+        raise InputError(f"{path}: this is a model, and it holds no evidence")
+    try:
+        return {name: model.variables[name][index] for name, index in model._observed(reading.evidence).items()}
+    except JoinInferError as error:
+        raise InputError(f"{path}: in the evidence that it holds: {error}") from None
 
 
 def split_assignment(text: str, model: Model) -> tuple[str, str]:
@@ -32,8 +58,14 @@ def split_assignment(text: str, model: Model) -> tuple[str, str]:
 
 def add_observation(evidence: dict[str, str], model: Model, name: str, state: str) -> None:
     model._state(name, state)
-    if evidence.setdefault(name, state) != state:
-        raise InputError(f"{quoted(name)} is observed as both {quoted(evidence[name])} and {quoted(state)}")
+    record_observation(evidence, name, state)
+
+
+def _is_model(source: Source, first_line: str) -> bool:
+    if first_line[0].isdigit():
+        return bool(re.search(r"(?i)/\*\s*(?:probabilities|names|labels)\s*\*/", source.text))
+    # A misspelt NAME=STATE may start like a model, as "node 3=on" does.
+    return ("=" not in first_line or "{" in first_line or first_line[0] in "</%") and detect(source) is not None
 
 
 def _named(source: Source, model: Model) -> dict[str, str]:
@@ -44,30 +76,4 @@ def _named(source: Source, model: Model) -> dict[str, str]:
             with source.at(offset):
                 add_observation(evidence, model, *split_assignment(line, model))
         offset += len(line) + 1
-    return evidence
-
-
-def _indexed(stream: NumberStream, model: Model) -> dict[str, str]:
-    count = stream.whole("the number of observations")
-    # A count and its pairs are an odd number of tokens; a leading sample count of 1 makes them even.
-    if count == 1 and stream.remaining % 2:
-        count = stream.whole("the number of observations")
-    if stream.remaining != 2 * count:
-        raise stream.error(
-            f"{count} observations need {2 * count} numbers, and {stream.remaining} follow. "
-            "For several evidence sets, use a CSV of cases"
-        )
-    variables = list(model.variables.items())
-    evidence: dict[str, str] = {}
-    for _ in range(count):
-        variable, state = stream.whole("a variable"), stream.whole("a state")
-        if variable >= len(variables):
-            raise stream.error(f"variable {variable} is out of range: there are {len(variables)} variables")
-        name, states = variables[variable]
-        if state >= len(states):
-            raise stream.error(f"state {state} of variable {variable} is out of range: it has {len(states)}")
-        try:
-            add_observation(evidence, model, name, states[state])
-        except JoinInferError as error:
-            raise stream.located(error) from None
     return evidence

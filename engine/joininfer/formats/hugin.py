@@ -7,32 +7,32 @@ import numpy as np
 from joininfer import _native
 from joininfer.errors import InputError, quoted
 from joininfer.factors import Floats
-from joininfer.formats.bayesian import ROW_TOLERANCE, NetworkBuilder, why_not_bayesian
-from joininfer.formats.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote
+from joininfer.formats.bayesian import NetworkBuilder, why_not_bayesian
+from joininfer.formats.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
+from joininfer.formats.names import INNER_SEMICOLON, SpacedNames, interval_words
+from joininfer.formats.reading import Reading
 from joininfer.formats.text import Source
 from joininfer.model import Model
 
 # NET names are identifiers. Any other name travels in this attribute, which other programs ignore.
 _NAME_ATTRIBUTE = "joininfer_name"
 
-_NET = pattern(r"net\s*+\{")
+_NET = pattern(r"net\b\s*+\w*+\s*+\{")
 _CLASS = pattern(r"class\s+[^\s{}]+\s*+\{")
 _NODE = pattern(r'(?:discrete\s+)?node\s([^{}=;"]*+)\{')
-_REFUSED = pattern(
-    r"(?:discrete\s+)?(continuous|decision|utility|function|instance|temporal)\s+(?:node\s+)?([^\s{:=]+)"
-)
-_POTENTIAL = pattern(r"potential\s*+\(([^()|]*+)\|?([^()]*+)\)\s*+\{")
-_ATTRIBUTE = pattern(rf'([\w.]+)\s*+=((?:[^";{{}}=]++|{STRING})*+);')
-_EXPRESSION = pattern(rf'(model_data)\s*+=((?:[^";{{}}]++|{STRING})*+);')
+_REFUSED = r"(?:discrete\s+)?(continuous|decision|utility|function|instance|temporal)\s+(?:node\s+)?([^\s{:=]+)"
+_POTENTIAL = pattern(r"potential\s*+\(([^{};]*)\)\s*+\{")
+# Only an expression may hold "=": elsewhere it is the sign of a missing ";".
+_ATTRIBUTE = pattern(rf'([\w.]+)\s*+=((?:[^";{{}}=]++|{STRING}|{INNER_SEMICOLON})*+);')
+_EXPRESSION = rf'(model_data)\s*+=((?:[^";{{}}]++|{STRING})*+);'
 _ITEM = re.compile(rf'{STRING}|[^\s(),"]+')
-_BRACKETS = str.maketrans("(),", "   ")
 
 Attributes = dict[str, re.Match[str]]
 
 
-def read(source: Source) -> Model:
+def read(source: Source) -> Reading:
     if "%" in source.text:
-        source = Source(source.path, re.sub(rf"({STRING})|%.*", lambda m: m[1] or "", source.text))
+        source = without_comments(source, "%.*")
     lexer, network = Lexer(source), NetworkBuilder(source)
     names, potentials = {}, []
     in_class = lexer.accept(_CLASS)
@@ -45,27 +45,33 @@ def read(source: Source) -> Model:
             network.declare(match.start(1), names[node], _states(attributes))
         elif match := lexer.accept(_POTENTIAL):
             potentials.append((match, _attributes(lexer)))
-        elif match := lexer.accept(_REFUSED):
-            cause = f"{quoted(match[3])} is a {match[2]} node; only discrete chance nodes are supported"
-            raise source.error(match.start(1), cause)
         elif lexer.accept(_NET):
             _attributes(lexer)
+        elif match := lexer.accept(pattern(_REFUSED)):
+            raise network.refusal(match.start(1), match[3], match[2])
         elif not (in_class and lexer.accept(_ATTRIBUTE)):
             raise lexer.unexpected("'net', 'node' or 'potential'")
+    if lexer.accept(_CLASS):
+        raise source.error(lexer.offset, "this is an object-oriented network of several classes; export it as one")
     lexer.expect(END, "the end of the file after its one class")
+    spaced = SpacedNames(network, names)
     for match, attributes in potentials:
-        heads, parents = ([names.get(node, node) for node in _ITEM.findall(match[i])] for i in (2, 3))
+        offset, (head, _, given) = match.start(1), match[2].partition("|")
+        heads = [head.strip()] if head.strip() in names else head.replace(",", " ").split()
         if len(heads) != 1:
-            raise source.error(match.start(1), "a potential must have exactly one node before the bar")
-        shape = network.shape(match.start(1), heads[0], parents)
-        network.add(match.start(1), heads[0], parents, _table(network, heads[0], attributes, shape))
-    return network.finish()
+            raise source.error(offset, "a potential must have exactly one node before the bar")
+        child = names.get(heads[0], heads[0])
+        parents = spaced.parents(offset, child, given, attributes["data"][3] if "data" in attributes else "")
+        network.add(offset, child, parents, _table(network, child, attributes, network.shape(offset, child, parents)))
+    reading = network.finish()
+    reading.rescales = True
+    return reading
 
 
 def _attributes(lexer: Lexer) -> Attributes:
     attributes: Attributes = {}
     while not lexer.accept(CLOSE):
-        match = lexer.accept(_EXPRESSION) or lexer.expect(_ATTRIBUTE, "'name = value;' or '}'")
+        match = lexer.accept(_ATTRIBUTE) or lexer.expect(pattern(_EXPRESSION), "'name = value;' or '}'")
         name = match[2].lower()
         if name in attributes and name in ("data", "states"):
             raise lexer.source.error(match.start(1), f"'{name}' is given twice")
@@ -80,6 +86,8 @@ def _items(attributes: Attributes, name: str) -> list[str]:
 def _states(attributes: Attributes) -> list[str]:
     """Hugin leaves the labels of numbered and interval nodes empty, and gives their values apart."""
     labels, values = _items(attributes, "states"), _items(attributes, "state_values")
+    if labels and '"' not in (text := attributes["states"][3]) and ("[" in text or "]" in text):
+        return interval_words(text.strip().removeprefix("(").removesuffix(")"))
     if any(labels) or len(labels) == 1:
         return labels
     if len(values) == len(labels) + 1:
@@ -94,21 +102,11 @@ def _table(network: NetworkBuilder, child: str, attributes: Attributes, shape: t
             cause = f"the table of {quoted(child)} is an expression; save the network with its tables"
             raise network.source.error(attributes["model_data"].start(1), cause)
         return np.full(shape, 1 / shape[-1])
-    if data[3].count("(") != data[3].count(")"):
-        raise network.source.error(data.start(1), f"unbalanced parentheses in the table of {quoted(child)}")
-    values = network.source.weights(data.start(3), data[3].translate(_BRACKETS))
-    table = network.shaped(data.start(1), child, values, shape)
-    # Rows may be raw weights. One that is already a distribution keeps its digits.
-    with np.errstate(over="ignore"):
-        raw = (np.abs(table.sum(axis=-1) - 1) > ROW_TOLERANCE) & table.any(axis=-1)
-    if raw.any():
-        rows = table[raw] / table[raw].max(axis=-1, keepdims=True)
-        table[raw] = rows / rows.sum(axis=-1, keepdims=True)
-    return table
+    return network.nested(data.start(3), child, data[3], shape)
 
 
 def write(model: Model) -> str:
-    if reason := why_not_bayesian(model):
+    if reason := why_not_bayesian(model, allows_coarse=True):
         raise InputError(f".net holds only Bayesian networks, and this model is none: {reason}")
     nodes = _identifiers(list(model.variables))
     lines = ["net", "{", "}"]

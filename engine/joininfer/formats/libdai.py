@@ -6,7 +6,8 @@ import numpy as np
 
 from joininfer import _native
 from joininfer.errors import JoinInferError, LimitError
-from joininfer.factors import AnyFactor, Factor, SparseFactor, nonzero_entries
+from joininfer.factors import AnyFactor, SparseFactor, clear_rounding, nonzero_entries, trusted_factor
+from joininfer.formats.reading import Reading
 from joininfer.formats.stream import NumberStream
 from joininfer.formats.text import Source, blank
 from joininfer.limits import MAX_DENSE_AXES
@@ -18,7 +19,7 @@ _MAX_TABLE = 2**53
 _SPARSE_RATIO = 256
 
 
-def read(source: Source) -> Model:
+def read(source: Source) -> Reading:
     stream = NumberStream(Source(source.path, blank(r"#.*", source.text)))
     sizes: dict[int, int] = {}
     factors, total = [], 0
@@ -32,7 +33,7 @@ def read(source: Source) -> Model:
         # Reversed, the scope has the last variable fastest, like every other table of a model.
         factors.append(_factor(stream, [str(v) for v in scope[::-1]], [sizes[v] for v in scope[::-1]]))
     stream.end()
-    return Model({str(label): sizes[label] for label in sorted(sizes)}, factors)
+    return Reading(Model({str(label): sizes[label] for label in sorted(sizes)}, factors))
 
 
 def _factor(stream: NumberStream, scope: list[str], shape: list[int]) -> AnyFactor:
@@ -42,9 +43,10 @@ def _factor(stream: NumberStream, scope: list[str], shape: list[int]) -> AnyFact
     count = stream.whole("the number of entries")
     start = stream.position
     numbers, values = stream.take(2 * count, "a table").reshape(count, 2).T
+    if count and values[values.argmin()] < 0 and (first := clear_rounding(values)) is not None:
+        raise stream.error(f"entry {numbers[first]:g} has a negative value", start + 2 * first)
     for bad, cause in (
         ((numbers < 0) | (numbers >= size) | (numbers % 1 != 0), f"is not an index into {size} entries"),
-        (values < 0, "has a negative value"),
         (~np.isin(np.arange(count), np.unique(numbers, return_index=True)[1]), "is listed twice"),
     ):
         if bad.any():
@@ -53,7 +55,7 @@ def _factor(stream: NumberStream, scope: list[str], shape: list[int]) -> AnyFact
     if size <= _SPARSE_RATIO * max(count, 1) and len(shape) <= MAX_DENSE_AXES:
         table = np.zeros(size)
         table[indices] = values
-        return Factor(scope, table.reshape(shape))
+        return trusted_factor(scope, table.reshape(shape))
     try:
         return SparseFactor(scope, indices[:, None] // _strides(shape) % shape, values)
     except JoinInferError as error:

@@ -1,13 +1,13 @@
 """A cursor over a file that holds only numbers: UAI, Ergo, libDAI and evidence."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from joininfer.errors import InputError, JoinInferError
-from joininfer.factors import Floats
+from joininfer.factors import Floats, clear_rounding
 from joininfer.formats.text import Source, nth_token
 from joininfer.limits import check_dense
-from joininfer.model import check_total_states, checked_states
+from joininfer.model import check_total_states, checked_states, record_observation
 
 
 class NumberStream:
@@ -15,6 +15,7 @@ class NumberStream:
         self.source = source
         self.values = source.numbers(0, source.text)
         self.position = 0
+        self._has_negatives = self.values.min(initial=0) < 0
 
     @property
     def remaining(self) -> int:
@@ -33,12 +34,15 @@ class NumberStream:
 
     def take(self, count: int, what: str) -> Floats:
         if count > self.remaining:
-            raise self.error(f"the file ends within {what}: it is truncated", len(self.values))
+            raise self._truncated(what)
         self.position += count
         return self.values[self.position - count : self.position]
 
     def whole(self, what: str) -> int:
-        value = self.take(1, what).item()
+        if self.position == len(self.values):
+            raise self._truncated(what)
+        value = self.values.item(self.position)
+        self.position += 1
         if not 0 <= value < 2**53 or value != int(value):
             raise self.error(f"expected a whole number for {what}, found {value:g}")
         return int(value)
@@ -71,7 +75,14 @@ class NumberStream:
             scope[variable] = None
         return list(scope)
 
-    def table(self, shape: Sequence[int], what: str) -> Floats:
+    def table(self, shape: Sequence[int], what: str, hint: str = "") -> Floats:
+        """Like `numbers`, for weights. `hint` ends the error for a negative one."""
+        table = self.numbers(shape, what)
+        if self._has_negatives and (first := clear_rounding(table)) is not None:
+            raise self.error(f"entry {table.flat[first]:g} is negative{hint}", self.position - table.size + first)
+        return table
+
+    def numbers(self, shape: Sequence[int], what: str) -> Floats:
         """A count, then that many entries, last axis fastest."""
         size = math.prod(shape)
         try:
@@ -81,12 +92,37 @@ class NumberStream:
         count = self.whole(f"the size of {what}")
         if count != size:
             raise self.error(f"{what} has {count} entries, but its variables need {size}")
-        entries = self.take(size, what)
-        if entries.min() < 0:
-            first = int((entries < 0).argmax())
-            raise self.error(f"entry {entries[first]:g} is negative", self.position - size + first)
-        return entries.reshape(shape)
+        return self.take(size, what).reshape(shape)
+
+    def observations(self, variables: Mapping[str, Sequence[str]]) -> dict[str, str]:
+        """All that is left, as a count and that many pairs of a variable's index and a state's."""
+        count = self.whole("the number of observations")
+        # A count and its pairs are an odd number of tokens; a leading sample count of 1 makes them even.
+        if count == 1 and self.remaining % 2:
+            count = self.whole("the number of observations")
+        if self.remaining != 2 * count:
+            raise self.error(
+                f"{count} observations need {2 * count} numbers, and {self.remaining} follow. "
+                "For several evidence sets, use a CSV of cases"
+            )
+        names = list(variables)
+        evidence: dict[str, str] = {}
+        for _ in range(count):
+            variable, state = self.whole("a variable"), self.whole("a state")
+            if variable >= len(names):
+                raise self.error(f"variable {variable} is out of range: there are {len(names)} variables")
+            states = variables[names[variable]]
+            if state >= len(states):
+                raise self.error(f"state {state} of variable {variable} is out of range: it has {len(states)}")
+            try:
+                record_observation(evidence, names[variable], states[state])
+            except JoinInferError as error:
+                raise self.located(error) from None
+        return evidence
 
     def end(self) -> None:
         if self.remaining:
             raise self.error(f"more numbers follow the last table ({self.remaining} in all)", self.position)
+
+    def _truncated(self, what: str) -> InputError:
+        return self.error(f"the file ends within {what}: it is truncated", len(self.values))

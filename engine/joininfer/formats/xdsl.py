@@ -2,32 +2,46 @@
 
 import numpy as np
 
-from joininfer.errors import quoted
-from joininfer.factors import Floats
+from joininfer.errors import listed, quoted
+from joininfer.factors import Floats, checked_weights
 from joininfer.formats.bayesian import NetworkBuilder
+from joininfer.formats.names import SpacedNames, phrasings
+from joininfer.formats.reading import Reading
 from joininfer.formats.text import Source
 from joininfer.formats.xmltree import Element
-from joininfer.model import Model
 
 
-def read(source: Source, root: Element) -> Model:
-    for dynamic in root.all("dynamic"):
-        raise source.error(dynamic.offset, "this is a dynamic network; unroll it in GeNIe first")
+def read(source: Source, root: Element) -> Reading:
     nodes, network = root.one(source, "nodes").children, NetworkBuilder(source)
+    for dynamic in root.all("dynamic") + [node for node in nodes if node.attributes.get("dynamic") == "plate"]:
+        raise source.error(dynamic.offset, "this is a dynamic network; unroll it in GeNIe first")
     for node in nodes:
         name = node.attributes.get("id", "")
         if node.tag not in _TABLES:
-            cause = f"{quoted(name)} is a {node.tag} node; only {', '.join(_TABLES)} nodes are supported"
-            raise source.error(node.offset, cause)
+            raise network.refusal(node.offset, name, node.tag, ", ".join(_TABLES))
         network.declare(node.offset, name, [state.attributes.get("id", "") for state in node.all("state")])
     # aGrUM names itself here, and unlike GeNIe lists the entries with the first parent fastest.
     writers = [genie.attributes.get("app", "") for part in root.all("extensions") for genie in part.all("genie")]
     direction = -1 if any(writer.startswith("aGrUM") for writer in writers) else 1
+    spaced = SpacedNames(network, {name: name for name in network.states})
     for node in nodes:
-        child, parents = node.attributes["id"], " ".join(node.texts("parents")).split()[::direction]
+        child, given, entries = node.attributes["id"], node.texts("parents"), node.texts("probabilities")
+        parents = spaced.parents(node.offset, child, " ".join(given), " ".join(entries))[::direction]
         shape = network.shape(node.offset, child, parents)
         network.add(node.offset, child, parents, _TABLES[node.tag](network, node, child, shape))
-    return network.finish()
+    reading = network.finish()
+    _note_cases(reading, [case for part in root.all("cases") for case in part.all("case") if case.all("evidence")])
+    return reading
+
+
+def _note_cases(reading: Reading, cases: list[Element]) -> None:
+    """GeNIe's case manager saves evidence sets with the network."""
+    if len(cases) > 1:
+        names = listed([quoted(case.attributes.get("name", "")) for case in cases], 5)
+        reading.other_evidence = f"{len(cases)} saved cases ({names}); give one as evidence, or all as a file of cases"
+    elif cases:
+        findings = [finding.attributes for finding in cases[0].all("evidence")]
+        reading.evidence = {finding.get("node", ""): finding.get("state", "") for finding in findings}
 
 
 def _cpt(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, ...]) -> Floats:
@@ -37,9 +51,12 @@ def _cpt(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, .
 
 def _deterministic(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, ...]) -> Floats:
     results = node.one(network.source, "resultingstates")
-    states = np.array([network.row(results.offset, [child], [state]) for state in results.text.split()], float)
-    chosen = network.shaped(results.offset, child, states, shape[:-1])
-    return np.asarray(chosen[..., None] == np.arange(shape[-1]), np.float64)
+    labels, states = results.text.split(), network.indices(child)
+    if not states.keys() >= set(labels):
+        ways = phrasings(labels, {tuple(state.split()): state for state in states})
+        labels = ways[0] if len(ways) == 1 else labels
+    chosen = [network.row(results.offset, [child], [label]) for label in labels]
+    return network.deterministic(results.offset, child, chosen, shape)
 
 
 def _noisy_max(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, ...]) -> Floats:
@@ -59,7 +76,8 @@ def _noisy_max(network: NetworkBuilder, node: Element, child: str, shape: tuple[
         with np.errstate(over="ignore", invalid="ignore"):
             table = table * (cause + _later(cause)) + _later(table) * cause
         start += size
-    return np.asarray(table)
+    with source.at(node.offset):
+        return checked_weights(table)
 
 
 def _later(rows: Floats) -> Floats:

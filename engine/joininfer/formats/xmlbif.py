@@ -2,22 +2,24 @@
 
 import numpy as np
 
-from joininfer.errors import quoted
 from joininfer.formats.bayesian import NetworkBuilder
+from joininfer.formats.reading import Reading
 from joininfer.formats.text import Source
 from joininfer.formats.xmltree import Element
-from joininfer.model import Model
 
 
-def read(source: Source, root: Element) -> Model:
-    body, network = root.one(source, "network"), NetworkBuilder(source)
+def read(source: Source, root: Element) -> Reading:
+    # Files written by hand often leave out <BIF> or <NETWORK>.
+    is_body = root.tag == "network" or (root.all("variable") and not root.all("network"))
+    body, network = root if is_body else root.one(source, "network"), NetworkBuilder(source)
     for variable in body.all("variable"):
         name = variable.one(source, "name").text
         for kind in (variable.attributes.get("type", "nature"), *variable.texts("type")):
             if kind.lower() not in ("nature", "chance", "discrete"):
-                cause = f"{quoted(name)} is a {kind} node; only discrete chance nodes are supported"
-                raise source.error(variable.offset, cause)
+                raise network.refusal(variable.offset, name, kind)
         network.declare(variable.offset, name, variable.texts("outcome", "value"))
+        for text in variable.texts("property"):
+            network.note_property(name, text)
     for definition in body.all("definition", "probability"):
         _add_table(network, definition)
     return network.finish()
@@ -37,4 +39,6 @@ def _add_table(network: NetworkBuilder, definition: Element) -> None:
     for entry in definition.all("entry"):
         row = network.shaped(entry.offset, child, entry.one(source, "table").weights(source), shape[-1:])
         table.reshape(-1, shape[-1])[network.row(entry.offset, parents, entry.texts("value"))] = row
+    if not definition.all("table", "default"):
+        network.check_complete(definition.offset, child, parents, table)
     network.add(definition.offset, child, parents, table)

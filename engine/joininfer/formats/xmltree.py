@@ -9,6 +9,9 @@ from joininfer.factors import Floats
 from joininfer.formats.text import Source, blank
 from joininfer.limits import MAX_NESTING
 
+_COMMENT = r"(?s)(<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z))|<!-[^<]*?->"
+_BARE_XMLBIF = r"(?is)(?:\s++|<!--.*?-->)*+<(?:name|variable)[\s>]"
+
 
 @dataclass(slots=True)
 class Element:
@@ -49,6 +52,11 @@ class Element:
 def parse(source: Source) -> Element:
     # The text is decoded already, and JavaBayes writes a declaration that expat rejects.
     text = blank(r"(?i)\A\s*<\?xml\b[^>]*>", source.text)
+    if text.count("<!-") > text.count("<!--"):
+        # pyAgrum 2.2 writes comments as <!- ... ->.
+        text = re.sub(_COMMENT, lambda match: match[1] or "\n" * match[0].count("\n"), text)
+    if re.match(_BARE_XMLBIF, text):
+        text = f"<network>{text}</network>"
     line_starts = [0, *(match.end() for match in re.finditer("\n", source.text))]
     parser = expat.ParserCreate()
     parser.buffer_text = True

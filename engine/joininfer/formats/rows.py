@@ -1,0 +1,89 @@
+"""Rows of conditional tables that are no distribution: found, reported and rescaled alike in every format."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from joininfer.errors import quoted, warn
+from joininfer.factors import TOLERANCE, Floats, trusted_factor
+from joininfer.formats.reading import Reading
+from joininfer.model import Model
+
+# The margin keeps three times 0.33333, which is exactly at the tolerance in decimal, within it in binary.
+ROW_TOLERANCE = TOLERANCE + 1e-12
+# A row this close to 1 is still meant as a distribution, such as three times 0.33.
+COARSE_TOLERANCE = 0.02 + 1e-12
+
+
+def row_sums(tables: Sequence[Floats]) -> Floats:
+    """Of all rows in turn. One pass, since a numpy call for each table would cost as much as reading it."""
+    if not tables:
+        return np.zeros(0)
+    widths = np.repeat([table.shape[-1] for table in tables], [table.size // table.shape[-1] for table in tables])
+    with np.errstate(over="ignore"):
+        return np.add.reduceat(np.concatenate(tables, axis=None), np.cumsum(widths) - widths)
+
+
+def worst_row(tables: Sequence[Floats]) -> float:
+    """The largest distance of a row's sum from 1."""
+    return float(np.abs(row_sums(tables) - 1).max(initial=0))
+
+
+def checked_rows(path: str, reading: Reading, normalize: bool) -> Model:
+    """The model, with its rows rescaled if that is asked for. One warning stands for all rows that are off."""
+    model = reading.model
+    if reading.where is None:
+        if normalize:
+            warn(f"{path}: this is no Bayesian network, so it has no rows to normalize")
+        return model
+    positions = [i for i, factor in enumerate(model.factors) if factor.scope]
+    tables = [model.table(model.factors[i]) for i in positions]
+    sums = row_sums(tables)
+    distances = np.abs(sums - 1)
+    if not normalize and distances.max(initial=0) <= TOLERANCE:
+        return model
+    starts = np.cumsum([0, *(table.size // table.shape[-1] for table in tables)])
+    off = np.flatnonzero(sums == 0 if normalize else distances > ROW_TOLERANCE)
+    if off.size and not reading.explains_rows:
+        table = int(np.searchsorted(starts, off[0], "right")) - 1
+        row = _describe_row(model, positions[table], int(off[0] - starts[table]))
+        warn(f"{reading.where(positions[table])}: {row} {_describe_sums(sums[off], reading.rescales)}")
+    if not (normalize or reading.rescales):
+        return model
+    # Unless all are asked for, a row that is already a distribution keeps its digits.
+    wanted, factors = (distances > (0 if normalize else TOLERANCE)) & (sums > 0), list(model.factors)
+    for table in np.flatnonzero(np.logical_or.reduceat(wanted, starts[:-1])).tolist():
+        rescaled = _rescaled(tables[table], wanted[starts[table] : starts[table + 1]])
+        factors[positions[table]] = trusted_factor(factors[positions[table]].scope, rescaled)
+    return Model(model.variables, factors)
+
+
+def _rescaled(table: Floats, wanted: NDArray[np.bool_]) -> Floats:
+    rows = table.reshape(-1, table.shape[-1]).copy()
+    # By the largest entry first, so that a sum cannot overflow.
+    scaled = rows[wanted] / rows[wanted].max(axis=-1, keepdims=True)
+    rows[wanted] = scaled / scaled.sum(axis=-1, keepdims=True)
+    return rows.reshape(table.shape)
+
+
+def _describe_row(model: Model, position: int, row: int) -> str:
+    *parents, child = model.factors[position].scope
+    given = []
+    for parent in reversed(parents):
+        row, state = divmod(row, len(model.variables[parent]))
+        given.append(f"{quoted(parent)} = {quoted(model.variables[parent][state])}")
+    return f"the row of variable {quoted(child)}" + (f" given {', '.join(reversed(given))}" if given else "")
+
+
+def _describe_sums(sums: Floats, is_rescaled: bool) -> str:
+    more, zeros = len(sums) - 1, int((sums == 0).sum())
+    others = {0: "no other row is", 1: "1 more row is"}.get(more, f"{more:,} more rows are")
+    text = f"sums to {sums[0]:.7g}, not 1; {others} off"
+    if zeros:
+        text += f". A row of zeros ({zeros:,} in all) rules out its parents' states, and cannot be rescaled"
+    if zeros < len(sums) and is_rescaled:
+        text += ". Rows of weights are rescaled, as Hugin does; setting normalize (--normalize) silences this warning"
+    elif zeros < len(sums):
+        text += ". The tables are used as written; to rescale their rows, set normalize (--normalize)"
+    return text
