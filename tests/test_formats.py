@@ -76,6 +76,12 @@ def test_a_uai_file_from_pyagrum_warns_and_can_be_read_as_meant(tmp_path):
     assert flat(joininfer.solve(joininfer.load(path, uai_order="agrum"))) == pytest.approx(meant, abs=1e-5)
 
 
+def test_pyagrum_reads_the_net_file_that_a_uai_file_becomes(write, tmp_path):
+    gum = pytest.importorskip("pyagrum")
+    joininfer.save(joininfer.load(write(SAMPLES["uai"])), tmp_path / "model.net")
+    assert gum.getPosterior(gum.loadBN(str(tmp_path / "model.net")), target=2).tolist() == pytest.approx(MARGINALS[-2:])
+
+
 @pytest.mark.parametrize("suffix", ["bif", "net", "xdsl", "bifxml"])
 def test_files_that_pyagrum_saves(tmp_path, suffix):
     gum = pytest.importorskip("pyagrum")
