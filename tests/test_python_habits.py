@@ -126,9 +126,11 @@ def test_tables_are_read_by_label():
 @pytest.mark.parametrize("strategy", joininfer.STRATEGIES)
 def test_a_result_survives_pickling_with_all_its_queries(garden, strategy):
     result = joininfer.solve(garden, {"lawn": "soaked"}, strategy=strategy, progress=lambda *_: None)
+    # A joint is a further solve, and hyjar picks its products by the clock, which can move the last bit.
+    joint = pytest.approx(result.joint(["season", "rain"]).table, rel=1e-15 if strategy == "hyjar" else 0, abs=0)
     for again in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
         assert (again.marginals, again.log10_z, again.bags) == (result.marginals, result.log10_z, result.bags)
-        assert again.joint(["season", "rain"]).table.tolist() == result.joint(["season", "rain"]).table.tolist()
+        assert again.joint(["season", "rain"]).table == joint
 
 
 def test_a_pickled_model_stays_read_only():
