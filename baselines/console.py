@@ -12,7 +12,16 @@ from datasets.files import FAULT_STATUS
 
 # Without a terminal, a line after this long, and then ever more rarely.
 FIRST_LINE_S, LINE_GROWTH, POLL_S = 20, 1.5, 0.5
-_PREAMBLE = ("SNAKEMAKE", "Building DAG", "Assuming", "host", "Job stats", "Using shell", "Provided", "Rules")
+_PREAMBLE = (
+    "Workflow has started",
+    "Building DAG",
+    "Assuming",
+    "host",
+    "Job stats",
+    "Using shell",
+    "Provided",
+    "Rules",
+)
 
 
 def say(lines: Iterable[str]) -> None:

@@ -49,14 +49,14 @@ rule gather:
     localrule: True
     params:
         python=sys.executable,
-        manifest=os.path.join(RESULTS, "jobs", CALL, "manifest.json"),
+        manifest=lambda _: str(schedule().folder / "manifest.json"),
     shell:
         "{params.python:q} -m baselines.gather {params.manifest:q} > {log:q}"
 
 
 # No rule has the records as its output, so Snakemake has to be told of them when it is to delete all output.
-if SCHEDULE and any(word.startswith("--delete-a") for word in sys.argv):
-    DELETABLE = SCHEDULE.measurements()
+if any(word.startswith("--delete-a") for word in sys.argv):
+    DELETABLE = schedule().measurements()
 
     rule records:
         output:

@@ -8,7 +8,8 @@ results: results/paper
 
 solvers:
   ace:
-    # From the paper's appendix. The jar spells its -dtBnMinfill as -dtBnOrder.
+    # From the paper's appendix. The jar spells its -dtBnMinfill as -dtBnOrder. They do nothing where ACE picks
+    # tabular compilation, as it does on most of these; add -forceC2d to make them count.
     network_flags:
       Munin1: &clause_minfill [-cd05, -dtClauseMinfill]
       Munin2: *clause_minfill

@@ -1,29 +1,23 @@
-# The run published in results/reference/. The external solvers are on PATH.
+# The run published in results/reference/. The external solvers are on PATH; docs/results.md says how each was built.
 networks:
-  - {name: paper, engines: &standard [auto, multiway, projections, pairwise, hyjar, pyagrum, libdai, ijgp, merlin, ace]}
-  - {name: left_out, engines: *standard}
-  - {name: seeds}
-  - {name: sweep}
-  - {name: synthetic, timeout: 20, memory: 4G, engines: [auto, multiway, projections, pairwise, hyjar]}
-  - {name: unthinned, timeout: 20, memory: 4G, engines: &wide [auto, libdai, merlin, ace]}
-  - {name: uai2014, timeout: 20, engines: *wide}
-  # The dense engines would need terabytes in Bands 1-3, and ACE's compiler cannot address more than this.
-  - {name: "CELAR6-SUB?_?0", memory: 4G}
-  - {name: "BN_[36]?", memory: 4G}
-  # The peers' second settings. libDAI's matters only where domain sizes differ.
-  - {name: "BN_4[2-6]", engines: [auto, multiway, projections, pairwise, hyjar, pyagrum, pyagrum_mrf,
-                                  libdai, ijgp, merlin, ace]}
-  - {name: "BN_2[2-5]", engines: &both [auto, multiway, projections, pairwise, hyjar, pyagrum, pyagrum_mrf,
-                                        libdai, libdai_weighted, ijgp, merlin, ace]}
-  - {name: Andes, engines: *both}
-  - {name: Barley, engines: *both}
-  - {name: Hepar2, engines: *both}
-  - {name: Link, engines: *both}
-  - {name: Munin, engines: *both}
-  - {name: Win95pts, engines: *both}
-  # For these, the paper's appendix also gives ACE flags.
-  - {name: "Munin[1-4]", engines: &all [auto, multiway, projections, pairwise, hyjar, pyagrum, pyagrum_mrf,
-                                        libdai, libdai_weighted, ijgp, merlin, ace, ace_appendix]}
+  - name: paper
+    verdict_repeats: 3
+    engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
+              libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted]
+  - {name: left_out, engines: [auto, multiway, projections, hyjar, multiway_input, projections_input, hyjar_input, ace]}
+  - seeds
+  - sweep
+  - {name: synthetic, engines: [auto, multiway, projections, pairwise, hyjar]}
+  # In Bands 1-3 dense tables cannot fit, so only the dense engines that the claims name are tried.
+  - name: "CELAR6-SUB[0-3]_?0"
+    engines: &wide [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
+                    libdai, ijgp, ace]
+  - {name: "BN_3?", engines: *wide}
+  - {name: "BN_6[0-47]", engines: *wide}
+  # The networks for which the paper gives ACE flags, or compares memory.
+  - name: "Munin[1-4]"
+    engines: &all [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
+                   libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted, libdai_stock, ace_appendix]
   - {name: Alarm, engines: *all}
   - {name: Diabetes, engines: *all}
   - {name: Hailfinder, engines: *all}
@@ -31,23 +25,27 @@ networks:
   - {name: Pathfinder, engines: *all}
   - {name: Pigs, engines: *all}
   - {name: Water, engines: *all}
+  - name: "BN_2[3-5]"
+    engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
+              libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted, libdai_stock]
 engines: *all
 timeout: 60
 memory: 8G
 repeats: 3
 repeat_budget: 2
-ablations: [BN_20, BN_21, BN_22, BN_23, BN_24, BN_25]
 benchmarks: true
 results: results/rerun
 
 solvers:
   libdai_weighted: {like: libdai, flags: [heuristic=WEIGHTEDMINFILL]}
+  libdai_stock: {like: libdai, path: testdai-stock}
   pyagrum_mrf: {like: pyagrum, flags: [ShaferShenoyMRFInference]}
+  # Without -forceC2d, ACE compiles these networks by tables and ignores the appendix's flags.
   ace_appendix:
     like: ace
-    flags: [-cd05, -dtBnOrder]
+    flags: [-forceC2d, -cd05, -dtBnOrder]
     network_flags:
-      Munin1: &clause_minfill [-cd05, -dtClauseMinfill]
+      Munin1: &clause_minfill [-forceC2d, -cd05, -dtClauseMinfill]
       Munin2: *clause_minfill
       Munin3: *clause_minfill
       Munin4: *clause_minfill

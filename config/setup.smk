@@ -1,6 +1,7 @@
 import logging
 import os
 import sys
+from functools import cache
 from pathlib import Path
 
 sys.path.insert(0, workflow.basedir)
@@ -25,18 +26,29 @@ def checked(function, *arguments):
         os._exit(fault(error))
 
 
-def is_forced():
-    """Whether the command line asks for new measurements."""
-    settings = workflow.dag_settings
-    return bool(settings and (settings.forceall or {"prepare", "measure", *MEASURING_RULES} & set(settings.forcerun)))
+@cache
+def schedule():
+    """Made when the DAG is, since only then does Snakemake tell what the command line forces."""
+    asked = workflow.dag_settings
+    afresh = bool(asked and (asked.forceall or {"prepare", "measure", *MEASURING_RULES} & set(asked.forcerun)))
+    made = checked(Schedule, config, afresh)
+    if IS_DRY:
+        say(made.announcement())
+    return made
 
 
+@cache
+def progress():
+    return Progress(schedule())
+
+
+# A job on a cluster finds all that it needs in its own file, and makes no schedule.
 def markers(*rules):
-    return SCHEDULE.markers(*rules) if SCHEDULE else []
+    return lambda _: schedule().markers(*rules) if workflow.is_main_process else []
 
 
 def requests_of(wildcards):
-    return SCHEDULE.jobs[f"time-{wildcards.number}"].items if SCHEDULE else []
+    return schedule().jobs[f"time-{wildcards.number}"].items if workflow.is_main_process else []
 
 
 def say_summary():
@@ -48,7 +60,7 @@ def say_summary():
 
 def say_when_idle():
     if not IS_DRY:
-        say(SCHEDULE.announcement())
+        say(schedule().announcement())
         say_summary()
 
 
@@ -64,17 +76,10 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [workflow.basedir, os.
 if workflow.remote_exec:
     os.environ.update(JOININFER_CLUSTER_JOB="1")
 
-# A job on a cluster finds all that it needs in its own file.
-SCHEDULE = checked(Schedule, config, is_forced()) if workflow.is_main_process else None
-CALL = SCHEDULE.call if SCHEDULE else ""
-if SCHEDULE:
-    shown = workflow.output_settings
-    HUSH, PROGRESS = Hush(say_when_idle, IS_DRY or shown.verbose or shown.printshellcmds), Progress(SCHEDULE)
-    for handler in logger.handlers:
-        if not isinstance(handler, logging.FileHandler):
-            handler.addFilter(HUSH)
-    if IS_DRY:
-        say(SCHEDULE.announcement())
+HUSH = Hush(say_when_idle, IS_DRY or workflow.output_settings.verbose or workflow.output_settings.printshellcmds)
+for handler in logger.handlers if workflow.is_main_process else ():
+    if not isinstance(handler, logging.FileHandler):
+        handler.addFilter(HUSH)
 
 
 wildcard_constraints:
@@ -89,16 +94,16 @@ onstart:
     if workflow.local_exec:
         workflow.scheduler.job_rate_limiter = None
     # Files are obtained here: a dry run never gets this far, and a cluster's nodes may have no route out.
-    checked(SCHEDULE.start)
-    say(SCHEDULE.announcement())
-    PROGRESS.start()
+    checked(schedule().start)
+    say(schedule().announcement())
+    progress().start()
 
 
 onsuccess:
-    PROGRESS.stop()
-    checked(SCHEDULE.finish)
+    progress().stop()
+    checked(schedule().finish)
     say_summary()
 
 
 onerror:
-    PROGRESS.stop()
+    progress().stop()

@@ -1,6 +1,7 @@
 """Makes the one prepared network that every engine gets, and notes on it."""
 
 import math
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from joininfer import Factor, ImpossibleEvidenceError, InputError, Model
 def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
     files = recipe["files"]
     try:
-        original = _original(recipe)
-        evidence = joininfer.load_evidence(files["evidence"], original) if "evidence" in files else {}
+        original, evidence = _original(recipe), {}
+        if "evidence" in files:
+            evidence = joininfer.load_evidence(files["evidence"], original, encoding=recipe["encoding"])
     except InputError:
         # No checksum vouched for these downloads, so the next run asks for them again.
         for role in recipe["unchecked"]:
@@ -79,4 +81,9 @@ def _original(recipe: dict[str, Any]) -> Model:
     path = Path(recipe["files"]["model"])
     if path.suffix in (".wcsp", ".dzn"):
         return celar.load(path)
-    return joininfer.load(path, uai_order=recipe["uai_order"])
+    with warnings.catch_warnings():
+        if Path(recipe["files"].get("evidence", "")) == path:
+            warnings.filterwarnings("ignore", ".*give this same file as the evidence")
+        # The key is set for whole folders, which may hold Markov networks too.
+        warnings.filterwarnings("ignore", ".*it has no rows to normalize")
+        return joininfer.load(path, **{key: recipe[key] for key in ("uai_order", "normalize", "encoding")})

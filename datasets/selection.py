@@ -59,7 +59,8 @@ class _Selection:
             found = self._named(options["name"], refines=len(options) > 1) or self._files(options["name"], {})
         overrides = {key: options[key] for key in _OVERRIDES if key in options}
         for key, network in found.items():
-            self._chosen[key] = replace(self._chosen.get(key, network), **overrides)
+            sources = {"sources": network.sources} if "evidence" in options else {}
+            self._chosen[key] = replace(self._chosen.get(key, network), **overrides, **sources)
 
     def finish(self) -> list[Network]:
         """Where the stems of files clash, their whole names or else their paths tell them apart."""

@@ -27,7 +27,7 @@ def make_study(folder, seconds, names=None):
         band = paper.get(name, {"band": 5})["band"]
         logs = dict.fromkeys(predictors.PREDICTORS, position) | {"log10_r_d": position % 3}
         row = paper.get(name, paper["Alarm"]) | {"network": name, "set": "paper" if name in paper else "own"}
-        networks.append(row | logs | {"missing": None})
+        networks.append(row | logs | {"missing": None, "rho": 1000})
         for engine, value in seconds(name, band).items():
             given = (
                 value

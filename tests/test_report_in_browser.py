@@ -15,7 +15,8 @@ from test_analysis import make_study
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 SCRIPT = """<script>onload = () => {
   const box = document.querySelector("#times ~ input"), frame = box.nextElementSibling, seen = {};
-  const column = i => [...frame.querySelectorAll("tbody tr")].filter(r => r.offsetHeight).map(r => r.cells[i].textContent);
+  const rows = () => [...frame.querySelectorAll("tbody tr")].filter(row => row.offsetHeight);
+  const column = i => rows().map(r => r.cells[i].textContent);
   const heading = [...frame.querySelectorAll("th")].find(th => th.textContent === "ACE");
   seen.figure_end = document.querySelector("img").getBoundingClientRect().bottom;
   seen.too_wide = document.documentElement.scrollWidth > innerWidth;

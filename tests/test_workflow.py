@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -36,7 +37,13 @@ def start(folder, *options):
     environment = {key: value for key, value in os.environ.items() if key != "JOININFER_MIRROR"}
     command = [sys.executable, "-m", "snakemake", "--cores", "2", *options]
     return subprocess.Popen(
-        command, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        cwd=folder,
+        env=environment,
+        stderr=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        text=True,
+        start_new_session=True,
     )
 
 
@@ -106,7 +113,8 @@ def test_the_same_command_resumes_after_a_kill(folder):
 
 def counting_solver(log, fails_on=0):
     """It adds an x to `log` in each run, and fails in one of them."""
-    code = f"import os; open({str(log)!r}, 'a').write('x'); assert os.path.getsize({str(log)!r}) != {fails_on}, 'no licence'"
+    name = repr(str(log))
+    code = f"import os; open({name}, 'a').write('x'); assert os.path.getsize({name}) != {fails_on}, 'no licence'"
     return {"command": [sys.executable, "-c", f"{code}; {ANSWER.replace('4 2 .6 .4', '3')}"]}
 
 
@@ -150,14 +158,23 @@ def test_a_folder_with_a_broken_file(folder):
     shutil.copy(GARDEN, folder / "models" / "花园.bif")
     (folder / "models" / "花园.evid").write_text("lawn=soaked")
     (folder / "models" / "broken.bif").write_text(GARDEN.read_text()[:300])
-    (folder / "config" / "config.yaml").write_text("networks: [models/]\nengines: [auto, pairwise]\ntimeout: 60s\n")
+    for name in ("percent.bif", "observed.bif"):
+        shutil.copy(ROOT / "tests" / "cases" / name, folder / "models")
+    (folder / "config" / "config.yaml").write_text(
+        "networks: [models/, {path: models/observed.bif, evidence: models/observed.bif}, "
+        "{name: mended, like: percent, normalize: true}]\nengines: [auto, pairwise]\ntimeout: 60s\n"
+    )
     console = snakemake(folder)
     assert len(console.splitlines()) < 20
+    assert "Warning on percent: models/percent.bif" in console
     assert "Evidence is read from 花园.evid" in console and "broken is unreadable: models/broken.bif, line" in console
     rows = list(csv.reader((folder / "results" / "marginals.csv").read_text("utf-8").splitlines()))
     assert rows[0] == ["network", "variable", "state", "probability"]
     assert ["花园", "rain", "yes", "0.7421875"] in rows and ["花园", "lawn", "soaked", "1"] in rows
-    assert [row["status"] for row in runs(folder).values()] == ["unavailable"] * 2 + ["ok"] * 2
+    assert [row["status"] for row in runs(folder).values()] == ["unavailable"] * 2 + ["ok"] * 8
+    assert ["mended", "water", "hot", "0.52"] in rows and ["observed", "power", "on", "0.6666666667"] in rows
+    assert console.count("Warning on") == 1
+    assert "set normalize" in (folder / "results" / "report.html").read_text("utf-8")
 
 
 def test_a_results_folder_of_the_first_release_resumes(folder):
@@ -175,8 +192,7 @@ def test_a_dry_run_and_the_linter_write_nothing(folder):
     shutil.copy(GARDEN, folder / "mirrored.bif")
     configure(folder, engines=["auto"], more=[{"name": "far", "url": "http://127.0.0.1:9/mirrored.bif"}], mirror=".")
     assert "To obtain: far." in snakemake(folder, "-n")
-    process = subprocess.run([sys.executable, "-m", "snakemake", "--lint", "json"], cwd=folder, capture_output=True)
-    lints = {lint["title"] for items in json.loads(process.stdout).values() for item in items for lint in item["lints"]}
+    lints = set(re.findall(r"^ +\* (.*):$", snakemake(folder, "--lint", status=1), re.M))
     # docs/architecture.md gives the reason for this one.
     assert lints == {"Specify a conda environment or container for each rule."}
     assert not (folder / "downloads").exists() and not (folder / "results").exists()

@@ -137,7 +137,7 @@ def table(found: list[Verdict]) -> Table:
         "claims",
         "Verdicts on the paper's claims",
         "Verdicts rest on solve times, with the paper's input order inside a bag. A difference counts only beyond "
-        "the spread of its repeats, and a direction only if chance would give it under 4% of the time; "
+        "the spread of its repeats, and a direction only if chance would give it at most once in 32; "
         f"docs/verdicts.md has the rules. {COLD_JAVA}",
         {"claim": "Claim", "paper": "Paper", "ours": "This run", "verdict": "Verdict", "rule": "Reproduced if"}
         | {"id": "Id", "stand_in": "Stand-in", "ours_process": "On whole processes", "ours_greedy": "In greedy order"}

@@ -12,6 +12,8 @@ from analysis.table import label
 
 JOINS = ("multiway", "projections")
 NEAR = 4.5
+# Networks on which the two are further apart than that. The paper has 11; with none, any engine would be near.
+MIN_TELLING = 6
 # That one engine's three repeats all beat another's, if the two are alike.
 SEPARATION_CHANCE = 1 / 20
 # With fewer of the bags than this, a strategy rounds to 0% in the paper's Table 3.
@@ -132,7 +134,7 @@ def hyjar_near_best(trial: Trial) -> Finding:
         if ratio := trial.ratio(name, "hyjar", best):
             ratios.append(ratio)
             apart = trial.ratio(name, "libdai" if best == "joininfer" else "joininfer", best)
-            telling += bool(apart and apart.low > NEAR)
+            telling += bool(apart and not apart.is_bound and apart.low > NEAR)
     count = len(ratios)
     near, far = sum(r.high <= NEAR and r.is_repeated for r in ratios), sum(r.low > NEAR for r in ratios)
     faster = sum(ratio.log < 0 for ratio in ratios)
@@ -140,7 +142,7 @@ def hyjar_near_best(trial: Trial) -> Finding:
         verdict = INCONCLUSIVE
     elif 2 * far >= count:
         verdict = REFUTED
-    elif telling < MIN_NETWORKS or not is_most(near, count):
+    elif telling < MIN_TELLING or not is_most(near, count):
         verdict = INCONCLUSIVE
     else:
         verdict = REPRODUCED if far / count <= 2 * 2 / 28 and is_near(faster / count, 9 / 28) else DIRECTION

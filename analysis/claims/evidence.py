@@ -10,8 +10,8 @@ import numpy as np
 from analysis.study import Cell
 
 MIN_REPEATS = 3
-# One-sided. Five networks that all agree pass it, and it leaves room under 5%.
-ALPHA = 0.04
+# One-sided: the chance that five networks all agree, which is the most that a band of five can show.
+ALPHA = 1 / 32
 MIN_NETWORKS = 5
 _DRAWS = 2**14
 

@@ -118,7 +118,7 @@ RULES = {
     "hyjar-near-best": Rule(
         _NARROW, (*counts.JOINS, "hyjar"), ("libdai",), counts.hyjar_near_best,
         "it is within 4.5× on most, misses at most twice the paper's share, is faster on a share within 2× of the "
-        "paper's, and on at least five the two are over 4.5× apart",
+        "paper's, and on at least six the two are over 4.5× apart",
     ),
     "hyjar-mixes": Rule(
         _NARROW, ("hyjar",), (), counts.hyjar_mixes,

@@ -21,6 +21,7 @@ from baselines.runner import UnfinishedError, output_of
 
 HERE = Path(__file__).parent
 REPEATS = 5
+CLOCK_TICK_S = 1e-8
 SIDES = ("design", "alternative")
 COLUMNS = (
     "network", "experiment", "design_s", "alternative_s", "same_answer", "detail", "repeats",
@@ -59,7 +60,7 @@ def compare(program: Path, model: joininfer.Model, timeout: float, memory: int) 
         same = all(np.allclose(run[2:], expected[experiment], 0, 1e-6) for runs in sides.values() for run in runs)
         row = {"experiment": experiment, "same_answer": same, "repeats": REPEATS}
         for side, runs in sides.items():
-            part, whole = [run[0] for run in runs], [run[1] for run in runs]
+            part, whole = ([max(run[i], CLOCK_TICK_S) for run in runs] for i in (0, 1))
             row |= {f"{side}_s": statistics.median(part), f"{side}_min_s": min(part), f"{side}_max_s": max(part)}
             row[f"{side}_whole_s"] = statistics.median(whole)
         yield row | dict(zip(("trie_bytes", "list_bytes"), map(int, sizes.split())))

@@ -63,6 +63,8 @@ void build_tries(const Network& network, bool is_reverse) {
     for (const Factor& f : network.factors)
       walk(f.scope, is_reverse ? f.reverse : f.forward, is_reverse,
            [&](size_t, State state) { digest = 3 * digest + state; }, [](double) {});
+    // Or the compiler could move the work past the stopwatch.
+    [[maybe_unused]] volatile uint32_t finished = digest;
   }
   std::deque<LevelOrderTrie> tries;
   {

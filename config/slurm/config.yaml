@@ -1,5 +1,5 @@
 # snakemake --profile config/slurm --configfile config/paper.yaml
-# Needs `pip install ".[slurm]"`. Each timed job asks for its own time and memory, from the config.
+# Needs `pip install ".[slurm]"`. Each timed job is a batch of runs, and asks for its own time and memory.
 executor: slurm
 jobs: 100
 cores: 1000
@@ -8,6 +8,7 @@ latency-wait: 30
 # slurm-status-command: squeue
 
 set-threads:
+  prepare: 4
   time: 1
   ablate: 1
   run_benchmark: 2
