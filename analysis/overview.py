@@ -51,9 +51,9 @@ def failures(study: Study, name: str) -> list[str]:
 def band_in_words(band: float | None) -> str:
     if not band:
         return "It is too wide to be measured, so it has no band."
-    tables = "too large to hold (over a billion entries)" if band <= 3 else "of a size that can be held"
+    tables = "over a billion entries, too many to hold" if band <= 3 else "few enough entries to hold"
     joins = ("cost less", "cost more", "cost vastly more")[(int(band) - 1) % 3]
-    return f"Band {band:.0f}: its dense tables are {tables}, and the worst-case bound says that joins {joins}."
+    return f"Band {band:.0f}: dense tables have {tables}, and by the worst-case bound joins {joins} than they do."
 
 
 def table(study: Study) -> Table:

@@ -124,7 +124,7 @@ def _section(study: Study, name: str, marginals: dict[str, list[tuple[str, float
     notes = [*(row["warnings"] or "").splitlines(), *filter(None, [row["missing"]])]
     if row["erratum"]:
         notes.append(f"Its published answer is known to be wrong. {row['erratum']}")
-    facts = [f"From {row['file']}."] * bool(row["file"])
+    facts = [f"From {row['file']}."] * bool(row["file"] and not row["missing"])
     if row["observed"]:
         facts.append(
             f"{number(row['observed'])} observed" + f", from {row['evidence_file']}" * bool(row["evidence_file"]) + "."

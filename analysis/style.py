@@ -9,6 +9,7 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from joininfer import STRATEGIES
@@ -63,6 +64,17 @@ def marker(engine: str) -> str:
 
 def line_style(engine: str) -> str:
     return "-" if engine in _STYLES else "--"
+
+
+def plain_ticks(axis: Axis, unit: str = "") -> None:
+    """On a log scale: 0.002 in place of 2 × 10^-3, with ticks at 2 and 5 where the range is short."""
+
+    def minor(value: float, _: object) -> str:
+        low, high = sorted(axis.get_view_interval())
+        return f"{value:g}{unit}" if high < 50 * low and f"{value:e}"[0] in "25" else ""
+
+    axis.set_major_formatter("{x:g}" + unit)
+    axis.set_minor_formatter(minor)
 
 
 def families(engines: Sequence[str]) -> dict[str, list[str]]:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from analysis.further_tables import SEED_ENGINES, seed_groups
 from analysis.speedups import over_best_peer
 from analysis.study import CODES, Study
-from analysis.style import GREY, Drawing, as_text, colour, families, line_style, marker
+from analysis.style import GREY, Drawing, as_text, colour, families, line_style, marker, plain_ticks
 from analysis.table import counted, label
 
 SETS = {
@@ -52,7 +52,8 @@ def _point(axes: Axes, x: float, y: float, engine: str, is_hollow: bool = False)
 
 
 def runtime(study: Study) -> Drawing:
-    names = study.names("own") or study.names("paper", "left_out", "small", "synthetic") or list(study.networks)
+    own = [name for name, row in study.networks.items() if row["set"] == "own"]
+    names = own or study.names("paper", "left_out", "small", "synthetic") or list(study.networks)
     names = [name for name in names if study.engines_on([name])]
     slowest = set(sorted(names, key=lambda name: -study.fastest(name, study.engines)[1].seconds)[:MAX_ROWS])
     which = f"the {MAX_ROWS} hardest of {len(names)} networks" if len(names) > MAX_ROWS else "each network"
@@ -75,6 +76,7 @@ def runtime(study: Study) -> Drawing:
                     color=colour(engine), va="center", fontsize=7.5,
                 )  # fmt: skip
         axes.set(xscale="log", xlabel="solve time (s)", ylim=(max(len(names), 1) - 0.4, -0.6))
+        plain_ticks(axes.xaxis)
         axes.grid(True)
         if engines:
             columns = 1 if title else 4
@@ -91,7 +93,7 @@ def runtime(study: Study) -> Drawing:
 
 
 def speedups(study: Study) -> Drawing | None:
-    names = study.names("paper", "left_out") or study.names()
+    names = study.names("paper", "left_out") or sorted(study.names(), key=list(study.networks).index)
     engines = [engine for engine in ("auto", study.as_in_paper("hyjar")) if engine in study.engines]
     clocks = {"solve_s": "solve clock", "process_s": "whole process"}
     found = {(n, e, c): s for n in names for e in engines for c in clocks if (s := over_best_peer(study, n, e, c))}
@@ -115,7 +117,7 @@ def speedups(study: Study) -> Drawing | None:
     for clock, axes in panels.items():
         axes.axhline(1, color=GREY, linewidth=1)
         axes.set(yscale="log", ylabel=f"best peer ÷ ours,\n{clocks[clock]}", xlim=(-0.5, len(names) - 0.5))
-        axes.yaxis.set_major_formatter("{x:g}×")
+        plain_ticks(axes.yaxis, "×")
         axes.grid(True)
     labels = list(map(as_text, names)) if len(names) <= MAX_ROWS else []
     panels["process_s"].set_xticks(range(len(labels)), labels, rotation=90, fontsize=7)
@@ -159,11 +161,15 @@ def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str]
             range(1, len(found) + 1), found, color=colour(engine), marker=marker(engine), ls=line_style(engine),
             markersize=3.5, linewidth=1, label=text,
         )  # fmt: skip
-    axes.axhline(limit, color=GREY, linestyle=":", linewidth=0.8)
-    axes.text(0.99, limit, "time limit", va="bottom", ha="right", color=GREY, transform=axes.get_yaxis_transform())
-    least = min([limit / 10, *(cell.seconds for cell in every)])
+    # The plots of one set share their range, and show the limit only if some run came near it.
+    seconds = [cell.seconds if cell.is_timed else limit for cell in every]
+    if max(seconds) > limit / 10:
+        axes.axhline(limit, color=GREY, linestyle=":", linewidth=0.8)
+        axes.text(0.99, limit, "time limit", va="bottom", ha="right", color=GREY, transform=axes.get_yaxis_transform())
+    least = min([*seconds, *(cell.time("process_s") for cell in every)])
     axes.set(yscale="log", xlabel=f"solved, of {counted(len(names), 'network')}", ylabel="solve time (s)")
-    axes.set(xlim=(0, len(names) + 1), ylim=(least / 2, 3 * limit))
+    axes.set(xlim=(0, len(names) + 1), ylim=(least / 2, 3 * (limit if max(seconds) > limit / 10 else max(seconds))))
+    plain_ticks(axes.yaxis)
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axes.grid(True)
     axes.legend(handles=axes.lines[: len(engines)], fontsize=7.5, loc="best")

@@ -68,7 +68,7 @@ class Progress(threading.Thread):
             if is_terminal:
                 # The cursor goes back, so that any other message overwrites this line.
                 print(f"{self.line(now - timing_since)}\033[K\r", end="", file=sys.stderr, flush=True)
-            elif now >= due:
+            elif now >= due and any(map(self._left, ("prepare", "time", "ablate", "run_benchmark"))):
                 say([self.line(now - timing_since)])
                 due = start + (now - start) * LINE_GROWTH + FIRST_LINE_S
         if is_terminal:
