@@ -2,7 +2,7 @@
 #   snakemake --cores 2 --configfile config/paper.yaml
 
 # Sets and networks of datasets/catalogue.csv, or your own files, folders and patterns (docs/networks.md).
-# Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, small, synthetic, sweep, seeds.
+# Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, counting, small, synthetic, sweep, seeds.
 networks:
   - {name: paper, verdict_repeats: 3}  # a verdict needs the spread of three runs
   - left_out

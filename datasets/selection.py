@@ -19,6 +19,8 @@ _OVERRIDES = (
     "verdict_repeats", "engines",
 )  # fmt: skip
 OWN = ("own",)
+# These sets grow, and a new member must not break a config that already has its name.
+_OPEN_SETS = ("uai2006", "uai2014", "pic2011", "counting")
 
 
 def select(entries: Sequence[str | dict[str, Any]], notices: list[str] | None = None) -> list[Network]:
@@ -105,8 +107,7 @@ class _Selection:
 
     def _own(self, options: Mapping[str, Any]) -> Network:
         name = options["name"]
-        # The sets of the first release have always refused a namesake. A later one must not break a config.
-        if name in catalogue() and catalogue()[name].sets[0] not in ("uai2006", "uai2014", "pic2011", "counting"):
+        if name in catalogue() and catalogue()[name].sets[0] not in _OPEN_SETS:
             raise InputError(f"config: {name!r} is a network of the catalogue; give yours another name")
         if "like" in options:
             if not (found := list(self._named(options["like"], refines=True).values())):

@@ -21,7 +21,7 @@ from oracle import all_marginals, clique, posterior, queries
 
 def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
     assert [network.name for network in select(["paper"])] == list(printed(1))
-    sizes = {"unthinned": 21, "uai2014": 142, "uai2006": 67, "pic2011": 61, "Munin*": 5}
+    sizes = {"unthinned": 21, "uai2014": 142, "uai2006": 67, "pic2011": 61, "counting": 6, "Munin*": 5}
     assert {name: len(select([name])) for name in sizes} == sizes
     assert all(n.density is None and "evidence" in n.sources for n in select(["uai2006"]))
     assert len(select(["paper", "uai2006"])) == 52 + 67 - len({"BN_20", "BN_22", "BN_24", *range(42, 47)})
