@@ -81,7 +81,7 @@ class Progress(threading.Thread):
 
     def line(self, timing_s: float) -> str:
         if left := self._left("prepare"):
-            return f"Preparing: {left} networks to go"
+            return f"Preparing the networks: {left} to go"
         if not (left := self._left("time")):
             others = self._left("ablate") + self._left("run_benchmark")
             return f"Ablations and benchmarks: {others} to go" if others else "Drawing the tables and figures"

@@ -4,7 +4,9 @@ Snakemake sees batches and not records: a job for each run would cost more than 
 work gets a folder under `jobs/`, with the manifest, a file for each job and the markers that they leave.
 """
 
+import errno
 import json
+import os
 import shutil
 import time
 from collections.abc import Iterator
@@ -62,6 +64,12 @@ class Schedule:
         to_get = [entry.network.name for entry in self._planned if not entry.notes and not entry.missing]
         lines = [*self.notices, *missing_notice(self._planned), *[f"To obtain: {listed(to_get)}."] * bool(to_get)]
         return [*lines, forecast(request for job in self.jobs.values() if job.rule == "time" for request in job.items)]
+
+    def check_writable(self) -> None:
+        """Before Snakemake finds out, and lists every output."""
+        results = self.root.parent
+        if self.jobs and results.is_dir() and not os.access(results, os.W_OK):
+            raise PermissionError(errno.EACCES, "the folder is read-only", str(results))
 
     def start(self) -> None:
         """Obtains the files, and writes what the jobs read. A job's items can only get fewer."""

@@ -34,6 +34,8 @@ def schedule():
     made = checked(Schedule, config, afresh)
     if IS_DRY:
         say(made.announcement())
+    else:
+        checked(made.check_writable)
     return made
 
 
