@@ -4,7 +4,7 @@ networks:
     verdict_repeats: 3
     engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
               libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted]
-  - {name: left_out, engines: [auto, multiway, projections, hyjar, multiway_input, projections_input, hyjar_input, ace]}
+  - {name: left_out, engines: [auto, multiway, projections, hyjar, multiway_input, projections_input, hyjar_input]}
   - seeds
   - sweep
   - {name: synthetic, engines: [auto, multiway, projections, pairwise, hyjar]}
@@ -28,6 +28,10 @@ networks:
   - name: "BN_2[3-5]"
     engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
               libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted, libdai_stock]
+  # pyAgrum's Markov-field inference is its faster one on these. Weights change no order of binary variables.
+  - name: "BN_4[2-6]"
+    engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
+              libdai, ijgp, ace, merlin, pyagrum_mrf]
 engines: *all
 timeout: 60
 memory: 8G
