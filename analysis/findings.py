@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from analysis import overview
 from analysis.claims import COLD_JAVA, FETCH, STAND_IN, Verdict
-from analysis.claims.trial import UNTESTABLE, VERDICTS
+from analysis.claims.trial import VERDICTS
 from analysis.speedups import over_best_peer
 from analysis.study import Study, geometric_mean
 from analysis.table import counted, label, times
@@ -42,13 +42,23 @@ def of_paper(study: Study, found: list[Verdict]) -> Iterator[str]:
             f"In Band 1, joins beat ACE by up to {times(band1.finding.size)} on the solve clock and "
             f"{times(band1.by_process.size)} as whole processes; the paper has 630×. {COLD_JAVA}"
         )
-    if both := [v for v in found if v.greedy and v.greedy.verdict != UNTESTABLE]:
-        changed = [v.id for v in both if v.greedy and v.greedy.verdict != v.finding.verdict]
-        yield (
-            f"Our greedy order inside a bag, in place of the paper's input order, changes {len(changed)} of the "
-            f"{len(both)} verdicts that it bears on" + f": {listed(changed)}" * bool(changed) + "."
-        )
+    yield from _order(study)
     yield from _auto(study, study.names("paper"))
+
+
+def _order(study: Study) -> Iterator[str]:
+    means = {}
+    for band in range(1, 7):
+        joins = [(name, join) for name in study.names("paper", band=band) for join in ("multiway", "projections")]
+        pairs = [(study.cell(name, f"{join}_input"), study.cell(name, join)) for name, join in joins]
+        if mean := geometric_mean(a.seconds / b.seconds for a, b in pairs if a.is_timed and b.is_timed):
+            means[band] = mean
+    if means:
+        yield (
+            f"In the paper's input order, joins take {times(min(means.values()))} to {times(max(means.values()))} the "
+            "solve time of our greedy order, by each band's geometric mean"
+            + (f"; in Band 1, {times(means[1])}." if 1 in means else ".")
+        )
 
 
 def _auto(study: Study, names: list[str]) -> Iterator[str]:

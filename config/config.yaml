@@ -5,8 +5,6 @@
 # Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, counting, small, synthetic, sweep, seeds.
 networks:
   - {name: paper, verdict_repeats: 3}  # a verdict needs the spread of three runs
-  - left_out
-  - synthetic
   - sweep
   # - models/
   # - name: My network

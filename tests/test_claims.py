@@ -49,7 +49,7 @@ def test_the_papers_tables_reproduce_all_but_two_claims_that_they_do_not_support
         "band6-ijgp": "not reproduced",
         "projections": "direction only",
     }
-    assert claims.on_paper("band6-ijgp").startswith("they do not support its text, but give 0.799× on average")
+    assert claims.on_paper("band6-ijgp").startswith("its tables do not support its text: 0.799× on average")
     assert "help on 20 (by 10%), within the spread on 3, hurt on 29 (by 10%)" in claims.on_paper("projections")
     assert found["band1-ace"].finding.figure.startswith("172× to 628×")
     assert found["predictor"].finding.figure.startswith("R_J is closer on 24 of 28")

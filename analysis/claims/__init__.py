@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from analysis.claims.as_printed import WITHOUT_TABLE, paper_study
+from analysis.claims.evidence import MIN_REPEATS
 from analysis.claims.rules import RULES, Rule
 from analysis.claims.trial import INCONCLUSIVE, REPRODUCED, UNTESTABLE, Finding, Trial
 from analysis.study import Row, Study, read_rows
@@ -61,9 +62,19 @@ def verdict(study: Study, name: str) -> Verdict:
     if "too few repeats" in finding.figure:
         needs.append("set verdict_repeats or repeats to 3")
     by_process = _tried(study, rule, present, engines, "process_s") if rule.has_clock else None
-    has_both_orders = rule.ours and _GREEDY not in stand_ins and ran.issuperset(rule.ours)
-    greedy = _tried(study, rule, present, engines | {r: r for r in rule.ours}, "solve_s") if has_both_orders else None
+    greedy = _greedy(study, rule, present, engines) if rule.ours and _GREEDY not in stand_ins else None
     return Verdict(name, finding, True, tuple(needs), "; ".join(stand_ins), by_process, greedy)
+
+
+def _greedy(study: Study, rule: Rule, present: list[str], engines: dict[str, str]) -> Finding | None:
+    """A ratio can be shown from single runs. A count of differences cannot, so it takes the repeated networks."""
+    if rule.size is None:
+        cells = {name: [study.cell(name, role) for role in rule.ours] for name in present}
+        present = [name for name, own in cells.items() if all(len(c.runs) >= MIN_REPEATS or not c.counts for c in own)]
+        if not any(cell.counts for name in present for cell in cells[name]):
+            return None
+    finding = _tried(study, rule, present, engines | {role: role for role in rule.ours}, "solve_s")
+    return None if finding.verdict == UNTESTABLE else finding
 
 
 def _cast(rule: Rule, ran: set[str]) -> tuple[dict[str, str], list[str]]:
@@ -114,9 +125,9 @@ def _need(study: Study, peer: str) -> str:
 def on_paper(name: str) -> str:
     """What the rule makes of the paper's own tables."""
     if name in WITHOUT_TABLE:
-        return "no table is printed"
+        return "it prints no table for this"
     found = verdict(paper_study(), name).finding
-    return REPRODUCED if found.verdict == REPRODUCED else f"they do not support its text, but give {found.figure}"
+    return REPRODUCED if found.verdict == REPRODUCED else f"its tables do not support its text: {found.figure}"
 
 
 @cache

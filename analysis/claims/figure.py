@@ -17,7 +17,11 @@ _STYLES = {
 
 
 def ratios(found: list[Verdict]) -> Drawing | None:
-    rows = [(v, v.finding.size, paper) for v in found if v.finding.size and (paper := RULES[v.id].size)]
+    rows = [
+        (v, v.finding.size, paper)
+        for v in found
+        if v.finding.size and RULES[v.id].short and (paper := RULES[v.id].size)
+    ]
     if not rows:
         return None
     figure = Figure(figsize=(6, 1.4 + 0.19 * max(len(rows), 6)))

@@ -133,6 +133,5 @@ RULES = {
     "list-memory": Rule(
         SPEECH, (), (), partial(ratios.list_memory, paper=1.3),
         "the lists add a share within 2× of 30%; the direction holds if they add less than the tries take", 1.3, False,
-        "Memory: with lists ÷ tries alone",
     ),
 }  # fmt: skip
