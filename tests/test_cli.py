@@ -48,6 +48,22 @@ def test_the_table_can_be_restricted(run):
     ]
 
 
+@pytest.mark.parametrize("strategy", ["auto", "hyjar"])
+def test_z_alone_in_every_format(run, write, strategy):
+    def pr(*options):
+        return run("solve", GARDEN, "--task", "pr", "--observe", "lawn=soaked", "--strategy", strategy, *options)
+
+    answer = json.loads(pr("--format", "json"))
+    assert list(answer) == ["log10_z", "seconds"]
+    assert 10 ** answer["log10_z"] == pytest.approx(SOAKED, rel=1e-14)
+    assert pr() == "log10 Z = -0.5917600347\n"
+    assert pr("--format", "uai").split() == ["PR", repr(answer["log10_z"])]
+    assert pr("--format", "csv").split() == ["log10_z", repr(answer["log10_z"])]
+    header, row = pr("--format", "csv", "--cases", write("id,lawn\nx,soaked\n")).split()
+    assert (header, row[:2], float(row[2:])) == ("case,log10_z", "x,", pytest.approx(answer["log10_z"]))
+    assert "log10 Z alone" in run("solve", GARDEN, "--task", "pr", "--variable", "rain", status=2)
+
+
 def test_the_uai_format(run):
     words = run("solve", GARDEN, "--format", "uai").split()
     assert words[0] == "MAR"

@@ -106,10 +106,22 @@ def test_a_variable_with_10000_neighbours(strategy):
 
 
 @every_strategy
-@pytest.mark.parametrize("model", [clique(60), grid(50)], ids=["clique", "grid"])
+@pytest.mark.parametrize("model", [clique(70), grid(60)], ids=["clique", "grid"])
 def test_a_model_too_wide_is_refused_with_its_needs(strategy, model):
-    with pytest.raises(LimitError, match=r"too wide: solving it would take about \S+ operations and \S+ [A-Z]?B"):
+    needs = (
+        r"too wide: solving it would take about 10\^\d\d operations, over a million times the work limit of 1 trillion"
+    )
+    with pytest.raises(LimitError, match=needs + r"\. What could help: .*more evidence"):
         joininfer.solve(model, strategy=strategy)
+
+
+def test_a_refusal_names_the_limit_to_raise():
+    with pytest.raises(
+        LimitError, match=r"about [\d.]+ million operations, over the work limit of 5,000.*--work-limit"
+    ):
+        joininfer.solve(clique(20), work_limit=5000)
+    with pytest.raises(LimitError, match=r"about 8 MB, over the memory limit of 1 MB.*auto.*--memory-limit"):
+        joininfer.solve(clique(20), memory_limit="1M", strategy="pairwise")
 
 
 @pytest.mark.parametrize("strategy", ["multiway", "projections", "pairwise", "hyjar"])

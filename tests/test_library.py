@@ -12,8 +12,9 @@ from oracle import flat
 
 def test_the_public_names_and_their_arguments_stay():
     assert all(hasattr(joininfer, name) for name in joininfer.__all__)
+    query = ["evidence", "likelihoods", "variables"]
     options = ["strategy", "threads", "memory_limit", "work_limit", "progress"]
-    assert list(inspect.signature(joininfer.solve).parameters) == ["model", "evidence", "likelihoods", *options]
+    assert list(inspect.signature(joininfer.solve).parameters) == ["model", *query, *options]
     assert list(inspect.signature(joininfer.Solver).parameters) == ["model", *options]
 
 
@@ -97,3 +98,16 @@ def test_models_from_pgmpy():
     field = models.DiscreteMarkovNetwork([("a", "b")])
     field.add_factors(DiscreteFactor(["b", "a"], [2, 3], range(6)))
     assert joininfer.solve(joininfer.from_pgmpy(field)).marginals["b"]["0"] == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("strategy", joininfer.STRATEGIES)
+def test_only_the_wanted_variables_are_answered_in_the_models_order(garden, strategy):
+    solver = joininfer.Solver(garden, strategy=strategy)
+    whole, part, none = (solver.solve({"lawn": "damp"}, variables=v) for v in (None, ["lawn", "rain", "rain"], []))
+    assert list(part.marginals) == ["rain", "lawn"]
+    assert part.marginals["rain"] == pytest.approx(whole.marginals["rain"])
+    assert (none.marginals, none.log10_z, len(none.to_frame())) == ({}, pytest.approx(whole.log10_z), 0)
+    assert none.joint(["season"]).table == pytest.approx(list(whole.marginals["season"].values()))
+    for variables, message in (("rain", "a list of names"), (["rian"], "did you mean")):
+        with pytest.raises(joininfer.InputError, match=message):
+            solver.solve(variables=variables)

@@ -46,7 +46,7 @@ def test_a_model_with_nothing_left_has_measures(garden):
 
 def plain_min_fill(model):
     graph = nx.empty_graph(len(model.variables))
-    graph.add_edges_from(pair for scope in model._scopes for pair in itertools.combinations(scope, 2))
+    graph.add_edges_from(pair for scope in model._graph.scopes for pair in itertools.combinations(scope, 2))
     cliques = []
     while graph:
         missing = {v: [e for e in itertools.combinations(graph[v], 2) if not graph.has_edge(*e)] for v in graph}
@@ -60,11 +60,11 @@ def plain_min_fill(model):
 @given(query=queries)
 def test_bags_are_the_maximal_cliques_of_min_fill_and_form_a_junction_forest(query):
     model = query[0]
-    bags = decompose(_native.Context(2**20, 1, lambda: None), model._sizes, model._scopes)
+    bags = decompose(_native.Context(2**20, 1, lambda: None), model._graph.sizes, model._graph.scopes)
     assert sorted(sorted(bag.variables) for bag in bags) == sorted(map(sorted, plain_min_fill(model)))
     for position, bag in enumerate(bags):
         later = {v for other in bags[position + 1 :] for v in other.variables}
         assert set(bag.separator) == later.intersection(bag.variables)
         assert bag.parent is None or set(bag.separator) <= set(bags[bag.parent].variables)
-        assert bag.size == math.prod(model._sizes[v] for v in bag.variables)
-    assert sorted(f for bag in bags for f in bag.factors) == [f for f, scope in enumerate(model._scopes) if scope]
+        assert bag.size == math.prod(model._graph.sizes[v] for v in bag.variables)
+    assert sorted(f for bag in bags for f in bag.factors) == [f for f, scope in enumerate(model._graph.scopes) if scope]

@@ -6,8 +6,8 @@ from hypothesis import given
 
 import joininfer
 from joininfer import STRATEGIES, ImpossibleEvidenceError
+from joininfer.junction.products import PRODUCTS
 from joininfer.paper import hyjar
-from joininfer.paper.products import PRODUCTS
 from oracle import all_marginals, clique, flat, grid, posterior, queries, summed_onto
 
 

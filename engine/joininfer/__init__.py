@@ -8,14 +8,15 @@ from joininfer.formats import load, save
 from joininfer.formats.text import read_text
 from joininfer.limits import parse_bytes
 from joininfer.model import Model
+from joininfer.noisy import NoisyMax, NoisyOr
 from joininfer.result import Result
 from joininfer.solver import STRATEGIES, Solver, solve
 
 __version__ = "0.1.0"
 __all__ = [
     "STRATEGIES", "Factor", "ImpossibleEvidenceError", "InputError", "JoinInferError", "LimitError", "Measures",
-    "Model", "Result", "Solver", "SparseFactor", "from_pgmpy", "from_pyagrum", "load", "load_evidence",
-    "measure", "parse_bytes", "read_text", "save", "solve",
+    "Model", "NoisyMax", "NoisyOr", "Result", "Solver", "SparseFactor", "from_pgmpy", "from_pyagrum", "load",
+    "load_evidence", "measure", "parse_bytes", "read_text", "save", "solve",
 ]  # fmt: skip
 
 # Imported on first use: start-up is most of the time of a small solve.

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from joininfer import _native
@@ -13,6 +13,8 @@ from joininfer.limits import DEFAULT_WORK_LIMIT, default_memory_limit, format_by
 MAX_THREADS = 256
 # Kernels cut a table into at most this many tasks.
 DEFAULT_MAX_THREADS = 8
+MAX_SHOWN_BYTES = 1000 * 2**40
+MAX_USEFUL_EXCESS = 1e6
 
 Progress = Callable[[str, float | None], None]
 
@@ -23,15 +25,35 @@ class Budget:
     memory: int
     work: float
 
-    def refusal(self, memory: float, work: float) -> LimitError | None:
-        """The error for a plan with these needs, if they are over the limits."""
-        if memory <= self.memory and work <= self.work:
-            return None
-        over = f"memory limit of {format_bytes(self.memory)}"
+    def allows(self, memory: float, work: float) -> bool:
+        return memory <= self.memory and work <= self.work
+
+    def too_wide(self, memory: float, work: float, remedies: Sequence[str]) -> LimitError:
+        """The error for a plan with these needs. To the `remedies` it adds those that hold for any plan."""
+        if work > self.work:
+            needs, excess, flag = f"about {_in_words(work)} operations", work / self.work, "--work-limit"
+            limit = f"work limit of {_in_words(self.work)}"
+        else:
+            needs = f"about {format_bytes(memory)}" if memory < MAX_SHOWN_BYTES else "more than 1000 TB"
+            excess, flag, limit = memory / self.memory, "--memory-limit", f"memory limit of {format_bytes(self.memory)}"
+        if excess <= MAX_USEFUL_EXCESS:
+            over, higher, remark = "over", [f"a higher limit ({flag})"], ""
+        else:
+            over, higher, remark = "over a million times", [], " A higher limit alone would not."
         return LimitError(
-            f"the model is too wide: solving it would take about {work:.2g} operations and "
-            f"{format_bytes(memory)}, over the {f'work limit of {self.work:.2g}' if work > self.work else over}"
+            f"the model is too wide: solving it would take {needs}, {over} the {limit}. "
+            f"What could help: {'; '.join([*remedies, 'more evidence', *higher])}.{remark}"
         )
+
+
+def _in_words(count: float) -> str:
+    rounded = float(f"{count:.2g}")
+    if rounded >= 1e15:
+        return f"10^{round(math.log10(count))}"
+    for unit, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if rounded >= unit:
+            return f"{rounded / unit:g} {name}"
+    return f"{rounded:,g}"
 
 
 def checked_budget(threads: int | None, memory_limit: int | str | None, work_limit: float | None) -> Budget:
@@ -63,7 +85,7 @@ class Meter:
         except _native.OverLimit as error:
             raise LimitError(str(error)) from None
         except _native.TooManySteps:
-            raise LimitError(f"the joins take more steps than the work limit of {budget.work:.2g}") from None
+            raise LimitError(f"the joins take more steps than the work limit of {_in_words(budget.work)}") from None
         except MemoryError:
             raise LimitError("the machine has less free memory than the limit; set a lower one") from None
         finally:

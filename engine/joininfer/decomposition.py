@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from joininfer import _native
 from joininfer.errors import LimitError
-
-Scope = tuple[int, ...]
+from joininfer.graph import Scope
 
 # Visits to an edge. A graph that needs more has bags of hundreds of variables.
 MAX_EFFORT = 2e9

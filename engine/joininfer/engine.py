@@ -10,7 +10,10 @@ from joininfer.query import Query
 
 @dataclass(frozen=True)
 class Posterior:
-    """`marginals` has all states of the model in a row. `bags` has each bag's variables and strategy."""
+    """`marginals` has all states of the model in a row; only those of the wanted variables mean anything.
+
+    `bags` has each bag's variables and strategy.
+    """
 
     log_z: float
     marginals: Floats

@@ -31,6 +31,8 @@ def check_dense(entries: int, axes: int, what: str = "this table") -> None:
 
 def parse_bytes(size: int | str) -> int:
     """Bytes in a size such as 4G, 512MB or 1.5GiB. Units are powers of 1024."""
+    if type(size) is int and 0 < size <= 2**62:
+        return size
     match = re.fullmatch(r"(\d{1,20}(?:\.\d*)?)\s*([KMGT]?)(?:I?B)?", str(size).strip().upper())
     if not match or (count := int(float(match[1]) * _UNITS[match[2]])) <= 0:
         raise InputError(f"{quoted(size)} is not a memory size; write it like 512M or 4G")

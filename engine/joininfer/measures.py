@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 
 from joininfer import _native
-from joininfer.auto.engine import AutoEngine
-from joininfer.auto.joins import predicted_ratio
 from joininfer.budget import Meter, checked_budget
-from joininfer.decomposition import Bag, Incidence, Scope, decompose
+from joininfer.decomposition import Bag, Incidence, decompose
+from joininfer.graph import FactorGraph, Scope
+from joininfer.junction.costs import predicted_ratio
+from joininfer.junction.factors import FactorTables
 from joininfer.model import Evidence, Model, checked_model
-from joininfer.paper.factors import FactorTables
-from joininfer.query import checked_query
+from joininfer.solver import predicted_needs
 
 HIGH_RHO = 10**9
 
@@ -51,19 +51,18 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
     """The measures of `model` once the observed variables, and factors left with no variable, are removed."""
     from joininfer.covers import cheapest_cover, undominated
 
-    query = checked_query(checked_model(model), evidence, None)
+    work, memory, cost = predicted_needs(checked_model(model), evidence)
     budget, meter = checked_budget(None, None, None), Meter(None)
-    plan = AutoEngine(model, budget, meter, is_reused=False).plan(query)
-    model = model if evidence is None else model.observe(evidence)
+    graph = (model if evidence is None else model.observe(evidence))._graph
     with meter.running(budget) as context:
-        bags = decompose(context, model._sizes, model._scopes)
-        graph = _Hypergraph(context, model)
-        r_auto = predicted_ratio(graph.factors, bags)
+        bags = decompose(context, graph.sizes, graph.scopes)
+        hypergraph = _Hypergraph(context, graph)
+        r_auto = predicted_ratio(hypergraph.factors, bags)
         widths = []
         agm: list[float] = []
         projected: list[float] = []
         for bag in bags:
-            edges = list(graph.edges(bag))
+            edges = list(hypergraph.edges(bag))
             widths.append(undominated({edge: 1.0 for edge, _, _ in edges}))
             for bounds, column in ((agm, 1), (projected, 2)):
                 least: dict[int, float] = {}
@@ -77,13 +76,13 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
         if _greedy_cover([edge for edge, _ in cover]) > htw:
             htw = max(htw, round(cheapest_cover(cover, integral=True)))
     tw, rho = max((len(bag.variables) for bag in bags), default=0), sum(bag.size for bag in bags)
-    d, n = max(model._sizes, default=1), max(graph.rows.values(), default=1)
+    d, n = max(graph.sizes, default=1), max(hypergraph.rows.values(), default=1)
     log_r_d = round(fhtw * math.log10(max(n, 1)) - tw * math.log10(d), 10)
     log_r_j, log_projected = (_log_sum(bounds) - math.log10(max(rho, 1)) for bounds in (agm, projected))
-    percents = [100 * rows / math.prod(model._sizes[v] for v in model._scopes[f]) for f, rows in graph.rows.items()]
+    percents = [100 * rows / math.prod(graph.sizes[v] for v in graph.scopes[f]) for f, rows in hypergraph.rows.items()]
     return Measures(
-        variables=len(model._sizes),
-        factors=len(graph.rows),
+        variables=len(graph.sizes),
+        factors=len(hypergraph.rows),
         bags=len(bags),
         tw=tw,
         htw=htw,
@@ -102,19 +101,19 @@ def measure(model: Model, evidence: Evidence | None = None) -> Measures:
         mean_sparsity=statistics.fmean(percents or [100.0]),
         d=d,
         n=n,
-        auto_work=plan.work,
-        auto_memory=plan.memory,
-        auto_cost=plan.cost / 1e9,
+        auto_work=work,
+        auto_memory=memory,
+        auto_cost=cost,
     )
 
 
 class _Hypergraph:
-    def __init__(self, context: _native.Context, model: Model) -> None:
-        self._model = model
-        kernels = _native.Kernels(context, model._sizes, True, False, math.inf)
-        self.factors = FactorTables(kernels, len(model._sizes), model._scopes, model._tables())
-        self.rows = {f: self.factors.listing(f).rows for f, scope in enumerate(model._scopes) if scope}
-        self._incidence = Incidence(model._scopes, len(model._sizes), list(self.rows))
+    def __init__(self, context: _native.Context, graph: FactorGraph) -> None:
+        self._graph = graph
+        kernels = _native.Kernels(context, graph.sizes, True, False, math.inf)
+        self.factors = FactorTables(kernels, len(graph.sizes), graph.scopes, graph.plain_tables())
+        self.rows = {f: self.factors.listing(f).rows for f, scope in enumerate(graph.scopes) if scope}
+        self._incidence = Incidence(graph.scopes, len(graph.sizes), list(self.rows))
         self._sizes, self._alone = cache(self._log_sizes), cache(self._best_alone)
 
     def edges(self, bag: Bag) -> Iterator[tuple[int, float, float]]:
@@ -128,12 +127,12 @@ class _Hypergraph:
     def _best_alone(self, v: int) -> tuple[float, float]:
         """A variable in no factor counts as having a factor of ones."""
         options = [self._sizes(f, (v,)) for f in self._incidence.holders[v]]
-        whole, projected = zip(*options or [(math.log10(self._model._sizes[v]),) * 2])
+        whole, projected = zip(*options or [(math.log10(self._graph.sizes[v]),) * 2])
         return min(whole), min(projected)
 
     def _log_sizes(self, f: int, shared: Scope) -> tuple[float, float]:
         projection = self.factors.projection(f, shared)
-        rows = projection.rows if projection else math.prod(self._model._sizes[v] for v in shared)
+        rows = projection.rows if projection else math.prod(self._graph.sizes[v] for v in shared)
         return math.log10(max(self.rows[f], 1)), math.log10(max(rows, 1))
 
 

@@ -11,9 +11,11 @@ import numpy as np
 
 from joininfer.display import MAX_ITEMS, as_html, as_lines
 from joininfer.errors import InputError, LimitError, listed, nearest, quoted
-from joininfer.factors import AnyFactor, Entries, Factor, Floats, SparseFactor, first_repeat
+from joininfer.factors import AnyFactor, Factor, Floats, SparseFactor, first_repeat
+from joininfer.graph import FactorGraph
 from joininfer.labels import aligned, as_state, labelled_items
 from joininfer.limits import MAX_STATES, MAX_TOTAL_STATES, check_dense
+from joininfer.noisy import NoisyMax, noisy_factor
 
 
 class Labelled(Protocol):
@@ -44,15 +46,17 @@ class Model:
             check_total_states(total)
         if len(self._variables) < len(variables):
             raise InputError(f"variable {quoted(first_repeat(map(str, variables)))} is declared twice")
-        self._positions = {name: i for i, name in enumerate(self._variables)}
-        self._sizes = [len(states) for states in self._variables.values()]
-        self._offsets = [0, *accumulate(self._sizes)]
         if not isinstance(factors, Iterable):
             raise InputError("factors must be a list of Factor or SparseFactor")
         self._factors = tuple(
             [aligned(f, self._variables) if isinstance(f, Factor) and f._axes else f for f in factors]
         )
-        self._scopes = [self._checked_scope(factor) for factor in self._factors]
+        positions = {name: i for i, name in enumerate(self._variables)}
+        sizes = [len(states) for states in self._variables.values()]
+        # All that the rest of the library needs of a model beside its names.
+        self._graph = graph = FactorGraph(positions, sizes, [0, *accumulate(sizes)], [], [], {})
+        for factor in self._factors:
+            _add_factor(graph, factor)
 
     @property
     def variables(self) -> Mapping[str, tuple[str, ...]]:
@@ -64,7 +68,7 @@ class Model:
         return self._factors
 
     def __repr__(self) -> str:
-        return as_lines(self._title(), self._variables.items(), len(self._sizes))
+        return as_lines(self._title(), self._variables.items(), len(self._variables))
 
     def _repr_html_(self) -> str:
         scopes: dict[str, list[str]] = {name: [] for name in self._variables}
@@ -76,10 +80,10 @@ class Model:
             for name, states in self._variables.items()
         )
         header = ("variable", "states", "parents" if self._is_bayesian else "neighbours")
-        return as_html(self._title(), header, rows, len(self._sizes))
+        return as_html(self._title(), header, rows, len(self._variables))
 
     def _title(self) -> str:
-        return f"Model with {len(self._sizes)} variables and {len(self._factors)} factors"
+        return f"Model with {len(self._variables)} variables and {len(self._factors)} factors"
 
     def observe(self, evidence: Evidence) -> "Model":
         """The model without the observed variables. Factors left with no variable stay, as constants."""
@@ -107,22 +111,16 @@ class Model:
             # DataFrame.itertuples adds this field.
             if name == "Index" and isinstance(evidence, tuple) and name not in self._variables:
                 continue
-            self._position(name)
+            self._graph.position(name)
             if not isinstance(value, str):
                 value = as_state(str(name), value, self._variables[str(name)], not isinstance(evidence, Mapping))
             if value is not None:
                 observed[str(name)] = self._state(name, value)
         return observed
 
-    def _position(self, name: object) -> int:
-        try:
-            return self._positions[str(name)]
-        except KeyError:
-            raise InputError(f"unknown variable {quoted(name)}; {nearest(name, self._variables)}") from None
-
     def _state(self, name: object, state: object) -> int:
         """Index of a state given by name (a string) or by index (an integer)."""
-        size = self._sizes[self._position(name)]
+        size = self._graph.sizes[self._graph.position(name)]
         states = self._variables[str(name)]
         if isinstance(state, int | np.integer) and not isinstance(state, bool):
             if not 0 <= state < size:
@@ -147,21 +145,24 @@ class Model:
         table[tuple(factor.states.T)] = factor.values if shape else factor.values.sum()
         return table
 
-    def _tables(self) -> list[Floats | Entries]:
-        """The factors as the kernels take them."""
-        return [f.table if isinstance(f, Factor) else (f.states, f.values) for f in self._factors]
 
-    def _checked_scope(self, factor: AnyFactor) -> tuple[int, ...]:
-        if not isinstance(factor, Factor | SparseFactor):
-            raise InputError(f"a factor must be a Factor or a SparseFactor, not {type(factor).__name__}")
-        scope = tuple([self._position(name) for name in factor.scope])
-        shape = tuple([self._sizes[v] for v in scope])
-        if isinstance(factor, SparseFactor):
-            if ((factor.states < 0) | (factor.states >= shape)).any():
-                raise InputError(f"the factor over {quoted(factor.scope)} lists a state out of range")
-        elif factor.table.shape != shape:
-            raise InputError(f"the table over {quoted(factor.scope)} has shape {factor.table.shape}; expected {shape}")
-        return scope
+def _add_factor(graph: FactorGraph, factor: AnyFactor) -> None:
+    if not isinstance(factor, Factor | SparseFactor):
+        raise InputError(f"a factor must be a Factor or a SparseFactor, not {type(factor).__name__}")
+    scope = tuple([graph.position(name) for name in factor.scope])
+    shape = tuple([graph.sizes[v] for v in scope])
+    graph.scopes.append(scope)
+    if isinstance(factor, SparseFactor):
+        if ((factor.states < 0) | (factor.states >= shape)).any():
+            raise InputError(f"the factor over {quoted(factor.scope)} lists a state out of range")
+        graph.tables.append((factor.states, factor.values))
+        return
+    table = factor._causes if isinstance(factor, NoisyMax) else factor.table
+    if table.shape != shape:
+        raise InputError(f"the table over {quoted(factor.scope)} has shape {table.shape}; expected {shape}")
+    if isinstance(factor, NoisyMax):
+        graph.noisy[len(graph.tables)] = factor._causes
+    graph.tables.append(table)
 
 
 def checked_model(model: object) -> Model:
@@ -212,6 +213,9 @@ def _restricted(factor: AnyFactor, observed: Mapping[str, int]) -> AnyFactor:
     if len(free) == len(factor.scope):
         return factor
     scope = [factor.scope[i] for i in free]
+    if isinstance(factor, NoisyMax):
+        causes = factor._causes.observed([observed.get(name) for name in factor.scope])
+        return noisy_factor(scope, causes) if causes.effects else Factor(scope, causes.dense())
     if isinstance(factor, Factor):
         return Factor(scope, factor.table[tuple(observed.get(name, slice(None)) for name in factor.scope)])
     fixed = [i for i, name in enumerate(factor.scope) if name in observed]

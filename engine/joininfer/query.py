@@ -1,5 +1,6 @@
-"""Evidence and likelihoods, checked against a model."""
+"""Evidence, likelihoods and the wanted variables, checked against a model."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from joininfer.errors import InputError, quoted
 from joininfer.factors import Floats, checked_weights, labelled_axes
+from joininfer.graph import FactorGraph
 from joininfer.labels import labelled_items, weights_by_state
 from joininfer.model import Evidence, Labelled, Model
 
@@ -16,14 +18,19 @@ Likelihoods = Labelled
 
 @dataclass(frozen=True)
 class Query:
-    """By the variables' positions in the model."""
+    """By the variables' positions in the model. `wanted` is None for all marginals, and empty for Z alone."""
 
     observed: dict[int, int]
     likelihoods: dict[int, Floats]
+    wanted: tuple[int, ...] | None = None
 
-    def log_weights(self, model: Model) -> Floats:
-        """One per state of the model."""
-        offsets = model._offsets
+    @property
+    def has_marginals(self) -> bool:
+        return self.wanted != ()
+
+    def log_weights(self, graph: FactorGraph) -> Floats:
+        """One per state."""
+        offsets = graph.offsets
         weights = np.zeros(offsets[-1])
         for v, state in self.observed.items():
             weights[offsets[v] : offsets[v + 1]] = -np.inf
@@ -34,12 +41,24 @@ class Query:
         return weights
 
 
-def checked_query(model: Model, evidence: Evidence | None, likelihoods: Likelihoods | None) -> Query:
+def checked_query(
+    model: Model, evidence: Evidence | None, likelihoods: Likelihoods | None, variables: Iterable[str] | None = None
+) -> Query:
     observed = {} if evidence is None else model._observed(evidence)
     return Query(
-        {model._position(name): state for name, state in observed.items()},
-        {model._position(name): _likelihood(model, str(name), given) for name, given in _by_variable(likelihoods)},
+        {model._graph.position(name): state for name, state in observed.items()},
+        {
+            model._graph.position(name): _likelihood(model, str(name), given)
+            for name, given in _by_variable(likelihoods)
+        },
+        None if variables is None else _wanted(model._graph, variables),
     )
+
+
+def _wanted(graph: FactorGraph, variables: Iterable[str]) -> tuple[int, ...]:
+    if isinstance(variables, str | bytes) or not isinstance(variables, Iterable):
+        raise InputError(f"variables must be a list of names, not {quoted(variables)}")
+    return tuple(sorted({graph.position(name) for name in variables}))
 
 
 def _by_variable(likelihoods: Likelihoods | None) -> list[tuple[Any, Any]]:

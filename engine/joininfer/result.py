@@ -38,9 +38,13 @@ class Result:
 
     @cached_property
     def marginals(self) -> dict[str, dict[str, float]]:
-        """The probability of each state, by variable."""
-        probabilities = iter(self._posterior.marginals.tolist())
-        return {name: dict(zip(states, probabilities)) for name, states in self._model.variables.items()}
+        """The probability of each state, by variable: of those that were asked for."""
+        variables, wanted = list(self._model.variables.items()), self._query.wanted
+        probabilities, offsets = self._posterior.marginals.tolist(), self._model._graph.offsets
+        return {
+            variables[v][0]: dict(zip(variables[v][1], probabilities[offsets[v] : offsets[v + 1]]))
+            for v in (range(len(variables)) if wanted is None else wanted)
+        }
 
     @property
     def bags(self) -> list[SolvedBag]:
@@ -53,8 +57,8 @@ class Result:
         names = checked_scope(variables)
         if not names:
             raise InputError("a joint marginal needs at least one variable")
-        scope = tuple(self._model._position(name) for name in names)
-        shape = [self._model._sizes[v] for v in scope]
+        scope = tuple(self._model._graph.position(name) for name in names)
+        shape = [self._model._graph.sizes[v] for v in scope]
         check_dense(math.prod(shape) * (len(shape) + 1), len(shape), "the list of these variables' joint states")
         rows = np.argwhere(np.ones(shape, bool))
         return Factor(names, self._solver._engine.probabilities(self._query, [(scope, rows)])[0].reshape(shape))
@@ -62,7 +66,8 @@ class Result:
     def factor_marginals(self) -> list[AnyFactor]:
         """The joint marginal of each factor's variables, in that factor's form. It takes a further solve."""
         factors = self._model.factors
-        entries = [(scope, nonzero_entries(factor)[0]) for scope, factor in zip(self._model._scopes, factors)]
+        self._model._graph.check_expandable()
+        entries = [(scope, nonzero_entries(factor)[0]) for scope, factor in zip(self._model._graph.scopes, factors)]
         marginals: list[AnyFactor] = []
         probabilities = self._solver._engine.probabilities(self._query, entries)
         for factor, (_, rows), values in zip(factors, entries, probabilities):
@@ -90,10 +95,12 @@ class Result:
             for name, marginal in self.marginals.items()
             for state, p in marginal.items()
         )
-        return as_html(self._title(), ("variable", "state", "probability"), rows, self._model._offsets[-1])
+        return as_html(
+            self._title(), ("variable", "state", "probability"), rows, sum(map(len, self.marginals.values()))
+        )
 
     def _title(self) -> str:
-        return f"Result for {len(self._model.variables)} variables, log10 Z = {round(self.log10_z, 12) + 0:.6g}"
+        return f"Result for {len(self.marginals)} variables, log10 Z = {round(self.log10_z, 12) + 0:.6g}"
 
     def _note(self, name: str) -> str:
-        return " (observed)" if self._model._position(name) in self._query.observed else ""
+        return " (observed)" if self._model._graph.position(name) in self._query.observed else ""

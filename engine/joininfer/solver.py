@@ -1,6 +1,7 @@
 """Exact inference: one query, or many on one plan."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -42,7 +43,7 @@ class Solver:
         if strategy == "auto":
             from joininfer.auto.engine import AutoEngine
 
-            self._engine: Engine = AutoEngine(model, budget, meter, self._is_reused)
+            self._engine: Engine = AutoEngine(model._graph, budget, meter, self._is_reused)
         else:
             from joininfer.paper.engine import PaperEngine
 
@@ -52,8 +53,14 @@ class Solver:
         """Plans are native objects and `progress` belongs to its process, so a copy plans anew, in silence."""
         return partial(type(self), **self._options), (self._model,)
 
-    def solve(self, evidence: Evidence | None = None, *, likelihoods: Likelihoods | None = None) -> Result:
-        query = checked_query(self._model, evidence, likelihoods)
+    def solve(
+        self,
+        evidence: Evidence | None = None,
+        *,
+        likelihoods: Likelihoods | None = None,
+        variables: Iterable[str] | None = None,
+    ) -> Result:
+        query = checked_query(self._model, evidence, likelihoods, variables)
         posterior = self._engine.infer(query)
         if posterior.log_z == -math.inf:
             is_given = query.observed or query.likelihoods
@@ -72,13 +79,14 @@ def solve(
     evidence: Evidence | None = None,
     *,
     likelihoods: Likelihoods | None = None,
+    variables: Iterable[str] | None = None,
     strategy: str = "auto",
     threads: int | None = None,
     memory_limit: int | str | None = None,
     work_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """All marginals and log10 Z.
+    """log10 Z, and the marginals of `variables`: by default all. Fewer can be far cheaper, and none gives Z alone.
 
     `evidence` maps variables to observed states, as a mapping or a pandas row in which NaN and None are
     unobserved; `likelihoods` maps them to a weight for each state, in order or by label.
@@ -89,4 +97,13 @@ def solve(
     solver = _SingleUseSolver(
         model, strategy=strategy, threads=threads, memory_limit=memory_limit, work_limit=work_limit, progress=progress
     )
-    return solver.solve(evidence, likelihoods=likelihoods)
+    return solver.solve(evidence, likelihoods=likelihoods, variables=variables)
+
+
+def predicted_needs(model: Model, evidence: Evidence | None) -> tuple[float, float, float]:
+    """The operations, bytes and nominal seconds of `auto`'s plan for all marginals."""
+    from joininfer.auto.engine import AutoEngine
+
+    engine = AutoEngine(model._graph, checked_budget(None, None, None), Meter(None), is_reused=False)
+    plan = engine.plan(checked_query(model, evidence, None))
+    return plan.work, plan.memory, plan.cost / 1e9

@@ -10,13 +10,13 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp auto/*.cpp bindings/*.cpp)
+file(GLOB SOURCES CONFIGURE_DEPENDS */*.cpp)
 nanobind_add_module(_native NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE ${SOURCES})
 target_include_directories(_native PRIVATE .)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast)
 
-# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (tiles.cpp).
+# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (dense/tiles.cpp).
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(_native PRIVATE -mpopcnt)
 endif()

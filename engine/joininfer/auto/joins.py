@@ -4,65 +4,43 @@ import contextlib
 import math
 from collections.abc import Callable
 from itertools import accumulate
-from typing import NamedTuple
+
+import numpy as np
 
 from joininfer import _native
+from joininfer.auto.planning import Question
 from joininfer.auto.plans import NO_WEIGHT, Answer, Plan
 from joininfer.budget import Budget
-from joininfer.decomposition import Bag, Scope, decompose
+from joininfer.decomposition import Bag, decompose
 from joininfer.errors import LimitError
 from joininfer.factors import Floats
-from joininfer.paper.factors import FactorTables
-from joininfer.paper.passes import down_pass, up_pass, variable_marginals
+from joininfer.graph import Scope
+from joininfer.junction.costs import BAG_COST, NODE_COST, BagPlan, dense_plan, join_plans
+from joininfer.junction.factors import FactorTables
+from joininfer.junction.passes import down_pass, up_pass, variable_marginals
 
-# Predicted nanoseconds.
-BAG_COST, TABLE_COST, TRIE_ROW_COST, NODE_COST, ROW_COST, DENSE_ENTRY_COST = 40e3, 3e3, 30, 50, 60, 8
-ROW_BYTES = 40
 # With more variables than this, one search over all of them repeats too much.
 MAX_SINGLE_BAG = 64
 MIN_FILL_EFFORT = 2e8
-
-
-class BagPlan(NamedTuple):
-    cost: float
-    memory: float
-    strategy: str
+# Pricing a bag looks at each pair of its variables. A tree with more pairs takes seconds, and is too wide for joins.
+MAX_PAIRS = 3e6
 
 
 class Joins:
-    """Its cost assumes that the factors' zeros are independent, and they need not be.
+    """Its cost assumes that the factors' zeros are independent, and they need not be."""
 
-    So it stops once it has taken as long as the best other plan would, and calls `fallback` for that one.
-    """
-
-    def __init__(self, problem: _native.Problem, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]) -> None:
-        self._problem, self._scopes, self._bags = problem, scopes, bags
-        self._strategies = [plan.strategy for plan in plans]
+    def __init__(self, question: Question, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]) -> None:
+        self._problem, self._has_marginals = question.problem, question.wanted.any()
+        self._scopes, self._bags, self._strategies = scopes, bags, [plan.strategy for plan in plans]
         self.cost, self.memory = sum(plan.cost for plan in plans), sum(plan.memory for plan in plans)
         self.work = self.cost / NODE_COST
-        self.patience = math.inf
-        self.fallback: Callable[[_native.Context], Plan] | None = None
-        self._replacement: Plan | None = None
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        if self._replacement is None:
-            try:
-                return self._attempt(context, budget, log_weights)
-            except (_native.TooManySteps, _native.OverLimit):
-                if self.fallback is None:
-                    raise
-            self._replacement = self.fallback(context)
-        if refusal := budget.refusal(self._replacement.memory, self._replacement.work):
-            raise refusal
-        return self._replacement.run(context, budget, log_weights)
-
-    def _attempt(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        steps = min(self.patience / NODE_COST, budget.work)
         try:
-            return self._passes(_native.Kernels(context, self._problem.sizes, False, True, steps), log_weights)
+            return self._passes(_native.Kernels(context, self._problem.sizes, False, True, budget.work), log_weights)
         except _native.OutOfRange:
             pass
-        return self._passes(_native.Kernels(context, self._problem.sizes, True, True, steps), log_weights)
+        return self._passes(_native.Kernels(context, self._problem.sizes, True, True, budget.work), log_weights)
 
     def _passes(self, kernels: _native.Kernels, log_weights: Floats) -> Answer:
         sizes = self._problem.sizes
@@ -73,12 +51,34 @@ class Joins:
         products, messages, log_z = up_pass(factors, self._bags, self._strategies)
         if log_z == -math.inf:
             return NO_WEIGHT
+        if not self._has_marginals:
+            return log_z, np.zeros(len(log_weights))
         down_pass(kernels, self._bags, products, messages)
         return log_z, variable_marginals(kernels, self._bags, products, sizes)
 
 
-def plan_joins(context: _native.Context, problem: _native.Problem, to_beat: float) -> Joins | None:
+class Attempt:
+    """Joins that stop once they have taken `patience`, as long as the best other plan would, and give way to it."""
+
+    def __init__(self, joins: Joins, patience: float, fallback: Callable[[_native.Context], Plan]) -> None:
+        self._joins, self._patience, self._fallback = joins, patience, fallback
+        self.cost, self.work, self.memory = joins.cost, joins.work, joins.memory
+        self._other: Plan | None = None  # kept, so that further runs do not fail first
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+        if self._other is None:
+            patient = Budget(budget.threads, budget.memory, min(self._patience / NODE_COST, budget.work))
+            with contextlib.suppress(_native.TooManySteps, _native.OverLimit):
+                return self._joins.run(context, patient, log_weights)
+        other = self._other = self._other or self._fallback(context)
+        if not budget.allows(other.memory, other.work):
+            raise budget.too_wide(other.memory, other.work, [])
+        return other.run(context, budget, log_weights)
+
+
+def cheapest_joins(context: _native.Context, question: Question, to_beat: float) -> Joins | None:
     """The cheaper of the min-fill tree and one bag of everything, if it costs less than `to_beat`."""
+    problem = question.problem
     sizes, shared = problem.sizes, [tuple(scope) for scope in problem.scopes()]
     scopes = shared + [(v,) for v in range(len(sizes))]
     trees = []
@@ -90,42 +90,16 @@ def plan_joins(context: _native.Context, problem: _native.Problem, to_beat: floa
     factors = FactorTables(kernels, len(sizes), shared, [problem.factor(f) for f in range(len(shared))])
     best = None
     for bags in trees:
+        if sum(len(bag.variables) ** 2 for bag in bags) > MAX_PAIRS:
+            continue
         plans, total = {}, 0.0
         # Largest first, so that a hopeless tree is dropped at once.
         for position in sorted(range(len(bags)), key=lambda position: -bags[position].size):
-            plans[position] = _dense_plan(bags[position])
+            plans[position] = dense_plan(bags[position])
             if plans[position].cost > 2 * BAG_COST:
-                plans[position] = min(plans[position], *_join_plans(factors, bags[position]))
+                plans[position] = min(plans[position], *join_plans(factors, bags[position]))
             if (total := total + plans[position].cost) >= to_beat:
                 break
         else:
-            best, to_beat = Joins(problem, scopes, bags, [plans[b] for b in range(len(bags))]), total
+            best, to_beat = Joins(question, scopes, bags, [plans[b] for b in range(len(bags))]), total
     return best
-
-
-def predicted_ratio(factors: FactorTables, bags: list[Bag]) -> float:
-    """The cost of joins with projections in every bag, over that of dense products."""
-    joins = sum(_join_plans(factors, bag)[1].cost for bag in bags)
-    return joins / sum(_dense_plan(bag).cost for bag in bags) if bags else 1.0
-
-
-def _passes_over(bag: Bag) -> float:
-    return 1 + len(bag.children) / 4
-
-
-def _dense_plan(bag: Bag) -> BagPlan:
-    size = float(min(bag.size, 10**250))
-    return BagPlan(BAG_COST + size * (DENSE_ENTRY_COST * _passes_over(bag) + len(bag.factors)), 16 * size, "pairwise")
-
-
-def _join_plans(factors: FactorTables, bag: Bag) -> list[BagPlan]:
-    """Messages are left out: they can only prune further, and the projections already count their factors."""
-    held = [f for f in bag.factors if f < len(factors.scopes)]
-    own = [factors.listing(f) for f in held]
-    plans = []
-    for strategy, tables in (("multiway", own), ("projections", own + factors.projections(bag.variables, held))):
-        _, nodes, rows = factors.kernels.join_order(bag.variables, tables)
-        tries = sum(TABLE_COST + TRIE_ROW_COST * table.rows for table in tables)
-        cost = BAG_COST + tries + NODE_COST * nodes + ROW_COST * rows * _passes_over(bag)
-        plans.append(BagPlan(cost, ROW_BYTES * rows, strategy))
-    return plans

@@ -3,18 +3,20 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from joininfer import _native
 from joininfer.budget import Budget
 from joininfer.factors import Floats, Ints
 
-# log Z and the marginals, which mean nothing if Z is zero.
+Mask = NDArray[np.bool_]
+# log Z and the marginals. Those that were not asked for mean nothing, and nor do any if Z is zero.
 Answer = tuple[float, Floats]
 NO_WEIGHT: Answer = (-math.inf, np.zeros(0))
+CERTAIN_OR_NOT = np.array([1.0, 0.0])
 # Predicted nanoseconds below which cases are not worth threads.
 THREAD_COST = 2e7
 
@@ -37,8 +39,7 @@ class Plan(Protocol):
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer: ...
 
 
-@dataclass(frozen=True)
-class Reduction:
+class Reduction(NamedTuple):
     """A simplified problem, and how to carry weights to it and marginals back.
 
     `states` gives each original state's place in the reduced problem: -2 if certain, -1 if impossible.
@@ -48,6 +49,11 @@ class Reduction:
     states: Ints
     log_weights: Floats
     log_constant: float
+
+    def carry(self, log_weights: Floats) -> tuple[Floats, float]:
+        """The weights of the reduced problem, and that of the certain states."""
+        moved = np.bincount(self.states + 2, log_weights, len(self.log_weights) + 2)
+        return moved[2:] + self.log_weights, moved[0]
 
 
 class Reduced:
@@ -59,22 +65,25 @@ class Reduced:
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
         reduction = self.reduction
-        moved = np.bincount(reduction.states + 2, log_weights, len(reduction.log_weights) + 2)
-        if moved[0] == -math.inf:
+        carried, certain = reduction.carry(log_weights)
+        if certain == -math.inf:
             return NO_WEIGHT
-        log_z, marginals = self.inner.run(context, budget, moved[2:] + reduction.log_weights)
+        log_z, marginals = self.inner.run(context, budget, carried)
         if log_z == -math.inf:
             return NO_WEIGHT
-        return log_z + reduction.log_constant + moved[0], np.append(marginals, (1.0, 0.0))[reduction.states]
+        return log_z + reduction.log_constant + certain, np.concatenate((marginals, CERTAIN_OR_NOT))[reduction.states]
 
 
 class Contraction:
-    """A contraction tree, run once for each case of the variables that it conditions on."""
+    """A contraction tree, run once for each case of the variables that it conditions on.
 
-    def __init__(self, problem: _native.Problem, tree: _native.Tree) -> None:
-        self._problem, self._tree = problem, tree
+    With `passes` below one, it goes up for Z and not back down.
+    """
+
+    def __init__(self, problem: _native.Problem, tree: _native.Tree, passes: float) -> None:
+        self._problem, self._tree, self._has_marginals = problem, tree, passes == 1
         self._program: _native.Program | None = None
-        self.cost, self.work, self.memory = tree.cost, tree.work, tree.memory
+        self.cost, self.work, self.memory = tree.cost, tree.work * passes, tree.memory
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
         program = self._program = self._program or _native.Program(context, self._problem, self._tree)
@@ -85,11 +94,12 @@ class Contraction:
                 arena = idle.pop()
             except IndexError:
                 arena = _native.Arena(context, program)
-            marginals = np.empty(len(log_weights))
+            marginals = np.zeros(len(log_weights))
+            out = marginals if self._has_marginals else None
             try:
-                log_z = program.run(context, arena, log_weights, case, False, marginals)
+                log_z = program.run(context, arena, log_weights, case, False, out)
             except _native.OutOfRange:
-                log_z = program.run(context, arena, log_weights, case, True, marginals)
+                log_z = program.run(context, arena, log_weights, case, True, out)
             idle.append(arena)
             return log_z, marginals
 
@@ -103,14 +113,14 @@ class Contraction:
 
 
 class Components:
-    """Independent parts, each with the places of its states in the whole."""
+    """Independent parts, each with the places of its states in the whole, and what any other states sum to."""
 
-    def __init__(self, parts: list[tuple[Plan, Ints]]) -> None:
-        self._parts = parts
-        self.cost, self.work, self.memory = _totals([plan for plan, _ in parts])
+    def __init__(self, parts: list[tuple[Plan, Ints]], log_rest: float = 0.0) -> None:
+        self._parts, self._log_rest = parts, log_rest
+        self.cost, self.work, self.memory = totals([plan for plan, _ in parts])
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        total, marginals = 0.0, np.empty(len(log_weights))
+        total, marginals = self._log_rest, np.zeros(len(log_weights))
         for plan, states in self._parts:
             log_z, part = plan.run(context, budget, log_weights[states])
             if log_z == -math.inf:
@@ -124,14 +134,22 @@ class Cases:
 
     def __init__(self, cases: Sequence[Plan]) -> None:
         self._cases = cases
-        self.cost, self.work, self.memory = _totals(cases)
+        self.cost, self.work, self.memory = totals(cases)
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        # Where one case dominates, the threads do better inside it.
-        is_even = self.cost > max([THREAD_COST, *(1.5 * case.cost for case in self._cases)])
-        threads = _threads(budget, self.memory, len(self._cases)) if is_even else 1
-        share = Budget(1, budget.memory, budget.work) if threads > 1 else budget
-        return mixture(_in_threads(context, threads, lambda case: case.run(context, share, log_weights), self._cases))
+        return mixture(run_each(context, budget, self._cases, lambda _: log_weights))
+
+
+def run_each(
+    context: _native.Context, budget: Budget, plans: Sequence[Plan], weights_of: Callable[[int], Floats]
+) -> Iterator[Answer]:
+    """The plans' answers in order, side by side if that is faster."""
+    cost, _, memory = totals(plans)
+    # Where one plan dominates, the threads do better inside it.
+    is_even = cost > max([THREAD_COST, *(1.5 * plan.cost for plan in plans)])
+    threads = _threads(budget, memory, len(plans)) if is_even else 1
+    share = Budget(1, budget.memory, budget.work) if threads > 1 else budget
+    return _in_threads(context, threads, lambda i: plans[i].run(context, share, weights_of(i)), range(len(plans)))
 
 
 def _threads(budget: Budget, memory_each: float, most: float) -> int:
@@ -169,5 +187,5 @@ def mixture(answers: Iterable[Answer]) -> Answer:
     return total, mixed
 
 
-def _totals(plans: Sequence[Plan]) -> tuple[float, float, float]:
+def totals(plans: Sequence[Plan]) -> tuple[float, float, float]:
     return sum(p.cost for p in plans), sum(p.work for p in plans), max((p.memory for p in plans), default=0)

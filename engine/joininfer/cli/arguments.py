@@ -9,7 +9,7 @@ from joininfer.limits import DEFAULT_WORK_LIMIT
 
 _EXAMPLES = {
     "solve": """  joininfer solve asia.bif --observe smoke=yes --variable lung
-  joininfer solve grid.uai --evidence grid.uai.evid --format json
+  joininfer solve grid.uai --evidence grid.uai.evid --task pr --format json
   joininfer solve asia.bif --likelihood xray=0.8,0.1 --joint lung --joint tub
   joininfer solve asia.bif --cases patients.csv --format csv""",
     "measure": "  joininfer measure asia.bif --format json",
@@ -48,7 +48,7 @@ def parser() -> argparse.ArgumentParser:
             added.add_argument("--encoding", metavar="NAME", help="of the files read, such as gbk; default: detected")
         return added
 
-    solve = command("solve", "compute all marginals and log10 Z")
+    solve = command("solve", "compute marginals and log10 Z")
     measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
     for both in (solve, measure):
         both.add_argument("--evidence", metavar="FILE", help=_EVIDENCE)
@@ -56,8 +56,9 @@ def parser() -> argparse.ArgumentParser:
     _repeatable(solve, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")
     solve.add_argument("--cases", metavar="FILE", help="CSV or .xlsx: a header of variables, then one case a row")
     solve.add_argument("--keep-empty-rows", action="store_true", help="an empty row is a case without evidence")
+    solve.add_argument("--task", choices=("mar", "pr"), default="mar", help="marginals (default), or log10 Z alone")
     shown = solve.add_mutually_exclusive_group()
-    _repeatable(shown, "--variable", "NAME", "show only this variable")
+    _repeatable(shown, "--variable", "NAME", "compute only this variable's marginal")
     _repeatable(shown, "--joint", "NAME", "show the joint marginal of these variables")
     solve.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
     solve.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")

@@ -20,20 +20,24 @@ from joininfer.formats.reading import Reading
 def solve(arguments: Namespace) -> None:
     if arguments.format == "uai" and (arguments.variable or arguments.joint or arguments.cases):
         raise InputError("the uai format has no names, so it cannot go with --variable, --joint or --cases")
+    if arguments.task == "pr" and (arguments.variable or arguments.joint):
+        raise InputError("--task pr gives log10 Z alone, so it cannot go with --variable or --joint")
     if arguments.keep_empty_rows and not arguments.cases:
         raise InputError("--keep-empty-rows needs --cases")
     start = time.perf_counter()
     model, evidence = _model_and_evidence(arguments)
     likelihoods = _likelihoods(arguments, model)
     for name in arguments.variable + arguments.joint:
-        model._position(name)
+        model._graph.position(name)
     cases = _cases(arguments, model, evidence) if arguments.cases else None
     read = time.perf_counter()
-    answers = []
+    answers, wanted = [], _wanted(arguments)
     with progress_line() as progress:
         options = {name: getattr(arguments, name) for name in ("strategy", "threads", "memory_limit", "work_limit")}
         if cases is None:
-            result = joininfer.solve(model, evidence, likelihoods=likelihoods, progress=progress, **options)
+            result = joininfer.solve(
+                model, evidence, likelihoods=likelihoods, variables=wanted, progress=progress, **options
+            )
             answers.append(output.Answer(None, result, result.joint(arguments.joint) if arguments.joint else None))
         else:
             solver = joininfer.Solver(model, progress=progress, **options)
@@ -41,14 +45,14 @@ def solve(arguments: Namespace) -> None:
                 if progress:
                     progress("cases", done / len(cases))
                 try:
-                    result = solver.solve(observed, likelihoods=likelihoods)
+                    result = solver.solve(observed, likelihoods=likelihoods, variables=wanted)
                     answers.append(
                         output.Answer(label, result, result.joint(arguments.joint) if arguments.joint else None)
                     )
                 except ImpossibleEvidenceError:
                     answers.append(output.Answer(label, None, None))
     seconds = {"read": read - start, "solve": time.perf_counter() - read}
-    output.WRITERS[arguments.format](output.Report(model, answers, arguments.variable, seconds))
+    output.WRITERS[arguments.format](output.Report(model, answers, arguments.task, seconds))
     # The other cases are answered first, so that one impossible row loses nothing.
     if impossible := [quoted(answer.case) for answer in answers if answer.result is None]:
         sys.stdout.flush()
@@ -106,6 +110,13 @@ def _model_and_evidence(arguments: Namespace) -> tuple[Model, dict[str, str]]:
     for text in arguments.observe:
         add_observation(evidence, model, *split_assignment(text, model))
     return model, evidence
+
+
+def _wanted(arguments: Namespace) -> list[str] | None:
+    """Only JSON shows the marginals beside a joint one."""
+    if arguments.task == "pr" or (arguments.joint and arguments.format != "json"):
+        return []
+    return arguments.variable or None
 
 
 def _likelihoods(arguments: Namespace, model: Model) -> dict[str, list[float]]:

@@ -23,12 +23,8 @@ class Answer(NamedTuple):
 class Report(NamedTuple):
     model: Model
     answers: list[Answer]
-    variables: list[str]
+    task: str
     seconds: dict[str, float]
-
-    def marginals(self, result: Result) -> dict[str, dict[str, float]]:
-        wanted = set(self.variables)
-        return {name: marginal for name, marginal in result.marginals.items() if name in wanted or not wanted}
 
     def header(self) -> list[str]:
         joint = next((answer.joint for answer in self.answers if answer.joint), None)
@@ -38,7 +34,7 @@ class Report(NamedTuple):
         if answer.joint:
             states = itertools.product(*(self.model.variables[name] for name in answer.joint.scope))
             return list(zip(states, answer.joint.table.ravel().tolist()))
-        marginals = self.marginals(answer.result) if answer.result else {}
+        marginals = answer.result.marginals if answer.result else {}
         return [((name, state), p) for name, marginal in marginals.items() for state, p in marginal.items()]
 
 
@@ -49,13 +45,17 @@ def write_table(report: Report) -> None:
         if answer.result is None:
             lines.append("the evidence has probability zero")
         else:
-            rows = [[*map(shown, report.header())]]
-            rows += [[*map(shown, labels), f"{p:.6g}"] for labels, p in report.rows(answer)]
-            widths = [min(max(map(len, column)), 40) for column in zip(*rows)]
-            lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+            lines += _aligned(report, answer) if report.task == "mar" else []
             lines.append(f"log10 Z = {round(answer.result.log10_z, 12) + 0:.10g}")
         blocks.append("\n".join(lines))
     print("\n\n".join(blocks))
+
+
+def _aligned(report: Report, answer: Answer) -> list[str]:
+    rows = [[*map(shown, report.header())]]
+    rows += [[*map(shown, labels), f"{p:.6g}"] for labels, p in report.rows(answer)]
+    widths = [min(max(map(len, column)), 40) for column in zip(*rows)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def write_json(report: Report) -> None:
@@ -65,7 +65,8 @@ def write_json(report: Report) -> None:
     for case, result, joint in report.answers:
         document: dict[str, object] = {} if case is None else {"case": case}
         document["log10_z"] = result.log10_z if result else None
-        document["marginals"] = report.marginals(result) if result else None
+        if report.task == "mar":
+            document["marginals"] = result.marginals if result else None
         if joint:
             document["joint"] = {"variables": joint.scope, "table": joint.table.tolist()}
         documents.append(document)
@@ -76,19 +77,25 @@ def write_json(report: Report) -> None:
 def write_csv(report: Report) -> None:
     import csv
 
-    writer, header = csv.writer(sys.stdout, lineterminator="\n"), [*map(_as_text, report.header())]
-    writer.writerow(header if report.answers[0].case is None else ["case", *header, "log10_z"])
+    writer, has_cases = csv.writer(sys.stdout, lineterminator="\n"), report.answers[0].case is not None
+    header = [*map(_as_text, report.header())] if report.task == "mar" else []
+    has_z = has_cases or not header
+    writer.writerow(["case"] * has_cases + header + ["log10_z"] * has_z)
     for answer in report.answers:
         rows = [[*map(_as_text, labels), p] for labels, p in report.rows(answer)]
-        if answer.case is not None:
+        if has_z:
+            case = [] if answer.case is None else [_as_text(answer.case)]
             log10_z = answer.result.log10_z if answer.result else ""
-            rows = [[_as_text(answer.case), *row, log10_z] for row in rows or [[""] * len(header)]]
+            rows = [[*case, *row, log10_z] for row in rows or [[""] * len(header)]]
         writer.writerows(rows)
 
 
 def write_uai(report: Report) -> None:
     result = report.answers[0].result
     assert result is not None
+    if report.task == "pr":
+        print("PR", repr(result.log10_z), sep="\n")
+        return
     rows = [" ".join(map(repr, [len(marginal), *marginal.values()])) for marginal in result.marginals.values()]
     print("MAR", " ".join([str(len(rows)), *rows]), sep="\n")
 

@@ -33,6 +33,7 @@ def save(model: Model, path: PathLike) -> None:
     """Write .uai, .bif, .net or .fg, gzipped if the name ends in .gz."""
     if (suffix := suffix_of(path)) not in _WRITERS:
         raise InputError(f"{path}: the extension must be one of {', '.join(_WRITERS)}")
+    model._graph.check_expandable()
     write_text(path, importlib.import_module(f"joininfer.formats.{_WRITERS[suffix]}").write(model))
 
 

@@ -65,8 +65,8 @@ class NetworkBuilder:
             self._indices[name] = {state: i for i, state in enumerate(self.states[name])}
         return self._indices[name]
 
-    def shape(self, offset: int, child: str, parents: Sequence[str]) -> tuple[int, ...]:
-        """Shape of a new table, child last, once it is known to be valid and to fit."""
+    def shape(self, offset: int, child: str, parents: Sequence[str], is_full: bool = True) -> tuple[int, ...]:
+        """Shape of a new table, child last, once it is known to be valid and, if `is_full`, to fit."""
         scope = [*parents, child]
         with self.source.at(offset):
             for name in scope:
@@ -77,10 +77,11 @@ class NetworkBuilder:
             if child in self._tables:
                 raise InputError(f"variable {quoted(child)} has two tables")
             shape = tuple(len(self.states[name]) for name in scope)
-            check_dense(math.prod(shape), len(shape), f"the table of {quoted(child)}")
-            # A default row or a noisy-max lets a few bytes stand for a large table, many times over.
-            self._entries += math.prod(shape)
-            check_dense(self._entries, 0, "the tables together")
+            if is_full:
+                check_dense(math.prod(shape), len(shape), f"the table of {quoted(child)}")
+                # A default row lets a few bytes stand for a large table, many times over.
+                self._entries += math.prod(shape)
+                check_dense(self._entries, 0, "the tables together")
         return shape
 
     def shaped(self, offset: int, child: str, values: Floats, shape: Sequence[int]) -> Floats:
@@ -130,8 +131,10 @@ class NetworkBuilder:
 
     def add(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
         """Take over a complete table of checked weights, in the shape that `shape` gave."""
-        self._tables[child] = trusted_factor([*parents, child], table)
-        self._offsets[child] = offset
+        self.add_factor(offset, trusted_factor([*parents, child], table))
+
+    def add_factor(self, offset: int, factor: Factor) -> None:
+        self._tables[factor.scope[-1]], self._offsets[factor.scope[-1]] = factor, offset
 
     def finish(self) -> Reading:
         if not self.states:

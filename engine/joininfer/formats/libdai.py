@@ -67,17 +67,17 @@ def _strides(shape: list[int]) -> list[int]:
 
 
 def write(model: Model) -> str:
-    blocks = []
-    for factor, scope in zip(model.factors, model._scopes):
-        shape = [model._sizes[v] for v in scope]
+    graph, blocks = model._graph, []
+    for factor, scope in zip(model.factors, graph.scopes):
+        shape = [graph.sizes[v] for v in scope]
         if math.prod(shape) > _MAX_TABLE:
             raise LimitError("a table has more entries than the limit of 2^53 for .fg")
         states, values = nonzero_entries(factor)
         numbers = (states @ np.array(_strides(shape), np.int64)).tolist()
         blocks.append(_block(scope, shape, numbers, _native.format_numbers(values, 1).split()))
     # The format declares variables only through factors.
-    for v in sorted(set(range(len(model._sizes))).difference(*model._scopes)):
-        blocks.append(_block((v,), [model._sizes[v]], list(range(model._sizes[v])), ["1"] * model._sizes[v]))
+    for v in sorted(set(range(len(graph.sizes))).difference(*graph.scopes)):
+        blocks.append(_block((v,), [graph.sizes[v]], list(range(graph.sizes[v])), ["1"] * graph.sizes[v]))
     return "\n\n".join([str(len(blocks)), *blocks]) + "\n"
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from joininfer.errors import quoted, warn
-from joininfer.factors import TOLERANCE, Floats, trusted_factor
+from joininfer.factors import TOLERANCE, AnyFactor, Factor, Floats, trusted_factor
 from joininfer.formats.reading import Reading
 from joininfer.model import Model
+from joininfer.noisy import NoisyMax, noisy_factor
 
 # The margin keeps three times 0.33333, which is exactly at the tolerance in decimal, within it in binary.
 ROW_TOLERANCE = TOLERANCE + 1e-12
@@ -38,7 +39,7 @@ def checked_rows(path: str, reading: Reading, normalize: bool) -> Model:
             warn(f"{path}: this is no Bayesian network, so it has no rows to normalize")
         return model
     positions = [i for i, factor in enumerate(model.factors) if factor.scope]
-    tables = [model.table(model.factors[i]) for i in positions]
+    tables = [_rows_of(model, model.factors[i]) for i in positions]
     sums = row_sums(tables)
     distances = np.abs(sums - 1)
     if not normalize and distances.max(initial=0) <= TOLERANCE:
@@ -55,8 +56,19 @@ def checked_rows(path: str, reading: Reading, normalize: bool) -> Model:
     wanted, factors = (distances > (0 if normalize else TOLERANCE)) & (sums > 0), list(model.factors)
     for table in np.flatnonzero(np.logical_or.reduceat(wanted, starts[:-1])).tolist():
         rescaled = _rescaled(tables[table], wanted[starts[table] : starts[table + 1]])
-        factors[positions[table]] = trusted_factor(factors[positions[table]].scope, rescaled)
+        factors[positions[table]] = _with_rows(factors[positions[table]], rescaled)
     return Model(model.variables, factors)
+
+
+def _rows_of(model: Model, factor: AnyFactor) -> Floats:
+    """The full table of a noisy-MAX has distributions as rows if its own small tables do."""
+    return factor._causes.rows if isinstance(factor, NoisyMax) else model.table(factor)
+
+
+def _with_rows(factor: AnyFactor, rows: Floats) -> Factor:
+    if isinstance(factor, NoisyMax):
+        return noisy_factor(factor.scope, factor._causes.with_rows(rows))
+    return trusted_factor(factor.scope, rows)
 
 
 def _rescaled(table: Floats, wanted: NDArray[np.bool_]) -> Floats:
@@ -69,6 +81,9 @@ def _rescaled(table: Floats, wanted: NDArray[np.bool_]) -> Floats:
 
 def _describe_row(model: Model, position: int, row: int) -> str:
     *parents, child = model.factors[position].scope
+    if isinstance(model.factors[position], NoisyMax):
+        effects = [f"the effect of {quoted(p)} = {quoted(state)} on" for p in parents for state in model.variables[p]]
+        return f"{[*effects, 'the leak of'][row]} variable {quoted(child)}"
     given = []
     for parent in reversed(parents):
         row, state = divmod(row, len(model.variables[parent]))

@@ -111,9 +111,9 @@ def write(model: Model) -> str:
     lines = [
         "MARKOV" if why_not_bayesian(model, allows_coarse=model._is_bayesian) else "BAYES",
         str(len(model.variables)),
-        " ".join(map(str, model._sizes)),
+        " ".join(map(str, model._graph.sizes)),
         str(len(model.factors)),
-        *(" ".join(map(str, (len(scope), *scope))) for scope in model._scopes),
+        *(" ".join(map(str, (len(scope), *scope))) for scope in model._graph.scopes),
     ]
     for factor in model.factors:
         table = model.table(factor)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from joininfer.errors import listed, quoted
-from joininfer.factors import Floats, checked_weights
+from joininfer.factors import Floats
 from joininfer.formats.bayesian import NetworkBuilder
 from joininfer.formats.names import SpacedNames, phrasings
 from joininfer.formats.reading import Reading
 from joininfer.formats.text import Source
 from joininfer.formats.xmltree import Element
+from joininfer.noisy import NoisyMax
 
 
 def read(source: Source, root: Element) -> Reading:
@@ -17,8 +18,8 @@ def read(source: Source, root: Element) -> Reading:
         raise source.error(dynamic.offset, "this is a dynamic network; unroll it in GeNIe first")
     for node in nodes:
         name = node.attributes.get("id", "")
-        if node.tag not in _TABLES:
-            raise network.refusal(node.offset, name, node.tag, ", ".join(_TABLES))
+        if node.tag not in _KINDS:
+            raise network.refusal(node.offset, name, node.tag, ", ".join(_KINDS))
         network.declare(node.offset, name, [state.attributes.get("id", "") for state in node.all("state")])
     # aGrUM names itself here, and unlike GeNIe lists the entries with the first parent fastest.
     writers = [genie.attributes.get("app", "") for part in root.all("extensions") for genie in part.all("genie")]
@@ -27,8 +28,11 @@ def read(source: Source, root: Element) -> Reading:
     for node in nodes:
         child, given, entries = node.attributes["id"], node.texts("parents"), node.texts("probabilities")
         parents = spaced.parents(node.offset, child, " ".join(given), " ".join(entries))[::direction]
-        shape = network.shape(node.offset, child, parents)
-        network.add(node.offset, child, parents, _TABLES[node.tag](network, node, child, shape))
+        shape = network.shape(node.offset, child, parents, is_full=node.tag in _TABLES)
+        if node.tag in _TABLES:
+            network.add(node.offset, child, parents, _TABLES[node.tag](network, node, child, shape))
+        else:
+            network.add_factor(node.offset, _noisy_max(network, node, [*parents, child], shape))
     reading = network.finish()
     _note_cases(reading, [case for part in root.all("cases") for case in part.all("case") if case.all("evidence")])
     return reading
@@ -59,32 +63,23 @@ def _deterministic(network: NetworkBuilder, node: Element, child: str, shape: tu
     return network.deterministic(results.offset, child, chosen, shape)
 
 
-def _noisy_max(network: NetworkBuilder, node: Element, child: str, shape: tuple[int, ...]) -> Floats:
+def _noisy_max(network: NetworkBuilder, node: Element, scope: list[str], shape: tuple[int, ...]) -> NoisyMax:
     """Each parent, and the leak, proposes a state; the child takes the first in its own order."""
-    source, (*sizes, width) = network.source, shape
+    source, child, (*sizes, width) = network.source, scope[-1], shape
     element = node.one(source, "parameters")
     rows = network.shaped(element.offset, child, element.weights(source), (sum(sizes) + 1, width))
     strengths = source.numbers(node.offset, " ".join(node.texts("strengths")))
     network.shaped(node.offset, child, strengths, [sum(sizes)])
-    table, start = rows[-1], 0
+    effects, start = [], 0
     for size in sizes:
         order = strengths[start : start + size]
         if sorted(order) != list(range(size)):
             raise source.error(node.offset, f"the strengths of {quoted(child)} do not order a parent's states")
-        cause, table = rows[start + np.argsort(order)], table[..., None, :]
-        # Sums of products only: a difference of cumulative sums would lose small probabilities.
-        with np.errstate(over="ignore", invalid="ignore"):
-            table = table * (cause + _later(cause)) + _later(table) * cause
+        effects.append(rows[start + np.argsort(order)])
         start += size
     with source.at(node.offset):
-        return checked_weights(table)
+        return NoisyMax(scope, effects, rows[-1], descending=True)
 
 
-def _later(rows: Floats) -> Floats:
-    """Probability of any state after each one."""
-    later = np.zeros_like(rows)
-    later[..., :-1] = np.cumsum(rows[..., :0:-1], axis=-1)[..., ::-1]
-    return later
-
-
-_TABLES = {"cpt": _cpt, "deterministic": _deterministic, "noisymax": _noisy_max}
+_TABLES = {"cpt": _cpt, "deterministic": _deterministic}
+_KINDS = (*_TABLES, "noisymax")

@@ -20,21 +20,21 @@ class PaperEngine:
         self._budget = Budget(1, budget.memory, budget.work)
 
     def infer(self, query: Query) -> Posterior:
-        model, inference = self._model, self._join_infer(query, [])
+        graph, inference = self._model._graph, self._join_infer(query, [], query.has_marginals)
         if inference.log_z == -math.inf:
             return Posterior(inference.log_z, inference.marginals)
-        free = [v for v in range(len(model._sizes)) if v not in query.observed]
-        marginals = np.zeros(model._offsets[-1])
-        is_free = np.ones(len(model._sizes), bool)
+        free = [v for v in range(len(graph.sizes)) if v not in query.observed]
+        marginals = np.zeros(graph.offsets[-1])
+        is_free = np.ones(len(graph.sizes), bool)
         is_free[list(query.observed)] = False
-        marginals[np.repeat(is_free, model._sizes)] = inference.marginals
-        marginals[[model._offsets[v] + state for v, state in query.observed.items()]] = 1
+        marginals[np.repeat(is_free, graph.sizes)] = inference.marginals
+        marginals[[graph.offsets[v] + state for v, state in query.observed.items()]] = 1
         bags = [([free[v] for v in bag.variables], used) for bag, used in zip(inference.bags, inference.strategies)]
         return Posterior(inference.log_z, marginals, bags)
 
     def probabilities(self, query: Query, entries: Sequence[tuple[tuple[int, ...], Ints]]) -> list[Floats]:
         """A factor of ones on each scope puts its variables in one bag, whose posterior is summed onto it."""
-        by_factor = self._join_infer(query, entries).factor_marginals
+        by_factor = self._join_infer(query, entries, True).factor_marginals
         found = []
         for f, (scope, rows) in enumerate(entries):
             free = [i for i, v in enumerate(scope) if v not in query.observed]
@@ -45,22 +45,25 @@ class PaperEngine:
             found.append(weights / weights.sum())
         return found
 
-    def _join_infer(self, query: Query, entries: Sequence[tuple[tuple[int, ...], Ints]]) -> Inference:
+    def _join_infer(
+        self, query: Query, entries: Sequence[tuple[tuple[int, ...], Ints]], has_marginals: bool
+    ) -> Inference:
         names = list(self._model.variables)
-        model = self._model.observe({names[v]: self._model.variables[names[v]][s] for v, s in query.observed.items()})
+        observed = {names[v]: self._model.variables[names[v]][s] for v, s in query.observed.items()}
+        graph = self._model.observe(observed)._graph
         scopes: list[tuple[int, ...]] = []
         tables: list[Floats | Entries] = []
         soft = [((v,), np.arange(len(weights))[:, None], weights) for v, weights in query.likelihoods.items()]
         for scope, rows, values in [(scope, rows, np.ones(len(rows))) for scope, rows in entries] + soft:
             free = [i for i, v in enumerate(scope) if v not in query.observed]
             kept = _agree(query, scope, rows)
-            scopes.append(tuple(model._position(names[scope[i]]) for i in free))
+            scopes.append(tuple(graph.position(names[scope[i]]) for i in free))
             tables.append((np.ascontiguousarray(rows[kept][:, free]), values[kept]))
         with self._meter.running(self._budget) as context:
             self._meter.begin("solving")
             return join_infer(
-                context, self._budget, model._sizes, scopes + model._scopes, tables + model._tables(),
-                self._strategy, range(len(entries)),
+                context, self._budget, graph.sizes, scopes + graph.scopes, tables + graph.plain_tables(),
+                self._strategy, range(len(entries)), has_marginals,
             )  # fmt: skip
 
 

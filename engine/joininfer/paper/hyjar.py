@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from joininfer import _native
 from joininfer.decomposition import Bag
-from joininfer.paper.factors import FactorTables
-from joininfer.paper.products import PRODUCTS
+from joininfer.junction.factors import FactorTables
+from joininfer.junction.products import PRODUCTS
 
 MAX_DENSE_RHO = 10**9
 SEED = 0

@@ -8,11 +8,12 @@ import numpy as np
 
 from joininfer import _native
 from joininfer.budget import Budget
-from joininfer.decomposition import Bag, Scope, decompose
+from joininfer.decomposition import Bag, decompose
 from joininfer.factors import Entries, Floats
+from joininfer.graph import Scope
+from joininfer.junction.factors import FactorTables, as_listing
+from joininfer.junction.passes import down_pass, up_pass, variable_marginals
 from joininfer.paper import hyjar
-from joininfer.paper.factors import FactorTables, as_listing
-from joininfer.paper.passes import down_pass, up_pass, variable_marginals
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ def join_infer(
     tables: Sequence[Floats | Entries],
     strategy: str,
     wanted_factors: Sequence[int] = (),
+    has_marginals: bool = True,
 ) -> Inference:
     bags = decompose(context, sizes, scopes)
     _refuse_if_too_wide(budget, bags, tables, strategy)
@@ -44,6 +46,8 @@ def join_infer(
         products, messages, log_z = up_pass(factors, bags, strategies)
         if log_z == -math.inf:
             return Inference(log_z, np.zeros(0))
+        if not has_marginals:
+            return Inference(log_z, np.zeros(sum(sizes)), bags, strategies)
         down_pass(kernels, bags, products, messages)
         marginals = variable_marginals(kernels, bags, products, sizes)
         homes = {f: product for bag, product in zip(bags, products) for f in bag.factors if wanted_factors}
@@ -64,6 +68,7 @@ def _refuse_if_too_wide(budget: Budget, bags: list[Bag], tables: Sequence[Floats
     rho = sum(bag.size for bag in bags)
     entry_bytes = 8 if strategy == "pairwise" or (strategy in hyjar.CHOICES and rho <= hyjar.MAX_DENSE_RHO) else 16
     entries = float(min(rho, 10**299))
-    refusal = budget.refusal(entry_bytes * entries, entries)
-    if refusal and (strategy == "pairwise" or all(not isinstance(t, tuple) and t.all() for t in tables)):
-        raise refusal
+    if budget.allows(entry_bytes * entries, entries):
+        return
+    if strategy == "pairwise" or all(not isinstance(t, tuple) and t.all() for t in tables):
+        raise budget.too_wide(entry_bytes * entries, entries, ["the strategy auto"])

@@ -38,6 +38,7 @@ class Program::Execution {
       log_z_ += S::to_log(z);
       z = S::over(S::one, z);
     }
+    if (!marginals_) return double(log_z_);
     for (auto s = program_.trunk_.rbegin(); s != program_.trunk_.rend(); ++s) backward(*s);
     context_.parallel(batches.size(), [&](size_t b) {
       for (auto s = batches[b].rbegin(); s != batches[b].rend(); ++s) backward(*s);
@@ -51,7 +52,7 @@ class Program::Execution {
   Loops loops(const Step& step) const { return Loops(program_.loops_).subspan(step.begin, step.end - step.begin); }
 
   bool set_weights(const double* log_weights) {
-    std::fill_n(marginals_, problem_.states(), 0);
+    if (marginals_) std::fill_n(marginals_, problem_.states(), 0);
     for (size_t v = 0; v < problem_.sizes.size(); ++v) {
       const size_t begin = problem_.offsets[v], end = problem_.offsets[v + 1];
       const double peak = *std::max_element(log_weights + begin, log_weights + end);
@@ -65,8 +66,8 @@ class Program::Execution {
     for (int v : program_.unheld_) {
       const size_t begin = problem_.offsets[v], end = problem_.offsets[v + 1];
       double sum = 0;
-      for (size_t s = begin; s < end; ++s) sum += marginals_[s] = S::to_weight(weights_[s]);
-      for (size_t s = begin; s < end; ++s) marginals_[s] /= sum;
+      for (size_t s = begin; s < end; ++s) sum += S::to_weight(weights_[s]);
+      for (size_t s = begin; marginals_ && s < end; ++s) marginals_[s] = S::to_weight(weights_[s]) / sum;
       log_z_ += std::log(sum);
     }
     return true;

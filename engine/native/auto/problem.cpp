@@ -1,7 +1,5 @@
 #include "problem.hpp"
 
-#include <numeric>
-
 namespace joininfer {
 
 std::vector<Scope> Problem::scopes() const {
@@ -18,35 +16,36 @@ std::vector<int64_t> Problem::degrees() const {
   return counts;
 }
 
+int Component::take_variable(const Problem& whole, int variable) {
+  for (size_t s = whole.offsets[variable]; s < whole.offsets[variable + 1]; ++s) states.push_back(int64_t(s));
+  return problem.add_variable(whole.sizes[variable]);
+}
+
+void Component::take_factor(Context& context, const Listing& factor, const std::vector<int>& renamed) {
+  for (Axis& axis : problem.factors.emplace_back(copy_of(context, factor)).axes) axis.variable = renamed[axis.variable];
+}
+
 std::vector<Component> split(Context& context, const Problem& problem) {
   constexpr double kSmallBits = 20;
   const size_t variables = problem.sizes.size();
-  std::vector<int> leader(variables), renamed(variables), part_of(variables, -1);
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto find = [&](int v) {
-    while (leader[v] != v) v = leader[v] = leader[leader[v]];
-    return v;
-  };
+  std::vector<int> renamed(variables), part_of(variables, -1);
+  Partition connected(variables);
   for (const Listing& factor : problem.factors)
-    for (const Axis& axis : factor.axes) leader[find(axis.variable)] = find(factor.axes[0].variable);
+    for (const Axis& axis : factor.axes) connected.unite(factor.axes[0].variable, axis.variable);
   std::vector<double> bits(variables);
-  for (size_t v = 0; v < variables; ++v) bits[find(int(v))] += std::log2(problem.sizes[v]);
+  for (size_t v = 0; v < variables; ++v) bits[connected.find(int(v))] += std::log2(problem.sizes[v]);
 
   std::vector<Component> parts;
   int small = -1;
   for (size_t v = 0; v < variables; ++v) {
-    const int root = find(int(v));
+    const int root = connected.find(int(v));
     int& part = bits[root] <= kSmallBits ? small : part_of[root];
     if (part < 0) part = int(parts.size()), parts.emplace_back();
     part_of[root] = part;
-    renamed[v] = parts[part].problem.add_variable(problem.sizes[v]);
-    for (size_t s = problem.offsets[v]; s < problem.offsets[v + 1]; ++s) parts[part].states.push_back(int64_t(s));
+    renamed[v] = parts[part].take_variable(problem, int(v));
   }
-  for (const Listing& factor : problem.factors) {
-    Listing copy = copy_of(context, factor);
-    for (Axis& axis : copy.axes) axis.variable = renamed[axis.variable];
-    parts[part_of[find(factor.axes.at(0).variable)]].problem.factors.push_back(std::move(copy));
-  }
+  for (const Listing& factor : problem.factors)
+    parts[part_of[connected.find(factor.axes.at(0).variable)]].take_factor(context, factor, renamed);
   return parts;
 }
 

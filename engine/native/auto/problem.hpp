@@ -2,7 +2,8 @@
 // one array over all states, so that one plan serves many cases.
 #pragma once
 
-#include "table.hpp"
+#include "graphs/partition.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 
@@ -27,6 +28,10 @@ struct Problem {
 struct Component {
   Problem problem;
   std::vector<int64_t> states;  // the place of each of its states in the whole
+
+  // Copy from the whole. A variable gets a new number, which `renamed` must give.
+  int take_variable(const Problem& whole, int variable);
+  void take_factor(Context& context, const Listing& factor, const std::vector<int>& renamed);
 };
 
 // The connected components. Those too small to need a plan of their own stay together.

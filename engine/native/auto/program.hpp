@@ -2,7 +2,7 @@
 // from those all marginals. Each derivative overwrites its table, so the pass down needs no more memory.
 #pragma once
 
-#include "contraction.hpp"
+#include "dense/contraction.hpp"
 #include "tree.hpp"
 
 namespace joininfer {
@@ -15,6 +15,7 @@ class Program {
   Program(Context& context, const Problem& problem, const Tree& tree);
 
   // Returns log Z for one case of the conditioned variables, and writes the marginals unless Z is zero.
+  // If they are null, there is no pass down.
   double run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
              bool logarithmic, double* marginals) const;
 

@@ -1,7 +1,7 @@
 // What the simplifier finds out about one listing, and how it rewrites one.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 

@@ -1,6 +1,6 @@
 #include "simplify.hpp"
 
-#include "hash_product.hpp"
+#include "joins/hash_product.hpp"
 #include "rewrites.hpp"
 
 namespace joininfer {

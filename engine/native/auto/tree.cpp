@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "elimination.hpp"
+#include "graphs/elimination.hpp"
 
 namespace joininfer {
 namespace {
@@ -20,6 +20,23 @@ std::vector<Scope> shared_scopes(const Problem& problem, const std::vector<int64
       if (degrees[axis.variable] > 1) scopes[f].push_back(axis.variable);
   }
   return scopes;
+}
+
+double cost_of_leaves(const Problem& problem) {
+  double cost = 0;
+  for (const Listing& factor : problem.factors) cost += kLeafCost + kRowCost * double(factor.rows());
+  return cost;
+}
+
+// The scope of the product of two tables. `holders` counts the tables that are left with each variable.
+Scope product_scope(const Scope& a, const Scope& b, std::vector<int64_t>& holders, std::vector<char>& marks) {
+  Scope both;
+  both.reserve(a.size() + b.size()), both = a;
+  for (int v : a) marks[v] = true;
+  for (int v : b) marks[v] ? void(--holders[v]) : both.push_back(v);
+  for (int v : a) marks[v] = false;
+  std::erase_if(both, [&](int v) { return holders[v] == 1; });
+  return both;
 }
 
 }  // namespace
@@ -62,6 +79,19 @@ void Tree::assess() {
   memory = 8 * (entries + scratch);
 }
 
+void Tree::set_scopes(const Problem& problem) {
+  std::vector<int64_t> holders = problem.degrees();
+  std::vector<Scope> scopes = shared_scopes(problem, holders);
+  std::vector<char> marks(sizes.size());
+  for (int n : postorder()) {
+    Node& node = nodes[n];
+    node.scope = node.left < 0 ? std::move(scopes[n])
+                               : product_scope(nodes[node.left].scope, nodes[node.right].scope, holders, marks);
+  }
+  leaf_cost = cost_of_leaves(problem);
+  assess();
+}
+
 std::vector<int> Tree::postorder() const {
   std::vector<int> order, stack(roots);
   order.reserve(nodes.size());
@@ -87,6 +117,42 @@ Scope Tree::elimination_order() const {
     if (!seen[v]) order.push_back(int(v));
   std::ranges::reverse(order);
   return order;
+}
+
+std::vector<double> Tree::depths() const {
+  std::vector<int> parents(nodes.size(), -1), below(nodes.size(), 1);
+  for (int n : postorder())
+    if (const Node& node = nodes[n]; node.left >= 0)
+      parents[node.left] = parents[node.right] = n, below[n] = below[node.left] + below[node.right];
+  std::vector<double> depth(sizes.size(), -1);
+  struct Visit {
+    int node, from, depth;
+  };
+  std::vector<Visit> visits;
+  for (int root : roots) {
+    int middle = root;
+    while (nodes[middle].left >= 0) {
+      const int larger =
+          std::max(nodes[middle].left, nodes[middle].right, [&](int a, int b) { return below[a] < below[b]; });
+      if (2 * below[larger] <= below[root]) break;
+      middle = larger;
+    }
+    visits.push_back({middle, -1, 0});
+  }
+  for (size_t i = 0; i < visits.size(); ++i) {
+    const auto [n, from, here] = visits[i];
+    const int around[] = {nodes[n].left, nodes[n].right, parents[n]};
+    bool is_deeper = false;
+    for (int side : {nodes[n].left, nodes[n].right, n})
+      if (side >= 0)
+        for (int v : nodes[side].scope)
+          if (depth[v] < 0) depth[v] = here, is_deeper = true;
+    for (int next : around)
+      if (next >= 0 && next != from) visits.push_back({next, n, here + is_deeper});
+  }
+  // The rest are in one factor or none.
+  std::ranges::replace(depth, -1, depth.empty() ? 0 : std::ranges::max(depth) + 1);
+  return depth;
 }
 
 std::vector<double> Tree::shares(bool of_memory) const {
@@ -153,11 +219,10 @@ Tree tree_from_order(Context& context, const Problem& problem, const Scope& orde
       next[n] = std::exchange(first[std::ranges::min(scope, {}, [&](int v) { return rank[v]; })], n);
   };
   for (Scope& scope : shared_scopes(problem, holders)) file(add({-1, -1, std::move(scope)}));
-  for (const Listing& factor : problem.factors) tree.leaf_cost += kLeafCost + kRowCost * double(factor.rows());
+  tree.leaf_cost = cost_of_leaves(problem);
 
   std::vector<std::pair<double, int>> bucket;
   std::vector<char> marks(variables);
-  Scope both;
   for (int v : order) {
     for (int n = first[v]; n >= 0; n = next[n]) bucket.emplace_back(-tree.size_of(tree.nodes[n].scope), -n);
     std::ranges::make_heap(bucket);
@@ -168,14 +233,11 @@ Tree tree_from_order(Context& context, const Problem& problem, const Scope& orde
     };
     while (bucket.size() > 1) {
       const int left = smallest(), right = smallest();
-      both = tree.nodes[left].scope;
-      for (int u : both) marks[u] = true;
-      for (int u : tree.nodes[right].scope) marks[u] ? void(--holders[u]) : both.push_back(u);
-      for (int u : both) marks[u] = false;
-      std::erase_if(both, [&](int u) { return holders[u] == 1; });
-      bucket.emplace_back(-tree.size_of(both), -add({left, right, both}));
-      std::ranges::push_heap(bucket);
+      Scope both = product_scope(tree.nodes[left].scope, tree.nodes[right].scope, holders, marks);
       context.spend(32 + both.size());
+      const double size = tree.size_of(both);
+      bucket.emplace_back(-size, -add({left, right, std::move(both)}));
+      std::ranges::push_heap(bucket);
     }
     if (!bucket.empty()) file(smallest());
   }

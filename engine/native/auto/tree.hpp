@@ -29,10 +29,14 @@ struct Tree {
   double effort = 0;  // predicted nanoseconds that finding this tree took
 
   void assess();
+  // Gives every node its scope from the shape of the tree alone, and assesses it.
+  void set_scopes(const Problem& problem);
   double size_of(const Scope& scope) const;
   double terms_of(const Node& node, std::vector<char>& marks) const;
   std::vector<int> postorder() const;
   Scope elimination_order() const;
+  // How many separators lie between each variable and the middle of the tree.
+  std::vector<double> depths() const;
   // The part of the cost, or of the memory, that is in tables over each variable.
   std::vector<double> shares(bool of_memory) const;
   // The non-zero entries to expect in the widest step, from the factors that lie within it.
@@ -41,6 +45,9 @@ struct Tree {
 };
 
 Tree tree_from_order(Context& context, const Problem& problem, const Scope& order);
+
+// The tree of a problem whose first variables and factors are those that `stock` was made for.
+Tree graft(Context& context, const Tree& stock, const Problem& problem);
 
 enum class Heuristic { min_fill, weighted_min_fill, sweep };
 

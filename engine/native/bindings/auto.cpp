@@ -1,12 +1,20 @@
 #include "arrays.hpp"
 #include "auto/program.hpp"
+#include "auto/relevance.hpp"
 #include "auto/simplify.hpp"
+#include "auto/symmetry.hpp"
+#include "counting/compiler.hpp"
 
 namespace joininfer {
 namespace {
 
-void check_states(const Problem& problem, size_t count) {
-  if (count != problem.states()) throw std::invalid_argument("the array must have one entry per state");
+void check_states(size_t states, size_t count) {
+  if (count != states) throw std::invalid_argument("the array must have one entry per state");
+}
+
+// Null for None, which asks for Z alone.
+double* marginals_of(size_t states, const std::optional<ArrayOut>& marginals) {
+  return marginals ? check_states(states, marginals->size()), marginals->data() : nullptr;
 }
 
 void bind_problem(nb::module_& m) {
@@ -30,13 +38,16 @@ void bind_problem(nb::module_& m) {
       .def_prop_ro(
           "is_uniform",
           [](const Problem& p) { return std::ranges::adjacent_find(p.sizes, std::not_equal_to()) == p.sizes.end(); })
-      .def_prop_ro("has_zeros", [](const Problem& p) { return !std::ranges::all_of(p.factors, &Listing::is_full); })
       .def_prop_ro("rows",
                    [](const Problem& p) {
                      size_t rows = 0;
                      for (const Listing& factor : p.factors) rows += factor.rows();
                      return rows;
                    })
+      .def_prop_ro(
+          "constraints",
+          [](const Problem& p) { return p.factors.size() - std::ranges::count_if(p.factors, &Listing::is_full); })
+      .def_prop_ro("factors", [](const Problem& p) { return p.factors.size(); })
       .def("scopes", &Problem::scopes)
       .def("degrees", [](const Problem& p) { return to_numpy(p.degrees()); })
       .def(
@@ -49,7 +60,7 @@ void bind_problem(nb::module_& m) {
              return parts;
            })
       .def("simplify", [](const Problem& p, Context& context, ArrayIn<bool> allowed, bool thorough) -> nb::object {
-        check_states(p, allowed.size());
+        check_states(p.states(), allowed.size());
         std::optional<Reduction> r;
         {
           nb::gil_scoped_release released;
@@ -70,9 +81,11 @@ void bind_tree(nb::module_& m) {
       .def_ro("effort", &Tree::effort)
       .def_ro("conditioned", &Tree::conditioned)
       .def("elimination_order", [](const Tree& tree) { return to_numpy(tree.elimination_order()); })
+      .def("depths", [](const Tree& tree) { return to_numpy(tree.depths()); })
       .def("shares", [](const Tree& tree, bool of_memory) { return to_numpy(tree.shares(of_memory)); })
       .def("widest_rows", &Tree::widest_rows)
       .def("conditioned_on", &Tree::conditioned_on, ReleaseGil());
+  m.def("graft", &graft, ReleaseGil());
   m.def("tree_from_order", &tree_from_order, ReleaseGil());
   m.def(
       "find_tree",
@@ -96,19 +109,80 @@ void bind_tree(nb::module_& m) {
       ReleaseGil());
 }
 
+void bind_rewrites(nb::module_& m) {
+  nb::class_<Ancestry>(m, "Ancestry")
+      .def(
+          "__init__",
+          [](Ancestry* self, Context& context, const Problem& problem, ArrayIn<double> log_weights,
+             ArrayIn<bool> wanted, double slack) {
+            check_states(problem.states(), log_weights.size()), check_states(problem.states(), wanted.size());
+            nb::gil_scoped_release released;
+            new (self) Ancestry(context, problem, log_weights.data(), wanted.data(), slack);
+          },
+          nb::keep_alive<1, 3>())
+      .def_prop_ro("barren", &Ancestry::barren)
+      .def_prop_ro("leaves", &Ancestry::leaves)
+      .def("nearest_first", &Ancestry::nearest_first)
+      .def("part", [](const Ancestry& ancestry, Context& context, const Scope& leaves) {
+        auto [part, log_rest] = ancestry.part(context, leaves);
+        return nb::make_tuple(std::move(part.problem), to_numpy(std::move(part.states)), log_rest);
+      });
+  m.def("find_symmetry", [](Context& context, const Problem& problem, ArrayIn<double> log_weights, double max_effort) {
+    check_states(problem.states(), log_weights.size());
+    Symmetry symmetry;
+    {
+      nb::gil_scoped_release released;
+      symmetry = find_symmetry(context, problem, log_weights.data(), max_effort);
+    }
+    return nb::make_tuple(symmetry.members, to_numpy(std::move(symmetry.orbits)));
+  });
+}
+
+void bind_circuits(nb::module_& m) {
+  nb::class_<Formula>(m, "Formula");
+  m.def("encode", &encode, ReleaseGil());
+  nb::class_<Compiler>(m, "Compiler")
+      .def("__init__",
+           [](Compiler* self, Context& context, const Problem& problem, const Formula& formula,
+              ArrayIn<double> priorities) {
+             if (priorities.size() != problem.sizes.size())
+               throw std::invalid_argument("each variable needs a priority");
+             new (self) Compiler(context, formula, problem.states(), priorities.data());
+           })
+      .def_prop_ro("effort", &Compiler::effort)
+      .def_prop_ro("progress", &Compiler::progress)
+      .def("advance", &Compiler::advance, ReleaseGil())
+      .def("take_circuit", &Compiler::take_circuit);
+  nb::class_<Circuit>(m, "Circuit")
+      .def_prop_ro("bytes", &Circuit::bytes)
+      .def(
+          "run",
+          [](const Circuit& circuit, Context& context, ArrayIn<double> log_weights, std::optional<ArrayOut> marginals) {
+            check_states(circuit.states, log_weights.size());
+            double* out = marginals_of(circuit.states, marginals);
+            nb::gil_scoped_release released;
+            return circuit.run(context, log_weights.data(), out);
+          },
+          nb::arg(), nb::arg(), nb::arg().none());
+}
+
 }  // namespace
 
 void bind_auto(nb::module_& m) {
-  bind_problem(m), bind_tree(m);
+  bind_problem(m), bind_tree(m), bind_rewrites(m), bind_circuits(m);
   nb::class_<Arena>(m, "Arena").def(nb::init<Context&, const Program&>());
   nb::class_<Program>(m, "Program")
       .def(nb::init<Context&, const Problem&, const Tree&>(), nb::keep_alive<1, 3>(), ReleaseGil())
-      .def("run", [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,
-                     const std::vector<uint32_t>& states, bool logarithmic, ArrayOut marginals) {
-        check_states(program.problem(), log_weights.size()), check_states(program.problem(), marginals.size());
-        nb::gil_scoped_release released;
-        return program.run(context, arena, log_weights.data(), states, logarithmic, marginals.data());
-      });
+      .def(
+          "run",
+          [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,
+             const std::vector<uint32_t>& states, bool logarithmic, std::optional<ArrayOut> marginals) {
+            check_states(program.problem().states(), log_weights.size());
+            double* out = marginals_of(log_weights.size(), marginals);
+            nb::gil_scoped_release released;
+            return program.run(context, arena, log_weights.data(), states, logarithmic, out);
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
 }
 
 }  // namespace joininfer

@@ -1,7 +1,7 @@
 // What the kernels of one pass over a junction tree share.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 

@@ -1,6 +1,6 @@
 #include "bindings.hpp"
-#include "join.hpp"
-#include "tiles.hpp"
+#include "dense/tiles.hpp"
+#include "joins/join.hpp"
 
 using namespace joininfer;
 

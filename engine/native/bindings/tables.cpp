@@ -1,9 +1,9 @@
 #include "arrays.hpp"
-#include "elimination.hpp"
-#include "hash_product.hpp"
-#include "join_order.hpp"
+#include "dense/pairwise.hpp"
+#include "graphs/elimination.hpp"
+#include "joins/hash_product.hpp"
+#include "joins/join_order.hpp"
 #include "kernels.hpp"
-#include "pairwise.hpp"
 
 namespace joininfer {
 namespace {

@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "numbers.hpp"
+#include "text/numbers.hpp"
 
 namespace joininfer {
 

@@ -1,7 +1,7 @@
 // Sums, products and projections of listings, by hashing their forward indices.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 

@@ -1,7 +1,7 @@
 // A level-order trie: all nodes in one block, level after level, so that siblings lie side by side.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from joininfer._native import Listing
 from joininfer.decomposition import Bag
-from joininfer.paper.factors import FactorTables, Table, as_dense, as_listing
+from joininfer.junction.factors import FactorTables, Table, as_dense, as_listing
 
 Product = Callable[[], Table]
 

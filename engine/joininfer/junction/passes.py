@@ -9,8 +9,8 @@ import numpy as np
 from joininfer._native import Dense, Kernels
 from joininfer.decomposition import Bag
 from joininfer.factors import Floats
-from joininfer.paper.factors import FactorTables, Table, as_dense, as_listing
-from joininfer.paper.products import PRODUCTS
+from joininfer.junction.factors import FactorTables, Table, as_dense, as_listing
+from joininfer.junction.products import PRODUCTS
 
 
 def up_pass(

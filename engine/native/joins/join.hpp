@@ -1,7 +1,7 @@
 // Algorithm 2: the worst-case optimal multiway product of a bag's tables.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 

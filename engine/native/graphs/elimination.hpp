@@ -1,7 +1,7 @@
 // Elimination orders of a model's graph, in which two variables are adjacent if a factor holds both.
 #pragma once
 
-#include "indices.hpp"
+#include "tables/indices.hpp"
 
 namespace joininfer {
 

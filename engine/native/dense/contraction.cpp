@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "semiring.hpp"
+#include "tables/semiring.hpp"
 #include "tiles.hpp"
 
 namespace joininfer {

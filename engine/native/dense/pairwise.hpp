@@ -1,7 +1,7 @@
 // Algorithm 3, and the sums and products that the down pass needs of dense tables.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace joininfer {
 

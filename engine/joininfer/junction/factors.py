@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from joininfer._native import Dense, Kernels, Listing
-from joininfer.decomposition import Incidence, Scope
+from joininfer.decomposition import Incidence
 from joininfer.factors import Entries, Floats
+from joininfer.graph import Scope
 
 Table = Dense | Listing
 

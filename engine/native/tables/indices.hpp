@@ -5,7 +5,7 @@
 #include <array>
 #include <vector>
 
-#include "buffer.hpp"
+#include "runtime/buffer.hpp"
 
 namespace joininfer {
 

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "indices.hpp"
+#include "tables/indices.hpp"
 
 namespace joininfer {
 

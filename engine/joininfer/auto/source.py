@@ -1,0 +1,65 @@
+"""A model's tables as a problem: its noisy-MAX factors as chains, and other gates too if that pays."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from joininfer import _native
+from joininfer.auto.planner import Start, start
+from joininfer.auto.planning import FIRST_LOOK, Levers, Planning, Question
+from joininfer.auto.plans import Cases, Mask, Plan, Reduced, Reduction
+from joininfer.auto.search import EFFORT_SHARE
+from joininfer.causes import Causes
+from joininfer.factors import Floats
+from joininfer.graph import FactorGraph
+
+# A tree must cost this many predicted nanoseconds, and this many times its first search, before tables are examined.
+MIN_COST, MIN_RATIO = 3e7, 100
+REQUIRED_GAIN = 0.5
+
+Gates = Mapping[int, Causes | Floats]
+
+
+class Source:
+    def __init__(self, graph: FactorGraph) -> None:
+        self._graph = graph
+        self._listed: _native.Problem | None = None
+        self._recognised: Gates | None = None
+
+    def plan(self, planning: Planning, log_weights: Floats, wanted: Mask, levers: Levers) -> Plan:
+        plain = self._start(planning, self._graph.noisy, log_weights, wanted, levers)
+        if plain is None:
+            return Cases([])
+        is_dear = plain.search.best.cost > max(MIN_COST, MIN_RATIO * plain.search.first_effort)
+        if not (is_dear if levers.gates is None else levers.gates) or not (gates := self._gates()):
+            return plain.plan(planning)
+        try:
+            chained = self._start(planning, {**self._graph.noisy, **gates}, log_weights, wanted, levers)
+        except _native.OverLimit:
+            return plain.plan(planning)
+        if chained is None:
+            return Cases([])
+        for each in (chained, plain):
+            planning.improve(each.question, each.search, min(FIRST_LOOK, EFFORT_SHARE * chained.search.best.cost))
+        is_better = levers.gates or chained.search.best.cost < REQUIRED_GAIN * plain.search.best.cost
+        return (chained if is_better else plain).plan(planning)
+
+    def _gates(self) -> Gates:
+        if self._recognised is None:
+            from joininfer.auto.recognition import recognised
+
+            self._recognised = recognised(self._graph)
+        return self._recognised
+
+    def _start(self, planning: Planning, gates: Gates, weights: Floats, wanted: Mask, levers: Levers) -> Start | None:
+        graph, context = self._graph, planning.context
+        if not gates:
+            if self._listed is None:
+                self._listed = _native.list_problem(context, graph.sizes, graph.scopes, graph.plain_tables())
+            return start(planning, Question(self._listed, weights, wanted, levers, planning.deadline()))
+        from joininfer.auto.gates import with_chains
+
+        problem = _native.list_problem(context, *with_chains(graph, gates, weights))
+        padding = Reduction(problem, np.arange(len(weights)), np.zeros(problem.states), 0.0)
+        found = start(planning, Question(problem, weights, wanted, levers, planning.deadline()).reduced(padding))
+        return found and found._replace(restore=lambda plan: Reduced(padding, found.restore(plan)))
