@@ -91,6 +91,14 @@ def test_a_node_too_large_to_expand_is_read_and_solved(write, tmp_path):
             expand()
 
 
+def test_strengths_put_a_parents_rows_in_the_order_of_its_states(write):
+    text = xdsl(2).replace("<strengths>0 1 0 1", "<strengths>0 1 1 0")
+    absent = 0.99 * np.outer([0.6, 1], [1, 0.6])
+    assert joininfer.load(write(text)).factors[-1].table[..., 1] == pytest.approx(absent)
+    with pytest.raises(InputError, match="do not order"):
+        joininfer.load(write(text.replace("0 1 1 0", "0 1 1 1")))
+
+
 def test_a_small_node_is_written_as_its_table(write, tmp_path):
     model = joininfer.load(write(xdsl(3)))
     joininfer.save(model, tmp_path / "model.net")

@@ -44,8 +44,7 @@ class NoisyMax(Factor):
         rest = np.eye(1, tables[0].shape[1])[0] if leak is None else np.atleast_1d(checked_weights(leak))[::way]
         if rest.ndim != 1 or any(table.shape[1] != len(rest) for table in tables):
             raise InputError("the leak, and each row of effects, needs one probability for each state of the child")
-        if np.vstack([*tables, rest]).max(initial=0) > MAX_WEIGHT:
-            raise InputError(f"the entries of a noisy-MAX are probabilities, and one is over {MAX_WEIGHT:.0e}")
+        check_probabilities(np.vstack([*tables, rest]))
         self._set(names, Causes(tuple(table[:, ::way] for table in tables), rest, bool(descending)))
 
     def _set(self, scope: tuple[str, ...], causes: Causes) -> None:
@@ -79,6 +78,11 @@ class NoisyOr(NoisyMax):
             raise InputError("present is the index of a state: 0 or 1")
         effects = tuple(np.array([[1, 0], [1 - p, p]])[:: 1 if present else -1] for p in given)
         self._set(names, Causes(effects, np.array([1 - rest, rest]), not present))
+
+
+def check_probabilities(rows: Floats) -> None:
+    if rows.max(initial=0) > MAX_WEIGHT:
+        raise InputError(f"the entries of a noisy-MAX are probabilities, and one is over {MAX_WEIGHT:.0e}")
 
 
 def noisy_factor(scope: Sequence[str], causes: Causes, kind: type[NoisyMax] = NoisyMax) -> NoisyMax:

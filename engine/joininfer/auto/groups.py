@@ -57,7 +57,7 @@ class Groups:
 
 def plan_groups(planning: Planning, question: Question, whole: TreeSearch) -> Plan | None:
     forced = question.levers.groups
-    if not (forced or _is_dear(planning, question, whole)):
+    if not (forced or _is_worth_trying(planning, question, whole)):
         return None
     problem, weights = question.problem, question.log_weights
     ancestry = _native.Ancestry(planning.context, problem, weights, question.wanted, question.slack)
@@ -73,11 +73,15 @@ def plan_groups(planning: Planning, question: Question, whole: TreeSearch) -> Pl
     return _race(planning, question, whole, grouping)
 
 
-def _is_dear(planning: Planning, question: Question, whole: TreeSearch) -> bool:
-    if question.levers.groups is False or question.depth:
+def _is_worth_trying(planning: Planning, question: Question, whole: TreeSearch) -> bool:
+    least = max(MIN_COST, MIN_RATIO * whole.first_effort)
+    if question.levers.groups is False or question.depth or whole.best.cost < least:
+        return False
+    # Nothing is barren unless some variable is in a single factor.
+    if 1 not in question.problem.degrees():
         return False
     planning.improve(question, whole, GLANCE)
-    return whole.best.cost > max(MIN_COST, MIN_RATIO * whole.first_effort)
+    return whole.best.cost > least
 
 
 def _race(planning: Planning, question: Question, whole: TreeSearch, grouping: "_Grouping") -> Plan | None:

@@ -1,15 +1,18 @@
 """GeNIe's XDSL: cpt, deterministic and noisymax nodes. The child runs fastest."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from joininfer.causes import Causes
 from joininfer.errors import listed, quoted
-from joininfer.factors import Floats
+from joininfer.factors import Floats, checked_scope
 from joininfer.formats.bayesian import NetworkBuilder
 from joininfer.formats.names import SpacedNames, phrasings
 from joininfer.formats.reading import Reading
 from joininfer.formats.text import Source
 from joininfer.formats.xmltree import Element
-from joininfer.noisy import NoisyMax
+from joininfer.noisy import NoisyMax, check_probabilities, noisy_factor
 
 
 def read(source: Source, root: Element) -> Reading:
@@ -70,15 +73,17 @@ def _noisy_max(network: NetworkBuilder, node: Element, scope: list[str], shape: 
     rows = network.shaped(element.offset, child, element.weights(source), (sum(sizes) + 1, width))
     strengths = source.numbers(node.offset, " ".join(node.texts("strengths")))
     network.shaped(node.offset, child, strengths, [sum(sizes)])
-    effects, start = [], 0
-    for size in sizes:
-        order = strengths[start : start + size]
-        if sorted(order) != list(range(size)):
-            raise source.error(node.offset, f"the strengths of {quoted(child)} do not order a parent's states")
-        effects.append(rows[start + np.argsort(order)])
-        start += size
+    # Each parent's rows come in the order of its strengths, and are put in that of its states.
+    parent_of, starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes])
+    order = np.lexsort((strengths, parent_of))
+    if (strengths[order] != np.arange(len(order)) - starts[parent_of]).any():
+        raise source.error(node.offset, f"the strengths of {quoted(child)} do not order a parent's states")
     with source.at(node.offset):
-        return NoisyMax(scope, effects, rows[-1], descending=True)
+        check_probabilities(rows)
+        checked_scope(scope)
+    levels = rows[order, ::-1]
+    effects = tuple(levels[start:end] for start, end in pairwise(starts.tolist()))
+    return noisy_factor(scope, Causes(effects, rows[-1, ::-1], is_descending=True))
 
 
 _TABLES = {"cpt": _cpt, "deterministic": _deterministic}
