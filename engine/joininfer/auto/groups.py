@@ -24,6 +24,7 @@ GLANCE, MIN_COST = 1e6, 1e7  # after a search this short, the whole must cost th
 RIVAL_COST = 3e9  # groups that look like costing this much let a model counter try the whole
 # The whole must also cost this many times its first search, and this many times the core.
 MIN_RATIO, MIN_GAIN = 50, 4
+GLANCE_GAIN = 30  # the most that so short a search is likely to save
 # Leaves share a group while it costs no more than this many times what the first would alone.
 GROWTH = 3
 FIRST_BATCH = 8
@@ -77,10 +78,8 @@ def _is_worth_trying(planning: Planning, question: Question, whole: TreeSearch) 
     least = max(MIN_COST, MIN_RATIO * whole.first_effort)
     if question.levers.groups is False or question.depth or whole.best.cost < least:
         return False
-    # Nothing is barren unless some variable is in a single factor.
-    if 1 not in question.problem.degrees():
-        return False
-    planning.improve(question, whole, GLANCE)
+    if whole.best.cost < GLANCE_GAIN * least:
+        planning.improve(question, whole, GLANCE)
     return whole.best.cost > least
 
 
