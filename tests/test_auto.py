@@ -13,9 +13,9 @@ from joininfer import Factor, Model
 from joininfer.auto.circuits import Trace
 from joininfer.auto.engine import AutoEngine
 from joininfer.auto.groups import Groups
-from joininfer.auto.joins import Attempt, Joins
+from joininfer.auto.joins import Joins
 from joininfer.auto.planning import UNFORCED, Levers
-from joininfer.auto.plans import Cases, Contraction
+from joininfer.auto.plans import Attempt, Cases, Contraction
 from joininfer.auto.symmetry import Symmetrised
 from joininfer.budget import Meter, checked_budget
 from joininfer.query import checked_query

@@ -3,20 +3,22 @@
 from typing import TYPE_CHECKING
 
 from joininfer.errors import ImpossibleEvidenceError, InputError, JoinInferError, LimitError
+from joininfer.explanation import Explanation
 from joininfer.factors import Factor, SparseFactor
 from joininfer.formats import load, save
 from joininfer.formats.text import read_text
 from joininfer.limits import parse_bytes
 from joininfer.model import Model
 from joininfer.noisy import NoisyMax, NoisyOr
+from joininfer.queries import most_probable, sample, solve
 from joininfer.result import Result
-from joininfer.solver import STRATEGIES, Solver, solve
+from joininfer.solver import STRATEGIES, Solver
 
 __version__ = "0.1.0"
 __all__ = [
-    "STRATEGIES", "Factor", "ImpossibleEvidenceError", "InputError", "JoinInferError", "LimitError", "Measures",
-    "Model", "NoisyMax", "NoisyOr", "Result", "Solver", "SparseFactor", "from_pgmpy", "from_pyagrum", "load",
-    "load_evidence", "measure", "parse_bytes", "read_text", "save", "solve",
+    "STRATEGIES", "Explanation", "Factor", "ImpossibleEvidenceError", "InputError", "JoinInferError", "LimitError",
+    "Measures", "Model", "NoisyMax", "NoisyOr", "Result", "Solver", "SparseFactor", "from_pgmpy", "from_pyagrum",
+    "load", "load_evidence", "measure", "most_probable", "parse_bytes", "read_text", "sample", "save", "solve",
 ]  # fmt: skip
 
 # Imported on first use: start-up is most of the time of a small solve.

@@ -3,10 +3,11 @@
 import contextlib
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from joininfer import _native
+from joininfer.assignments import States
 from joininfer.errors import InputError, LimitError, quoted
 from joininfer.limits import DEFAULT_WORK_LIMIT, default_memory_limit, format_bytes, parse_bytes
 
@@ -74,6 +75,7 @@ class Meter:
     def __init__(self, progress: Progress | None) -> None:
         self._progress = progress
         self._stage, self._start, self._size = "planning", 0.0, math.nan
+        self._done: float | None = None
         self._context: _native.Context | None = None
 
     @contextlib.contextmanager
@@ -94,8 +96,18 @@ class Meter:
 
     def begin(self, stage: str, size: float = math.nan) -> None:
         self._stage, self._start, self._size = stage, self._context.spent if self._context else 0, size
+        self._done = None
+
+    def counted(self, stage: str, count: int, batches: Iterable[States]) -> Iterator[States]:
+        """A stage whose progress is the part of `count` samples that has passed."""
+        self.begin(stage)
+        done = 0
+        for batch in batches:
+            yield batch
+            done += batch.shape[1]
+            self._done = done / count
 
     def _report(self) -> None:
         if self._progress and self._context:
-            done = min((self._context.spent - self._start) / self._size, 1.0) if self._size > 0 else None
+            done = min((self._context.spent - self._start) / self._size, 1.0) if self._size > 0 else self._done
             self._progress(self._stage, done)

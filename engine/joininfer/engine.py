@@ -1,9 +1,10 @@
 """What the library asks of a strategy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from joininfer.assignments import Ranking, States
 from joininfer.factors import Floats, Ints
 from joininfer.query import Query
 
@@ -22,6 +23,12 @@ class Posterior:
 
 class Engine(Protocol):
     def infer(self, query: Query) -> Posterior: ...
+
+    def best(self, query: Query, top: int) -> Ranking:
+        """Of the wanted variables, with the others summed."""
+
+    def samples(self, query: Query, count: int, seed: int | None) -> Iterator[States]:
+        """In batches. Impossible evidence is raised before the first."""
 
     def probabilities(self, query: Query, entries: Sequence[tuple[tuple[int, ...], Ints]]) -> list[Floats]:
         """For each scope, the posterior of each row of states. The rows must cover all that have weight."""

@@ -42,6 +42,13 @@ class FactorGraph(NamedTuple):
         entries = sum(math.prod(table.shape) for table in self.noisy.values())
         check_dense(entries, 0, "the full tables of the noisy-MAX factors")
 
+    def expanded(self, most: int) -> "FactorGraph":
+        """With each noisy-MAX of at most so many entries as a full table."""
+        small = {f: causes for f, causes in self.noisy.items() if math.prod(max(n, 2) for n in causes.shape) <= most}
+        check_dense(sum(math.prod(causes.shape) for causes in small.values()), 0, "the tables of the noisy-MAX factors")
+        tables = [small[f].dense() if f in small else table for f, table in enumerate(self.tables)]
+        return self._replace(tables=tables, noisy={f: causes for f, causes in self.noisy.items() if f not in small})
+
     def plain_tables(self) -> list[PlainTable]:
         """With each noisy-MAX as a full table."""
         if not self.noisy:

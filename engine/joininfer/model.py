@@ -101,11 +101,11 @@ class Model:
             yield name
             yield from states
 
-    def _observed(self, evidence: Evidence) -> dict[str, int]:
+    def _observed(self, evidence: Evidence, what: str = "evidence") -> dict[str, int]:
         """The index of each observed state. A missing value is no observation."""
-        items = labelled_items(evidence, "evidence")
+        items = labelled_items(evidence, what)
         if items is None:
-            raise InputError(f"evidence must be a mapping or a pandas row, not {type(evidence).__name__}")
+            raise InputError(f"{what} must be a mapping or a pandas row, not {type(evidence).__name__}")
         observed = {}
         for name, value in items:
             # DataFrame.itertuples adds this field.

@@ -1,12 +1,12 @@
 """Evidence, likelihoods and the wanted variables, checked against a model."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from joininfer.errors import InputError, quoted
+from joininfer.errors import ImpossibleEvidenceError, InputError, quoted
 from joininfer.factors import Floats, checked_weights, labelled_axes
 from joininfer.graph import FactorGraph
 from joininfer.labels import labelled_items, weights_by_state
@@ -18,15 +18,28 @@ Likelihoods = Labelled
 
 @dataclass(frozen=True)
 class Query:
-    """By the variables' positions in the model. `wanted` is None for all marginals, and empty for Z alone."""
+    """By the variables' positions in the model. `wanted` is None for all marginals, and empty for Z alone.
+
+    The `intervened` variables are among the observed ones, in a model where they have no parents.
+    """
 
     observed: dict[int, int]
     likelihoods: dict[int, Floats]
     wanted: tuple[int, ...] | None = None
+    intervened: frozenset[int] = frozenset()
 
     @property
     def has_marginals(self) -> bool:
         return self.wanted != ()
+
+    def for_z(self) -> "Query":
+        return replace(self, wanted=())
+
+    def impossible(self) -> ImpossibleEvidenceError:
+        is_given = self.observed or self.likelihoods
+        return ImpossibleEvidenceError(
+            "the evidence has probability zero" if is_given else "no assignment has any weight"
+        )
 
     def log_weights(self, graph: FactorGraph) -> Floats:
         """One per state."""
@@ -55,6 +68,16 @@ def checked_query(
     )
 
 
+def checked_count(number: Any, what: str, least: int) -> int:
+    if isinstance(number, bool) or not hasattr(number, "__index__") or number < least:
+        raise InputError(f"{what} must be a whole number from {least} up, not {quoted(number)}")
+    return int(number)
+
+
+def is_frame(evidence: object) -> bool:
+    return hasattr(evidence, "iloc") and len(labelled_axes(evidence)) == 2
+
+
 def _wanted(graph: FactorGraph, variables: Iterable[str]) -> tuple[int, ...]:
     if isinstance(variables, str | bytes) or not isinstance(variables, Iterable):
         raise InputError(f"variables must be a list of names, not {quoted(variables)}")
@@ -65,8 +88,8 @@ def _by_variable(likelihoods: Likelihoods | None) -> list[tuple[Any, Any]]:
     if likelihoods is None:
         return []
     # A frame has a column for each variable, as the mapping that it would be made from has.
-    is_frame = len(labelled_axes(likelihoods)) == 2 and hasattr(likelihoods, "items")
-    items = list(likelihoods.items()) if is_frame else labelled_items(likelihoods, "likelihoods")
+    has_columns = len(labelled_axes(likelihoods)) == 2 and hasattr(likelihoods, "items")
+    items = list(likelihoods.items()) if has_columns else labelled_items(likelihoods, "likelihoods")
     if items is None:
         raise InputError(f"likelihoods must be a mapping from variable names, not {type(likelihoods).__name__}")
     return items

@@ -103,4 +103,5 @@ class Result:
         return f"Result for {len(self.marginals)} variables, log10 Z = {round(self.log10_z, 12) + 0:.6g}"
 
     def _note(self, name: str) -> str:
-        return " (observed)" if self._model._graph.position(name) in self._query.observed else ""
+        v = self._model._graph.position(name)
+        return " (set)" if v in self._query.intervened else " (observed)" if v in self._query.observed else ""

@@ -28,8 +28,8 @@ MAX_PRIORITY = 1e5
 
 
 class Trace:
-    def __init__(self, circuit: _native.Circuit, has_marginals: bool) -> None:
-        self._circuit, self._has_marginals = circuit, has_marginals
+    def __init__(self, circuit: _native.Circuit, question: Question) -> None:
+        self._circuit, self._sizes, self._has_marginals = circuit, question.problem.sizes, question.wanted.any()
         # The circuit itself is already held, and a run adds less than it again.
         self.cost, self.work, self.memory = BYTE_COST * circuit.bytes, circuit.bytes / 4, circuit.bytes
 
@@ -37,12 +37,17 @@ class Trace:
         marginals = np.zeros(len(log_weights))
         return self._circuit.run(context, log_weights, marginals if self._has_marginals else None), marginals
 
+    def descend(
+        self, context: _native.Context, budget: Budget, log_weights: Floats, maximises: bool
+    ) -> _native.Descent:
+        return self._circuit.descend(context, self._sizes, log_weights, maximises)
+
 
 def plan_circuit(planning: Planning, question: Question, search: TreeSearch) -> Plan | None:
     if not (question.levers.circuit or _is_suitable(question, search)):
         return None
     circuit = _race(planning, question, search)
-    return Trace(circuit, bool(question.wanted.any())) if circuit else None
+    return Trace(circuit, question) if circuit else None
 
 
 def _is_suitable(question: Question, search: TreeSearch) -> bool:

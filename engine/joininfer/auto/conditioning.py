@@ -52,15 +52,15 @@ def _branches(planning: Planning, question: Question, search: TreeSearch) -> Bra
             allowed = np.ones(problem.states, bool)
             allowed[starts[v] : starts[v] + sizes[v]] = np.arange(sizes[v]) == state
             if case := planning.simplify(question, allowed):
-                hint = _native.tree_from_order(planning.context, case.problem, _inherited(order, starts, case))
-                branches.append((case, planning.search(case.problem, hint)))
+                branches.append((case, inherited_search(planning, order, starts, case)))
         if (cost := sum(found.best.cost + found.effort for _, found in branches)) < best_cost:
             best, best_cost = branches, cost
     return best
 
 
-def _inherited(order: Ints, starts: Ints, case: Reduction) -> list[int]:
-    """The parent's order, for the variables of a case. Merged variables go where the last of them did."""
+def inherited_search(planning: Planning, order: Ints, starts: Ints, case: Reduction) -> TreeSearch:
+    """It starts from the parent's order, for the variables of a case. Merged ones go where the last did."""
     states = np.maximum.reduceat(case.states, starts)[order]
     variables = np.repeat(np.arange(case.problem.variables), case.problem.sizes)[states[states >= 0]]
-    return list(dict.fromkeys(variables[::-1].tolist()))[::-1]
+    kept = list(dict.fromkeys(variables[::-1].tolist()))[::-1]
+    return planning.search(case.problem, _native.tree_from_order(planning.context, case.problem, kept))

@@ -1,13 +1,18 @@
 """Answers queries with `auto`."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from joininfer import _native
+from joininfer.assignments import Ranking, States, batches
+from joininfer.auto.optima import Run, best
 from joininfer.auto.planner import PLANNERS
-from joininfer.auto.planning import SLACK, UNFORCED, Levers, Planning
+from joininfer.auto.planning import DRAWS, SLACK, SUMS, UNFORCED, Levers, Planning, Task
 from joininfer.auto.plans import Answer, Mask, Plan
+from joininfer.auto.search import HEADROOM
 from joininfer.auto.source import Source
 from joininfer.budget import Budget, Meter
 from joininfer.engine import Posterior
@@ -22,6 +27,9 @@ SHARED_WORK_LIMIT = 1e9
 # Rows this close to 1 are meant as distributions.
 COARSE_ROUNDING = 0.02
 MAX_EXAMINED = 10_000
+MAX_SHARED_PLANS = 8
+# An MPE takes a noisy-MAX of up to this many entries as a full table. A larger one's chain has to be summed first.
+MAX_EXPANDED = 2**14
 
 
 class AutoEngine:
@@ -30,17 +38,42 @@ class AutoEngine:
     ) -> None:
         self._graph, self._budget, self._meter, self._levers = graph, budget, meter, levers
         self._source, self._is_reused = Source(graph), is_reused
-        # By whether it gives marginals.
-        self._shared: dict[bool, Plan | None] = {}
+        self._shared: dict[tuple[Task, bytes], Plan | None] = {}
 
-    def plan(self, query: Query) -> Plan:
+    def plan(self, query: Query, task: Task = SUMS) -> Plan:
         with self._meter.running(self._budget) as context:
-            return self._plan(context, query, query.log_weights(self._graph))
+            return self._plan(context, query, query.log_weights(self._graph), task)
 
     def infer(self, query: Query) -> Posterior:
         weights = query.log_weights(self._graph)
         with self._meter.running(self._budget) as context:
-            return Posterior(*self._run(context, self._plan(context, query, weights), weights, query.has_marginals))
+            plan = self._plan(context, query, weights, SUMS)
+            return Posterior(*self._run(context, plan, weights, query.has_marginals))
+
+    def best(self, query: Query, top: int) -> Ranking:
+        weights = query.log_weights(self._graph)
+        with self._meter.running(self._budget) as context:
+            plan = self._plan(context, query, weights, Task("max", top))
+            if not self._budget.allows(plan.memory, plan.work):
+                raise self._refusal(plan, query.wanted is not None, query.wanted is not None)
+            self._meter.begin("solving", plan.work)
+            ranking = best(plan, Run(context, self._budget, top), np.array(self._graph.sizes, int), weights)
+        return ranking._replace(work=plan.work)
+
+    def samples(self, query: Query, count: int, seed: int | None) -> Iterator[States]:
+        from joininfer.auto import samples
+
+        weights, budget, sizes = query.log_weights(self._graph), self._budget, np.array(self._graph.sizes, int)
+        with self._meter.running(budget) as context:
+            plan = self._plan(context, query, weights, DRAWS)
+            if not budget.allows(plan.memory, plan.work):
+                raise self._refusal(plan, False)
+            self._meter.begin("solving", plan.work)
+            spare = HEADROOM * budget.memory - plan.memory
+            sampler = samples.sampler(plan, samples.Run(context, budget, spare), sizes, weights)
+            if sampler.log_z == -math.inf:
+                raise query.impossible()
+            yield from self._meter.counted("sampling", count, batches(sampler, len(sizes), count, seed))
 
     def probabilities(self, query: Query, entries: Sequence[tuple[Scope, Ints]]) -> list[Floats]:
         """Each scope gets a new variable whose states are its rows. That variable's marginal is the answer."""
@@ -54,7 +87,8 @@ class AutoEngine:
         weights, wanted = query.log_weights(graph), _states_of(graph, range(count, len(graph.sizes)))
         try:
             with self._meter.running(self._budget) as context:
-                plan = Source(graph).plan(Planning(context, self._budget, PLANNERS), weights, wanted, self._levers)
+                planning = Planning(context, self._budget, PLANNERS)
+                plan = Source(graph).plan(planning, weights, wanted, SUMS, self._levers)
                 marginals = self._run(context, plan, weights, True)[1]
         except LimitError:
             if len(entries) == 1:
@@ -64,18 +98,28 @@ class AutoEngine:
             return self.probabilities(query, entries[:half]) + self.probabilities(query, entries[half:])
         return np.split(marginals, graph.offsets[1:])[count:-1]
 
-    def _plan(self, context: _native.Context, query: Query, weights: Floats) -> Plan:
-        budget, has_marginals = self._budget, query.has_marginals
+    def _plan(self, context: _native.Context, query: Query, weights: Floats, task: Task) -> Plan:
+        budget, graph = self._budget, self._graph
+        source = self._source_for_maxima if task.kind == "max" and query.wanted is None else self._source
+        wanted = np.ones(len(weights), bool) if query.wanted is None else _states_of(graph, query.wanted)
         self._meter.begin("planning")
-        if self._is_reused and has_marginals not in self._shared:
-            modest = Budget(budget.threads, budget.memory, min(budget.work, SHARED_WORK_LIMIT))
-            planning, wanted = Planning(context, modest, PLANNERS), np.full(len(weights), has_marginals)
-            plan = self._source.plan(planning, np.zeros(len(weights)), wanted, self._levers.for_any_weights())
-            self._shared[has_marginals] = plan if plan.cost <= MAX_SHARED_COST and planning.fits(plan) else None
-        if shared := self._shared.get(has_marginals):
-            return shared
-        wanted = np.ones(len(weights), bool) if query.wanted is None else _states_of(self._graph, query.wanted)
-        return self._source.plan(Planning(context, budget, PLANNERS), weights, wanted, self._levers)
+        # Samples have a plan of their own, so that a seed gives the same ones from a function and from a Solver.
+        if self._is_reused and task != DRAWS:
+            # All marginals cost no more than some, once nothing is pruned.
+            common = np.full(len(weights), query.has_marginals) if task == SUMS else wanted
+            key = task._replace(top=1), common.tobytes()
+            if key not in self._shared and len(self._shared) < MAX_SHARED_PLANS:
+                modest = Budget(budget.threads, budget.memory, min(budget.work, SHARED_WORK_LIMIT))
+                planning = Planning(context, modest, PLANNERS)
+                plan = source.plan(planning, np.zeros(len(weights)), common, task, self._levers.for_any_weights())
+                self._shared[key] = plan if plan.cost <= MAX_SHARED_COST and planning.fits(plan) else None
+            if shared := self._shared.get(key):
+                return shared
+        return source.plan(Planning(context, budget, PLANNERS), weights, wanted, task, self._levers)
+
+    @cached_property
+    def _source_for_maxima(self) -> Source:
+        return Source(self._graph.expanded(MAX_EXPANDED), recognises=False)
 
     def _run(self, context: _native.Context, plan: Plan, weights: Floats, has_marginals: bool) -> Answer:
         if not self._budget.allows(plan.memory, plan.work):
@@ -84,11 +128,11 @@ class AutoEngine:
         self._meter.begin("solving", plan.work * (2 / 3 if has_marginals else 1))
         return plan.run(context, self._budget, weights)
 
-    def _refusal(self, plan: Plan, has_marginals: bool) -> LimitError:
-        remedies = ["asking for fewer variables (--variable)"] if has_marginals else []
+    def _refusal(self, plan: Plan, has_variables: bool, has_sums: bool = True) -> LimitError:
+        remedies = ["asking for fewer variables (--variable)"] if has_variables else []
         tables = [table for table in self._graph.tables[:MAX_EXAMINED] if isinstance(table, np.ndarray) and table.ndim]
         sums = (table.sum(-1) for table in tables)
-        if sum(np.ptp(rows) for rows in sums if abs(rows - 1).max() <= COARSE_ROUNDING) > SLACK:
+        if has_sums and sum(np.ptp(rows) for rows in sums if abs(rows - 1).max() <= COARSE_ROUNDING) > SLACK:
             remedies.append("rescaling the rows that are off by rounding (--normalize), so that tables can be skipped")
         return self._budget.too_wide(plan.memory, plan.work, remedies)
 

@@ -2,22 +2,21 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from itertools import accumulate
 
 import numpy as np
 
 from joininfer import _native
 from joininfer.auto.planning import Question
-from joininfer.auto.plans import NO_WEIGHT, Answer, Plan
+from joininfer.auto.plans import NO_WEIGHT, Answer
 from joininfer.budget import Budget
 from joininfer.decomposition import Bag, decompose
 from joininfer.errors import LimitError
 from joininfer.factors import Floats
 from joininfer.graph import Scope
 from joininfer.junction.costs import BAG_COST, NODE_COST, BagPlan, dense_plan, join_plans
-from joininfer.junction.factors import FactorTables
-from joininfer.junction.passes import down_pass, up_pass, variable_marginals
+from joininfer.junction.factors import FactorTables, Table
+from joininfer.junction.passes import descent, down_pass, in_range, up_pass, variable_marginals
 
 # With more variables than this, one search over all of them repeats too much.
 MAX_SINGLE_BAG = 64
@@ -36,44 +35,33 @@ class Joins:
         self.work = self.cost / NODE_COST
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        try:
-            return self._passes(_native.Kernels(context, self._problem.sizes, False, True, budget.work), log_weights)
-        except _native.OutOfRange:
-            pass
-        return self._passes(_native.Kernels(context, self._problem.sizes, True, True, budget.work), log_weights)
+        def passes(kernels: _native.Kernels) -> Answer:
+            products, messages, log_z = self._up_pass(kernels, log_weights)
+            if log_z == -math.inf:
+                return NO_WEIGHT
+            if not self._has_marginals:
+                return log_z, np.zeros(len(log_weights))
+            down_pass(kernels, self._bags, products, messages)
+            return log_z, variable_marginals(kernels, self._bags, products, self._problem.sizes)
 
-    def _passes(self, kernels: _native.Kernels, log_weights: Floats) -> Answer:
+        return in_range(context, self._problem.sizes, True, budget.work, passes)
+
+    def descend(
+        self, context: _native.Context, budget: Budget, log_weights: Floats, maximises: bool
+    ) -> _native.Descent:
+        def passes(kernels: _native.Kernels) -> _native.Descent:
+            products, _, log_z = self._up_pass(kernels, log_weights)
+            return descent(context, kernels, self._problem.variables, self._bags, products, log_z, maximises)
+
+        return in_range(context, self._problem.sizes, True, budget.work, passes)
+
+    def _up_pass(self, kernels: _native.Kernels, log_weights: Floats) -> tuple[list[Table], list[Table], float]:
         sizes = self._problem.sizes
         count = len(self._scopes) - len(sizes)
         factors = FactorTables(kernels, len(sizes), self._scopes, [self._problem.factor(f) for f in range(count)])
         for v, end in enumerate(accumulate(sizes)):
             factors.set_logs(count + v, log_weights[end - sizes[v] : end])
-        products, messages, log_z = up_pass(factors, self._bags, self._strategies)
-        if log_z == -math.inf:
-            return NO_WEIGHT
-        if not self._has_marginals:
-            return log_z, np.zeros(len(log_weights))
-        down_pass(kernels, self._bags, products, messages)
-        return log_z, variable_marginals(kernels, self._bags, products, sizes)
-
-
-class Attempt:
-    """Joins that stop once they have taken `patience`, as long as the best other plan would, and give way to it."""
-
-    def __init__(self, joins: Joins, patience: float, fallback: Callable[[_native.Context], Plan]) -> None:
-        self._joins, self._patience, self._fallback = joins, patience, fallback
-        self.cost, self.work, self.memory = joins.cost, joins.work, joins.memory
-        self._other: Plan | None = None  # kept, so that further runs do not fail first
-
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        if self._other is None:
-            patient = Budget(budget.threads, budget.memory, min(self._patience / NODE_COST, budget.work))
-            with contextlib.suppress(_native.TooManySteps, _native.OverLimit):
-                return self._joins.run(context, patient, log_weights)
-        other = self._other = self._other or self._fallback(context)
-        if not budget.allows(other.memory, other.work):
-            raise budget.too_wide(other.memory, other.work, [])
-        return other.run(context, budget, log_weights)
+        return up_pass(factors, self._bags, self._strategies)
 
 
 def cheapest_joins(context: _native.Context, question: Question, to_beat: float) -> Joins | None:

@@ -7,16 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from joininfer import _native
+from joininfer.auto.bounds import plan_bounded
 from joininfer.auto.circuits import plan_circuit
 from joininfer.auto.conditioning import plan_cases
 from joininfer.auto.groups import plan_groups
-from joininfer.auto.planning import Planner, Planning, Question
-from joininfer.auto.plans import Components, Contraction, Plan, Reduced
+from joininfer.auto.planning import DRAWS, Planner, Planning, Question
+from joininfer.auto.plans import Attempt, Components, Contraction, Plan, Pruned, Reduced
 from joininfer.auto.search import EFFORT_SHARE, TreeSearch, fitted
 from joininfer.auto.symmetry import plan_counts
 
 # In predicted nanoseconds.
 SURE_JOIN = 1e8  # a join this cheap leaves nothing worth searching for
+MIN_PRUNED_COST = 1e7
 JOIN_VARIABLE_COST, JOIN_ROW_COST = 50e3, 60
 # A tree's first cost falls several times over as it is searched, and a join's does not.
 JOIN_MARGIN = 8
@@ -39,17 +41,38 @@ def start(planning: Planning, question: Question) -> Start | None:
     if reduction is None:
         return None
     question = question.reduced(reduction)
-    if question.levers.prune and np.count_nonzero(question.wanted) < len(question.wanted):
-        # Only what is exactly barren goes here. Groups use the slack, if the rest is dear.
-        ancestry = _native.Ancestry(planning.context, question.problem, question.log_weights, question.wanted, 0)
-        if ancestry.barren:
-            problem, states, log_rest = ancestry.part(planning.context, ancestry.leaves)
-            return Start(
-                question.part(problem, states),
-                planning.search(problem),
-                lambda plan: Reduced(reduction, Components([(plan, states)], log_rest)),
-            )
+    # Only what is exactly barren goes here. The planners use the slack, if the rest is dear.
+    if rest := _pruned(planning, question, 0):
+        return rest._replace(restore=lambda plan: Reduced(reduction, rest.restore(plan)))
     return Start(question, planning.search(question.problem), lambda plan: Reduced(reduction, plan))
+
+
+def _pruned(planning: Planning, question: Question, slack: float) -> Start | None:
+    """Without the barren variables. Only a summed variable can be one, so an MPE has none."""
+    if not question.levers.prune or np.count_nonzero(question.wanted) == len(question.wanted):
+        return None
+    ancestry = _native.Ancestry(planning.context, question.problem, question.log_weights, question.wanted, slack)
+    if not ancestry.barren:
+        return None
+    problem, states, log_rest = ancestry.part(planning.context, ancestry.leaves)
+    rest = question.part(problem, states)._replace(slack=question.slack - slack)
+    return Start(rest, planning.search(problem), lambda plan: Pruned(ancestry, plan, states, log_rest))
+
+
+def plan_pruned(planning: Planning, question: Question, search: TreeSearch) -> Plan | None:
+    """Drops what is barren but for rounding, where the whole is dear."""
+    if not question.slack or question.depth or search.best.cost < MIN_PRUNED_COST:
+        return None
+    rest = _pruned(planning, question, question.slack)
+    return rest.plan(planning) if rest else None
+
+
+def plan_mixed(planning: Planning, question: Question, _: TreeSearch) -> Plan:
+    """Marginal MAP, in which the sums must come first. That makes the first tree no guide to the cost."""
+    problem = question.problem.for_marginal_map(planning.context, question.wanted)
+    search = planning.search(problem)
+    pruned = plan_pruned(planning, question, search)
+    return pruned or plan_contraction(planning, question._replace(problem=problem), search)
 
 
 def plan_components(planning: Planning, question: Question, search: TreeSearch) -> Plan | None:
@@ -75,7 +98,8 @@ def plan_joins(planning: Planning, question: Question, search: TreeSearch) -> Pl
         forced or (least < to_beat and JOIN_ROW_COST * search.best.widest_rows(problem) < to_beat)
     ):
         return None
-    from joininfer.auto.joins import Attempt, cheapest_joins
+    from joininfer.auto.joins import cheapest_joins
+    from joininfer.junction.costs import NODE_COST
 
     planning.effort += least
     joins = cheapest_joins(planning.context, question, math.inf if forced else to_beat)
@@ -89,7 +113,7 @@ def plan_joins(planning: Planning, question: Question, search: TreeSearch) -> Pl
         afresh = Planning(context, budget, PLANNERS)
         return afresh.choose(without._replace(deadline=afresh.deadline()), afresh.search(problem))
 
-    attempt = Attempt(joins, search.best.cost, fallback)
+    attempt = Attempt(joins, search.best.cost / NODE_COST, fallback)
     if joins.cost < SURE_JOIN:
         return attempt
     rival = planning.choose(question._replace(to_beat=joins.cost), search, after=plan_joins)
@@ -99,16 +123,16 @@ def plan_joins(planning: Planning, question: Question, search: TreeSearch) -> Pl
 def plan_contraction(planning: Planning, question: Question, search: TreeSearch) -> Plan:
     planning.improve(question, search, EFFORT_SHARE * question.to_beat)
     passes = question.passes
-    tree = fitted(planning.context, search, planning.budget.memory, planning.budget.work / passes)
+    # Samples keep the tables of every case, so cases that only save fresh memory are no gain to them.
+    for_speed = question.task != DRAWS
+    tree = fitted(planning.context, search, planning.budget.memory, planning.budget.work / passes, for_speed)
     return Contraction(question.problem, tree, passes)
 
 
-PLANNERS: tuple[Planner, ...] = (
-    plan_components,
-    plan_groups,
-    plan_counts,
-    plan_circuit,
-    plan_joins,
-    plan_cases,
-    plan_contraction,
-)
+# For each kind of question, the planners that are valid for it.
+PLANNERS: dict[str, tuple[Planner, ...]] = {
+    "sum": (plan_components, plan_groups, plan_counts, plan_circuit, plan_joins, plan_cases, plan_contraction),
+    "draw": (plan_pruned, plan_components, plan_circuit, plan_joins, plan_cases, plan_contraction),
+    "max": (plan_components, plan_bounded, plan_circuit, plan_joins, plan_cases, plan_contraction),
+    "mixed": (plan_mixed,),
+}

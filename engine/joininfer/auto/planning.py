@@ -2,8 +2,8 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -37,21 +37,33 @@ class Levers(NamedTuple):
     symmetry: bool | None = None
     circuit: bool | None = None
     gates: bool | None = None
+    bounds: bool | None = None
 
     def for_any_weights(self) -> "Levers":
         """Without the levers that hold only for the weights that they were planned with."""
-        return self._replace(prune=False, groups=False, symmetry=False)
+        return self._replace(prune=False, groups=False, symmetry=False, bounds=False)
 
 
 UNFORCED = Levers()
 
 
+class Task(NamedTuple):
+    """Sums with marginals on the way down, sums with draws, or maxima with the `top` best assignments."""
+
+    kind: Literal["sum", "draw", "max"]
+    top: int = 1
+
+
+SUMS, DRAWS = Task("sum"), Task("draw")
+
+
 class Question(NamedTuple):
-    """`wanted` marks the states whose marginals are needed; with none, only Z is."""
+    """`wanted` marks the states whose marginals are needed, or whose variables are maximised. The rest are summed."""
 
     problem: _native.Problem
     log_weights: Floats
     wanted: Mask
+    task: Task
     levers: Levers
     deadline: float  # the planning's effort at which a search stops if its tree is still over the work limit
     slack: float = SLACK
@@ -59,9 +71,14 @@ class Question(NamedTuple):
     to_beat: float = math.inf  # the cost of a plan already in hand
 
     @property
+    def kind(self) -> str:
+        """That of the task, or "mixed" for maxima that come after sums."""
+        return "mixed" if self.task.kind == "max" and not self.wanted.all() else self.task.kind
+
+    @property
     def passes(self) -> float:
         """The part of a tree's work that is needed: the pass down is two thirds of it."""
-        return 1 if np.count_nonzero(self.wanted) else 1 / 3
+        return 1 if self.task == SUMS and np.count_nonzero(self.wanted) else 1 / 3
 
     def part(self, problem: _native.Problem, states: Ints) -> "Question":
         return self._replace(problem=problem, log_weights=self.log_weights[states], wanted=self.wanted[states])
@@ -77,7 +94,7 @@ Planner = Callable[["Planning", Question, TreeSearch], Plan | None]
 
 
 class Planning:
-    def __init__(self, context: _native.Context, budget: Budget, planners: Sequence[Planner]) -> None:
+    def __init__(self, context: _native.Context, budget: Budget, planners: Mapping[str, Sequence[Planner]]) -> None:
         self.context, self.budget, self._planners = context, budget, planners
         self.effort = 0.0
 
@@ -88,14 +105,15 @@ class Planning:
 
     def choose(self, question: Question, search: TreeSearch, after: Planner | None = None) -> Plan:
         """The plan of the first planner that has one."""
+        *planners, last = self._planners[question.kind]
         if search.best.cost < TRIVIAL * search.first_effort and question.levers == UNFORCED:
-            after = self._planners[-2]
-        for planner in self._planners[self._planners.index(after) + 1 if after else 0 : -1]:
+            planners = []
+        for planner in planners[planners.index(after) + 1 if after in planners else 0 :]:
             # Copies of the problem can pass the memory limit where one tree would not.
             with contextlib.suppress(_native.OverLimit):
                 if plan := planner(self, question, search):
                     return plan
-        plan = self._planners[-1](self, question, search)
+        plan = last(self, question, search)
         assert plan, "the last planner always has a plan"
         return plan
 

@@ -1,9 +1,13 @@
-"""Plans are values. Each knows its cost, and maps log weights on states to log Z and marginals."""
+"""Plans are values, each with its cost. `run` maps log weights on states to log Z and marginals.
 
+The other tasks go over the same plans, in optima.py and samples.py.
+"""
+
+import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +25,7 @@ CERTAIN_OR_NOT = np.array([1.0, 0.0])
 THREAD_COST = 2e7
 
 Case = TypeVar("Case")
+Found = TypeVar("Found")
 
 
 class Plan(Protocol):
@@ -37,6 +42,14 @@ class Plan(Protocol):
         """Predicted bytes."""
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer: ...
+
+
+@runtime_checkable
+class Descends(Protocol):
+    def descend(
+        self, context: _native.Context, budget: Budget, log_weights: Floats, maximises: bool
+    ) -> _native.Descent:
+        """The pass up, of maxima or of sums, and the way down from it."""
 
 
 class Reduction(NamedTuple):
@@ -77,51 +90,76 @@ class Reduced:
 class Contraction:
     """A contraction tree, run once for each case of the variables that it conditions on.
 
-    With `passes` below one, it goes up for Z and not back down.
+    With `passes` below one, no marginals come back down.
     """
 
     def __init__(self, problem: _native.Problem, tree: _native.Tree, passes: float) -> None:
         self._problem, self._tree, self._has_marginals = problem, tree, passes == 1
-        self._program: _native.Program | None = None
+        self._compiled: _native.Program | None = None
         self.cost, self.work, self.memory = tree.cost, tree.work * passes, tree.memory
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        program = self._program = self._program or _native.Program(context, self._problem, self._tree)
-        idle: list[_native.Arena] = []
+        def run_case(arena: _native.Arena, case: tuple[int, ...]) -> Answer:
+            program, marginals = self._program(context), np.zeros(len(log_weights))
+            out = marginals if self._has_marginals else None
+            try:
+                return program.run(context, arena, log_weights, case, False, out), marginals
+            except _native.OutOfRange:
+                return program.run(context, arena, log_weights, case, True, out), marginals
 
-        def run_case(case: Sequence[int]) -> Answer:
+        return mixture(self.each_case(context, budget, run_case))
+
+    def descend(
+        self, context: _native.Context, arena: _native.Arena, log_weights: Floats, case: Sequence[int], maximises: bool
+    ) -> _native.Descent:
+        """Only sums gain from plain numbers."""
+        if not maximises or self._problem.is_mixed:
+            with contextlib.suppress(_native.OutOfRange):
+                return self._program(context).descend(context, arena, log_weights, case, False, maximises)
+        return self._program(context).descend(context, arena, log_weights, case, True, maximises)
+
+    def arena(self, context: _native.Context) -> _native.Arena:
+        return _native.Arena(context, self._program(context))
+
+    def cases(self) -> Iterator[tuple[int, ...]]:
+        sizes = self._problem.sizes
+        return itertools.product(*(range(sizes[v]) for v in self._tree.conditioned))
+
+    def each_case(
+        self, context: _native.Context, budget: Budget, answer: Callable[[_native.Arena, tuple[int, ...]], Found]
+    ) -> Iterable[Found]:
+        idle = [self.arena(context)]
+        if self._tree.cases == 1:
+            return [answer(idle[0], (0,) * len(self._tree.conditioned))]
+
+        def in_arena(case: tuple[int, ...]) -> Found:
             try:
                 arena = idle.pop()
             except IndexError:
-                arena = _native.Arena(context, program)
-            marginals = np.zeros(len(log_weights))
-            out = marginals if self._has_marginals else None
-            try:
-                log_z = program.run(context, arena, log_weights, case, False, out)
-            except _native.OutOfRange:
-                log_z = program.run(context, arena, log_weights, case, True, out)
+                arena = self.arena(context)
+            found = answer(arena, case)
             idle.append(arena)
-            return log_z, marginals
+            return found
 
-        if not (conditioned := self._tree.conditioned):
-            return run_case(())
-        sizes = self._problem.sizes
-        cases = itertools.product(*(range(sizes[v]) for v in conditioned))
         # Each thread needs tables of its own, which pays only when it reuses them.
         threads = _threads(budget, self.memory, self._tree.cases // 4) if self.cost > THREAD_COST else 1
-        return mixture(_in_threads(context, threads, run_case, cases))
+        return _in_threads(context, threads, in_arena, self.cases())
+
+    def _program(self, context: _native.Context) -> _native.Program:
+        self._compiled = self._compiled or _native.Program(context, self._problem, self._tree)
+        return self._compiled
 
 
 class Components:
     """Independent parts, each with the places of its states in the whole, and what any other states sum to."""
 
     def __init__(self, parts: list[tuple[Plan, Ints]], log_rest: float = 0.0) -> None:
-        self._parts, self._log_rest = parts, log_rest
+        self.parts, self.log_rest = parts, log_rest
         self.cost, self.work, self.memory = totals([plan for plan, _ in parts])
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        total, marginals = self._log_rest, np.zeros(len(log_weights))
-        for plan, states in self._parts:
+        total, marginals = self.log_rest, np.zeros(len(log_weights))
+        for plan, states in self.parts:
             log_z, part = plan.run(context, budget, log_weights[states])
             if log_z == -math.inf:
                 return NO_WEIGHT
@@ -129,15 +167,44 @@ class Components:
         return total, marginals
 
 
+class Pruned(Components):
+    """The plan for what is left once barren variables are dropped."""
+
+    def __init__(self, ancestry: _native.Ancestry, plan: Plan, states: Ints, log_rest: float) -> None:
+        super().__init__([(plan, states)], log_rest)
+        self.ancestry = ancestry
+
+
 class Cases:
     """One plan for each possible state of a variable. With none, nothing has weight."""
 
     def __init__(self, cases: Sequence[Plan]) -> None:
-        self._cases = cases
+        self.cases = cases
         self.cost, self.work, self.memory = totals(cases)
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        return mixture(run_each(context, budget, self._cases, lambda _: log_weights))
+        return mixture(run_each(context, budget, self.cases, lambda _: log_weights))
+
+
+class Attempt:
+    """A plan that stops after `patience` steps, as long as the best other plan would take, and gives way to that."""
+
+    def __init__(self, first: Plan, patience: float, fallback: Callable[[_native.Context], Plan]) -> None:
+        self._first, self._patience, self._fallback = first, patience, fallback
+        self.cost, self.work, self.memory = first.cost, first.work, first.memory
+        self._other: Plan | None = None  # kept, so that further runs do not fail first
+
+    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+        return self.tried(context, budget, lambda plan, limits: plan.run(context, limits, log_weights))
+
+    def tried(self, context: _native.Context, budget: Budget, answer: Callable[[Plan, Budget], Found]) -> Found:
+        if self._other is None:
+            with contextlib.suppress(_native.TooManySteps, _native.OverLimit):
+                return answer(self._first, Budget(budget.threads, budget.memory, min(self._patience, budget.work)))
+        other = self._other = self._other or self._fallback(context)
+        if not budget.allows(other.memory, other.work):
+            raise budget.too_wide(other.memory, other.work, [])
+        return answer(other, budget)
 
 
 def run_each(
@@ -157,8 +224,8 @@ def _threads(budget: Budget, memory_each: float, most: float) -> int:
 
 
 def _in_threads(
-    context: _native.Context, threads: int, run: Callable[[Case], Answer], cases: Iterable[Case]
-) -> Iterator[Answer]:
+    context: _native.Context, threads: int, run: Callable[[Case], Found], cases: Iterable[Case]
+) -> Iterator[Found]:
     if threads < 2:
         yield from map(run, cases)
         return

@@ -68,13 +68,13 @@ class TreeSearch:
         return [tree] if tree else []
 
 
-def fitted(context: _native.Context, search: TreeSearch, memory: float, work: float) -> _native.Tree:
-    """Conditions on the variables of the largest tables: as far as the memory limit needs, and further
-    while reusing one small block of memory saves more than the repeated steps cost."""
+def fitted(context: _native.Context, search: TreeSearch, memory: float, work: float, for_speed: bool) -> _native.Tree:
+    """Conditions on the variables of the largest tables: as far as the memory limit needs, and `for_speed`
+    further, while reusing one small block of memory saves more than the repeated steps cost."""
     tree = search.best
     while tree.work <= work and tree.cases < 2**40:
         must = tree.memory > HEADROOM * (memory - context.held)
-        if not must and (tree.memory < CACHE_BYTES or tree.cost < 30 * search.first_effort):
+        if not must and (not for_speed or tree.memory < CACHE_BYTES or tree.cost < 30 * search.first_effort):
             break
         shares = tree.shares(True)
         if shares.max(initial=0) < 0.05:

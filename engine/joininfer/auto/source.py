@@ -6,7 +6,7 @@ import numpy as np
 
 from joininfer import _native
 from joininfer.auto.planner import Start, start
-from joininfer.auto.planning import FIRST_LOOK, Levers, Planning, Question
+from joininfer.auto.planning import FIRST_LOOK, Levers, Planning, Question, Task
 from joininfer.auto.plans import Cases, Mask, Plan, Reduced, Reduction
 from joininfer.auto.search import EFFORT_SHARE
 from joininfer.causes import Causes
@@ -21,24 +21,27 @@ Gates = Mapping[int, Causes | Floats]
 
 
 class Source:
-    def __init__(self, graph: FactorGraph) -> None:
+    def __init__(self, graph: FactorGraph, recognises: bool = True) -> None:
         self._graph = graph
         self._listed: _native.Problem | None = None
-        self._recognised: Gates | None = None
+        self._recognised: Gates | None = None if recognises else {}
 
-    def plan(self, planning: Planning, log_weights: Floats, wanted: Mask, levers: Levers) -> Plan:
-        plain = self._start(planning, self._graph.noisy, log_weights, wanted, levers)
+    def plan(self, planning: Planning, log_weights: Floats, wanted: Mask, task: Task, levers: Levers) -> Plan:
+        plain = self._start(planning, self._graph.noisy, log_weights, wanted, task, levers)
         if plain is None:
             return Cases([])
         is_dear = plain.search.best.cost > max(MIN_COST, MIN_RATIO * plain.search.first_effort)
         if not (is_dear if levers.gates is None else levers.gates) or not (gates := self._gates()):
             return plain.plan(planning)
         try:
-            chained = self._start(planning, {**self._graph.noisy, **gates}, log_weights, wanted, levers)
+            chained = self._start(planning, {**self._graph.noisy, **gates}, log_weights, wanted, task, levers)
         except _native.OverLimit:
             return plain.plan(planning)
         if chained is None:
             return Cases([])
+        if chained.question.kind == "mixed" and not levers.gates:
+            # Its first trees are no guide to the cost.
+            return min(chained.plan(planning), plain.plan(planning), key=lambda plan: plan.cost)
         for each in (chained, plain):
             planning.improve(each.question, each.search, min(FIRST_LOOK, EFFORT_SHARE * chained.search.best.cost))
         is_better = levers.gates or chained.search.best.cost < REQUIRED_GAIN * plain.search.best.cost
@@ -51,15 +54,17 @@ class Source:
             self._recognised = recognised(self._graph)
         return self._recognised
 
-    def _start(self, planning: Planning, gates: Gates, weights: Floats, wanted: Mask, levers: Levers) -> Start | None:
+    def _start(
+        self, planning: Planning, gates: Gates, weights: Floats, wanted: Mask, task: Task, levers: Levers
+    ) -> Start | None:
         graph, context = self._graph, planning.context
         if not gates:
             if self._listed is None:
                 self._listed = _native.list_problem(context, graph.sizes, graph.scopes, graph.plain_tables())
-            return start(planning, Question(self._listed, weights, wanted, levers, planning.deadline()))
+            return start(planning, Question(self._listed, weights, wanted, task, levers, planning.deadline()))
         from joininfer.auto.gates import with_chains
 
         problem = _native.list_problem(context, *with_chains(graph, gates, weights))
         padding = Reduction(problem, np.arange(len(weights)), np.zeros(problem.states), 0.0)
-        found = start(planning, Question(problem, weights, wanted, levers, planning.deadline()).reduced(padding))
+        found = start(planning, Question(problem, weights, wanted, task, levers, planning.deadline()).reduced(padding))
         return found and found._replace(restore=lambda plan: Reduced(padding, found.restore(plan)))

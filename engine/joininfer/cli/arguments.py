@@ -11,12 +11,16 @@ _EXAMPLES = {
     "solve": """  joininfer solve asia.bif --observe smoke=yes --variable lung
   joininfer solve grid.uai --evidence grid.uai.evid --task pr --format json
   joininfer solve asia.bif --likelihood xray=0.8,0.1 --joint lung --joint tub
-  joininfer solve asia.bif --cases patients.csv --format csv""",
+  joininfer solve asia.bif --cases patients.csv --format csv
+  joininfer solve asia.bif --observe dysp=yes --task mpe --top 3
+  joininfer solve asia.bif --do smoke=no --task mmap --variable lung --variable bronc""",
+    "sample": "  joininfer sample asia.bif --observe dysp=yes --count 1000 --seed 1 > samples.csv",
     "measure": "  joininfer measure asia.bif --format json",
     "convert": "  joininfer convert asia.bif asia.net",
     "init": "  joininfer init study && cd study && snakemake --cores 2",
 }
 _STATUSES = "exit status: 0 done, 2 bad input, 3 evidence of probability zero, 4 over a limit"
+_TASKS = "mar: marginals (default); pr: log10 Z alone; mpe: the most probable assignment; mmap: that of some variables"
 _MODEL = f"{READABLE} file, gzipped or not"
 _EVIDENCE = "UAI, Ergo or .inst evidence, lines of NAME=STATE, or a model file that holds evidence"
 
@@ -48,22 +52,33 @@ def parser() -> argparse.ArgumentParser:
             added.add_argument("--encoding", metavar="NAME", help="of the files read, such as gbk; default: detected")
         return added
 
-    solve = command("solve", "compute marginals and log10 Z")
+    solve = command("solve", "compute marginals, log10 Z, or the most probable assignments")
+    sample = command("sample", "draw exact, independent samples given the evidence, as CSV")
     measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
-    for both in (solve, measure):
-        both.add_argument("--evidence", metavar="FILE", help=_EVIDENCE)
-        _repeatable(both, "--observe", "NAME=STATE", "one observation")
-    _repeatable(solve, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")
+    sample.add_argument("--count", type=int, required=True, metavar="N", help="how many samples")
+    sample.add_argument("--seed", type=int, metavar="S", help="the same seed gives the same rows; default: a fresh one")
+    solve.add_argument("--task", choices=("mar", "pr", "mpe", "mmap"), default="mar", help=_TASKS)
+    shown = solve.add_mutually_exclusive_group()
+    _repeatable(shown, "--variable", "NAME", "compute only this variable's marginal, or maximise it in mmap")
+    _repeatable(shown, "--joint", "NAME", "show the joint marginal of these variables")
+    shown.add_argument(
+        "--query", metavar="FILE", help="the variables of mmap: a UAI query file, or a name on each line"
+    )
+    solve.add_argument("--top", type=int, metavar="K", help="give the K best assignments, in order")
+    for each in (solve, sample, measure):
+        each.add_argument("--evidence", metavar="FILE", help=_EVIDENCE)
+        _repeatable(each, "--observe", "NAME=STATE", "one observation")
     solve.add_argument("--cases", metavar="FILE", help="CSV or .xlsx: a header of variables, then one case a row")
     solve.add_argument("--keep-empty-rows", action="store_true", help="an empty row is a case without evidence")
-    solve.add_argument("--task", choices=("mar", "pr"), default="mar", help="marginals (default), or log10 Z alone")
-    shown = solve.add_mutually_exclusive_group()
-    _repeatable(shown, "--variable", "NAME", "compute only this variable's marginal")
-    _repeatable(shown, "--joint", "NAME", "show the joint marginal of these variables")
-    solve.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
-    solve.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")
-    solve.add_argument("--memory-limit", metavar="SIZE", help="such as 4G; default: 3/4 of the machine's")
-    solve.add_argument("--work-limit", type=float, metavar="N", help=f"operations; default: {DEFAULT_WORK_LIMIT:.0e}")
+    for each in (solve, sample):
+        _repeatable(each, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")
+        _repeatable(each, "--do", "NAME=STATE", "an intervention: set a variable, and cut it from its parents")
+        each.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
+        each.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")
+        each.add_argument("--memory-limit", metavar="SIZE", help="such as 4G; default: 3/4 of the machine's")
+        each.add_argument(
+            "--work-limit", type=float, metavar="N", help=f"operations; default: {DEFAULT_WORK_LIMIT:.0e}"
+        )
     solve.add_argument("--format", choices=("table", "json", "csv", "uai"), default="table")
     measure.add_argument("--format", choices=("table", "json"), default="table")
 

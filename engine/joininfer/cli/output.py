@@ -1,4 +1,4 @@
-"""The formats of `joininfer solve`."""
+"""The formats of `joininfer solve` for marginals and Z."""
 
 import itertools
 import sys
@@ -45,15 +45,18 @@ def write_table(report: Report) -> None:
         if answer.result is None:
             lines.append("the evidence has probability zero")
         else:
-            lines += _aligned(report, answer) if report.task == "mar" else []
+            lines += aligned(_table(report, answer)) if report.task == "mar" else []
             lines.append(f"log10 Z = {round(answer.result.log10_z, 12) + 0:.10g}")
         blocks.append("\n".join(lines))
     print("\n\n".join(blocks))
 
 
-def _aligned(report: Report, answer: Answer) -> list[str]:
-    rows = [[*map(shown, report.header())]]
-    rows += [[*map(shown, labels), f"{p:.6g}"] for labels, p in report.rows(answer)]
+def _table(report: Report, answer: Answer) -> list[list[str]]:
+    return [report.header(), *([*labels, f"{p:.6g}"] for labels, p in report.rows(answer))]
+
+
+def aligned(table: list[list[str]]) -> list[str]:
+    rows = [[*map(shown, row)] for row in table]
     widths = [min(max(map(len, column)), 40) for column in zip(*rows)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
@@ -78,13 +81,13 @@ def write_csv(report: Report) -> None:
     import csv
 
     writer, has_cases = csv.writer(sys.stdout, lineterminator="\n"), report.answers[0].case is not None
-    header = [*map(_as_text, report.header())] if report.task == "mar" else []
+    header = [*map(as_cell, report.header())] if report.task == "mar" else []
     has_z = has_cases or not header
     writer.writerow(["case"] * has_cases + header + ["log10_z"] * has_z)
     for answer in report.answers:
-        rows = [[*map(_as_text, labels), p] for labels, p in report.rows(answer)]
+        rows = [[*map(as_cell, labels), p] for labels, p in report.rows(answer)]
         if has_z:
-            case = [] if answer.case is None else [_as_text(answer.case)]
+            case = [] if answer.case is None else [as_cell(answer.case)]
             log10_z = answer.result.log10_z if answer.result else ""
             rows = [[*case, *row, log10_z] for row in rows or [[""] * len(header)]]
         writer.writerows(rows)
@@ -100,8 +103,13 @@ def write_uai(report: Report) -> None:
     print("MAR", " ".join([str(len(rows)), *rows]), sep="\n")
 
 
-def _as_text(name: str) -> str:
+def as_cell(name: str) -> str:
     return ("'" + name if name.lstrip(" ").startswith(_FORMULA_STARTS) else name).replace("\r", " ")
+
+
+def csv_field(name: str) -> str:
+    cell = as_cell(name)
+    return cell if cell and not {*cell} & {*',"\n'} else '"' + cell.replace('"', '""') + '"'
 
 
 WRITERS = {"table": write_table, "json": write_json, "csv": write_csv, "uai": write_uai}

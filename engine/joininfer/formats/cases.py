@@ -44,9 +44,9 @@ def load_cases(path: PathLike, model: Model, encoding: str | None = None, keep_e
             raise InputError("no case follows the header")
     except JoinInferError as error:
         raise InputError(f"{table.where(line)}: {error}") from None
-    if others := _other_columns(model, header):
+    if others := other_columns(model, header):
         unused = [name for name in model.variables if name not in header]
-        described = [_with_near_miss(name, unused) for name in others[:1000]]
+        described = [with_near_miss(name, unused) for name in others[:1000]]
         # Near misses first, so that a long list cannot hide one.
         described.sort(key=lambda text: not text.endswith("?)"))
         warn(f"{table.place}: columns that are no variables are ignored: {listed(described + others[1000:], 50)}")
@@ -120,17 +120,17 @@ def _header(model: Model, titles: list[str]) -> list[str]:
     variables = [name for name in header if name in model.variables]
     if (repeat := first_repeat(variables)) is not None:
         raise InputError(f"the column {quoted(repeat)} appears twice")
-    if not variables and (others := _other_columns(model, header)):
+    if not variables and (others := other_columns(model, header)):
         advice = nearest(others[0], model.variables)
         raise InputError(f"no column is a variable: unknown variable {quoted(others[0])}; {advice}")
     return header
 
 
-def _other_columns(model: Model, header: list[str]) -> list[str]:
+def other_columns(model: Model, header: list[str]) -> list[str]:
     return [name for name in header if name not in model.variables and name.casefold() not in _LABEL_COLUMNS]
 
 
-def _with_near_miss(column: str, variables: list[str]) -> str:
+def with_near_miss(column: str, variables: list[str]) -> str:
     close = close_names(column, variables, 0.65)
     return quoted(column) + (f" (did you mean {quoted(close[0])}?)" if close else "")
 

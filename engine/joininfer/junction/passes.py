@@ -1,16 +1,30 @@
 """Algorithms 4 and 5: messages up and down the junction tree, and the marginals that follow."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 
-from joininfer._native import Dense, Kernels
+from joininfer._native import Context, Dense, Descent, Kernels, OutOfRange, descend_bags
 from joininfer.decomposition import Bag
 from joininfer.factors import Floats
 from joininfer.junction.factors import FactorTables, Table, as_dense, as_listing
 from joininfer.junction.products import PRODUCTS
+
+Found = TypeVar("Found")
+
+
+def in_range(
+    context: Context, sizes: Sequence[int], bitsets: bool, max_steps: float, passes: Callable[[Kernels], Found]
+) -> Found:
+    """On plain numbers, and again on logarithms if those leave the range of a double."""
+    try:
+        return passes(Kernels(context, sizes, False, bitsets, max_steps))
+    except OutOfRange:
+        pass  # Leaving the handler frees the tables of the first attempt.
+    return passes(Kernels(context, sizes, True, bitsets, max_steps))
 
 
 def up_pass(
@@ -43,6 +57,16 @@ def down_pass(kernels: Kernels, bags: Sequence[Bag], products: list[Table], mess
         down = as_dense(kernels, down) if isinstance(up, Dense) else as_listing(kernels, down)
         kernels.divide(down, up)
         kernels.multiply(products[position], down)
+
+
+def descent(
+    context: Context, kernels: Kernels, variables: int, bags: Sequence[Bag], products: list[Table], log_z: float,
+    maximises: bool,
+) -> Descent:  # fmt: skip
+    """The way down to the best assignments, or to samples, from the products of the pass up."""
+    listings = [as_listing(kernels, product) for product in products]
+    parents = [-1 if bag.parent is None else bag.parent for bag in bags]
+    return descend_bags(context, variables, listings, [bag.separator for bag in bags], parents, log_z, maximises)
 
 
 def variable_marginals(kernels: Kernels, bags: Sequence[Bag], posteriors: list[Table], sizes: Sequence[int]) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -12,8 +13,11 @@ from joininfer.decomposition import Bag, decompose
 from joininfer.factors import Entries, Floats
 from joininfer.graph import Scope
 from joininfer.junction.factors import FactorTables, as_listing
-from joininfer.junction.passes import down_pass, up_pass, variable_marginals
+from joininfer.junction.passes import descent, down_pass, in_range, up_pass, variable_marginals
 from joininfer.paper import hyjar
+
+# The paper goes down for marginals. The same pass up leads to the best assignments, or to samples.
+WayDown = Literal["none", "marginals", "best", "draws"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Inference:
     bags: list[Bag] = field(default_factory=list)
     strategies: list[str] = field(default_factory=list)
     factor_marginals: dict[int, Entries] = field(default_factory=dict)
+    descent: _native.Descent | None = None
 
 
 def join_infer(
@@ -33,20 +38,22 @@ def join_infer(
     tables: Sequence[Floats | Entries],
     strategy: str,
     wanted_factors: Sequence[int] = (),
-    has_marginals: bool = True,
+    way_down: WayDown = "marginals",
 ) -> Inference:
     bags = decompose(context, sizes, scopes)
     _refuse_if_too_wide(budget, bags, tables, strategy)
 
-    def infer(logarithmic: bool) -> Inference:
-        kernels = _native.Kernels(context, sizes, logarithmic, False, budget.work)
+    def infer(kernels: _native.Kernels) -> Inference:
         factors = FactorTables(kernels, len(sizes), scopes, tables)
         choices = hyjar.CHOICES.get(strategy)
         strategies = hyjar.choose_strategies(factors, bags, choices) if choices else [strategy] * len(bags)
         products, messages, log_z = up_pass(factors, bags, strategies)
         if log_z == -math.inf:
             return Inference(log_z, np.zeros(0))
-        if not has_marginals:
+        if way_down in ("best", "draws"):
+            way = descent(context, kernels, len(sizes), bags, products, log_z, way_down == "best")
+            return Inference(log_z, np.zeros(0), descent=way)
+        if way_down == "none":
             return Inference(log_z, np.zeros(sum(sizes)), bags, strategies)
         down_pass(kernels, bags, products, messages)
         marginals = variable_marginals(kernels, bags, products, sizes)
@@ -56,11 +63,7 @@ def join_infer(
         }
         return Inference(log_z, marginals, bags, strategies, by_factor)
 
-    try:
-        return infer(logarithmic=False)
-    except _native.OutOfRange:
-        pass  # Leaving the handler frees the tables of the first attempt.
-    return infer(logarithmic=True)
+    return in_range(context, sizes, False, budget.work, infer)
 
 
 def _refuse_if_too_wide(budget: Budget, bags: list[Bag], tables: Sequence[Floats | Entries], strategy: str) -> None:

@@ -66,7 +66,7 @@ class Annealer {
     int *inner = &nodes[top].left, *c = &nodes[top].right;
     if (nodes[*inner].left < 0 || (draw & 1 && nodes[*c].left >= 0)) std::swap(inner, c);
     Tree::Node& middle = nodes[*inner];
-    if (middle.left < 0) return;
+    if (middle.left < 0 || middle.sums_first != nodes[top].sums_first) return;
     const int a = draw & 2 ? middle.left : middle.right;
     int* b = draw & 2 ? &middle.right : &middle.left;
 

@@ -10,11 +10,12 @@ class Program::Execution {
 
  public:
   Execution(Context& context, const Program& program, Arena& arena, const std::vector<uint32_t>& states,
-            double* marginals)
+            bool maximises, double* marginals)
       : context_(context),
         program_(program),
         problem_(program.problem_),
         states_(states),
+        maximises_(maximises),
         marginals_(marginals),
         tables_(arena.aligned()),
         weights_(problem_.states()),
@@ -34,6 +35,10 @@ class Program::Execution {
       if (scale != S::one) log_z_ += S::to_log(scale);
     for (int root : program_.roots_) {
       double& z = *table(root);
+      if (is_max_product(root)) {
+        log_z_ += z;
+        continue;
+      }
       if (z == S::zero) return -INFINITY;
       log_z_ += S::to_log(z);
       z = S::over(S::one, z);
@@ -49,7 +54,10 @@ class Program::Execution {
 
  private:
   double* table(int step) const { return tables_ + program_.steps_[step].offset; }
-  Loops loops(const Step& step) const { return Loops(program_.loops_).subspan(step.begin, step.end - step.begin); }
+  Loops loops(const Step& step) const { return program_.loops(step); }
+  bool maximises(int step) const { return maximises_ && !program_.steps_[step].sums_first; }
+  // These run on logarithms whatever S is: maxima need no exponential, and so no scale.
+  bool is_max_product(int step) const { return maximises(step) && program_.steps_[step].factor < 0; }
 
   bool set_weights(const double* log_weights) {
     if (marginals_) std::fill_n(marginals_, problem_.states(), 0);
@@ -64,6 +72,7 @@ class Program::Execution {
       }
     }
     for (int v : program_.unheld_) {
+      if (maximises_ && !problem_.is_summed_first(v)) continue;
       const size_t begin = problem_.offsets[v], end = problem_.offsets[v + 1];
       double sum = 0;
       for (size_t s = begin; s < end; ++s) sum += S::to_weight(weights_[s]);
@@ -101,15 +110,22 @@ class Program::Execution {
   void forward(int s) {
     const Step& step = program_.steps_[s];
     double* out = table(s);
+    if (s % 256 == 255) context_.spend(1 << 14);
+    if (is_max_product(s)) {
+      take_logarithms(step.a), take_logarithms(step.b);
+      return maximise(context_, loops(step), table(step.a), table(step.b), out);
+    }
     if (step.factor < 0) {
       contract(context_, loops(step), table(step.a), table(step.b), out, kLogarithmic);
     } else {
       in_pieces(context_, step.size, [&](size_t begin, size_t end) { std::fill(out + begin, out + end, S::zero); });
       each_run(step, [&](size_t, size_t count, const size_t* offsets, const double* values) {
-        for (size_t i = 0; i < count; ++i) out[offsets[i]] = S::plus(out[offsets[i]], values[i]);
+        if (maximises(s))
+          for (size_t i = 0; i < count; ++i) out[offsets[i]] = std::max(out[offsets[i]], values[i]);
+        else
+          for (size_t i = 0; i < count; ++i) out[offsets[i]] = S::plus(out[offsets[i]], values[i]);
       });
     }
-    if (s % 256 == 255) context_.spend(1 << 14);
     // The scale only has to keep the table well inside the range of a double, so a sample usually settles it.
     const auto is_moderate = [](double peak) { return !kLogarithmic && peak > 0x1p-80 && peak < 0x1p80; };
     double peak = S::zero;
@@ -120,6 +136,14 @@ class Program::Execution {
     if (is_moderate(peak) || peak == S::zero) return;
     scales_[s] = S::scale_of(peak);
     divide_by_scale(s);
+  }
+
+  void take_logarithms(int s) {
+    if (kLogarithmic || is_max_product(s)) return;
+    double* values = table(s);
+    in_pieces(context_, program_.steps_[s].size, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) values[i] = std::log(values[i]);
+    });
   }
 
   void divide_by_scale(int s) {
@@ -164,6 +188,7 @@ class Program::Execution {
   const Program& program_;
   const Problem& problem_;
   const std::vector<uint32_t>& states_;
+  const bool maximises_;
   double* marginals_;
   double* tables_;
   std::vector<double> weights_;
@@ -172,12 +197,18 @@ class Program::Execution {
   long double log_z_ = 0;
 };
 
+double Program::execute(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
+                        bool logarithmic, bool maximises, double* marginals) const {
+  if (arena.entries != entries_) throw std::invalid_argument("the arena is for another program");
+  if (states.size() != conditioned_.size()) throw std::invalid_argument("each conditioned variable needs a state");
+  return with_semiring(logarithmic, [&]<class S>(S) {
+    return Execution<S>(context, *this, arena, states, maximises, marginals).run(log_weights);
+  });
+}
+
 double Program::run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
                     bool logarithmic, double* marginals) const {
-  if (arena.entries != entries_) throw std::invalid_argument("the arena is for another program");
-  if (states.size() != conditions_) throw std::invalid_argument("each conditioned variable needs a state");
-  return with_semiring(
-      logarithmic, [&]<class S>(S) { return Execution<S>(context, *this, arena, states, marginals).run(log_weights); });
+  return execute(context, arena, log_weights, states, logarithmic, false, marginals);
 }
 
 }  // namespace joininfer

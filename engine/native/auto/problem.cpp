@@ -25,6 +25,19 @@ void Component::take_factor(Context& context, const Listing& factor, const std::
   for (Axis& axis : problem.factors.emplace_back(copy_of(context, factor)).axes) axis.variable = renamed[axis.variable];
 }
 
+Problem for_marginal_map(Context& context, const Problem& problem, const bool* maximised) {
+  Problem copy;
+  copy.sizes = problem.sizes, copy.offsets = problem.offsets;
+  for (const Listing& factor : problem.factors) copy.factors.push_back(copy_of(context, factor));
+  for (size_t v = 0; v < problem.sizes.size(); ++v) {
+    copy.summed_first.push_back(!maximised[problem.offsets[v]]);
+    if (copy.summed_first.back()) continue;
+    const std::vector<double> ones(problem.sizes[v], 1);
+    copy.factors.push_back(list_entries(context, {Axis{int(v), problem.sizes[v]}}, ones.data(), false));
+  }
+  return copy;
+}
+
 std::vector<Component> split(Context& context, const Problem& problem) {
   constexpr double kSmallBits = 20;
   const size_t variables = problem.sizes.size();

@@ -11,6 +11,7 @@ struct Problem {
   std::vector<uint32_t> sizes;
   std::vector<size_t> offsets{0};  // of each variable in an array over all states
   std::vector<Listing> factors;
+  std::vector<char> summed_first;  // in marginal MAP, by variable; else empty
 
   Problem() = default;
   Problem(Problem&&) = default;
@@ -21,6 +22,7 @@ struct Problem {
     return int(sizes.size()) - 1;
   }
   size_t states() const { return offsets.back(); }
+  bool is_summed_first(int variable) const { return !summed_first.empty() && summed_first.at(variable); }
   std::vector<Scope> scopes() const;
   std::vector<int64_t> degrees() const;  // how many factors hold each variable
 };
@@ -33,6 +35,10 @@ struct Component {
   int take_variable(const Problem& whole, int variable);
   void take_factor(Context& context, const Listing& factor, const std::vector<int>& renamed);
 };
+
+// A copy whose trees sum out all other variables before those with a state in `maximised`. Each of these gets a
+// factor of ones, which keeps it from being eliminated in a step that sums.
+Problem for_marginal_map(Context& context, const Problem& problem, const bool* maximised);
 
 // The connected components. Those too small to need a plan of their own stay together.
 std::vector<Component> split(Context& context, const Problem& problem);

@@ -5,7 +5,7 @@
 namespace joininfer {
 
 Program::Program(Context& context, const Problem& problem, const Tree& tree)
-    : problem_(problem), conditions_(tree.conditioned.size()) {
+    : problem_(problem), conditioned_(tree.conditioned) {
   const size_t variables = problem.sizes.size();
   if (tree.sizes != problem.sizes) throw std::invalid_argument("the tree is for another problem");
   if (tree.memory > 0x1p60) throw OverLimit("the tables need more memory than can be addressed");
@@ -14,7 +14,7 @@ Program::Program(Context& context, const Problem& problem, const Tree& tree)
   std::vector<int> rank(variables), host(variables, -1), condition(variables, -1), step_of(tree.nodes.size());
   const Scope order = tree.elimination_order();
   for (size_t i = 0; i < variables; ++i) rank[order[i]] = int(i);
-  for (size_t i = 0; i < conditions_; ++i) condition[tree.conditioned[i]] = int(i);
+  for (size_t i = 0; i < conditioned_.size(); ++i) condition[conditioned_[i]] = int(i);
   for (size_t f = 0; f < problem.factors.size(); ++f)
     for (const Axis& axis : problem.factors[f].axes)
       if (int& best = host[axis.variable]; best < 0 || problem.factors[f].rows() < problem.factors[best].rows())
@@ -31,7 +31,7 @@ Program::Program(Context& context, const Problem& problem, const Tree& tree)
     std::ranges::sort(axes, {}, [&](const Axis& axis) { return rank[axis.variable]; });
     step_of[n] = int(steps_.size());
     Step& step = steps_.emplace_back();
-    step.size = size_t(dense_size(axes));
+    step.size = size_t(dense_size(axes)), step.sums_first = node.sums_first;
     step.offset = step.size < 64 ? entries_ : (entries_ + 7) / 8 * 8;
     entries_ = step.offset + step.size;
     if (node.left < 0) {
@@ -61,6 +61,32 @@ Program::Program(Context& context, const Problem& problem, const Tree& tree)
   }
   for (int root : tree.roots) roots_.push_back(step_of[root]);
   schedule(costs);
+}
+
+std::unique_ptr<Descent> Program::descend(Context& context, Arena& arena, const double* log_weights,
+                                          const std::vector<uint32_t>& states, bool logarithmic, bool maximises) const {
+  auto chain = std::make_unique<Chain>(problem_.sizes.size());
+  chain->log_weight = execute(context, arena, log_weights, states, logarithmic, maximises, nullptr);
+  if (chain->log_weight == -INFINITY) return chain;
+  for (size_t i = 0; i < states.size(); ++i) chain->fixed.emplace_back(conditioned_[i], states[i]);
+  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
+    if (step->sums_first) continue;
+    if (step->factor < 0) {
+      const double *a = arena.aligned() + steps_[step->a].offset, *b = arena.aligned() + steps_[step->b].offset;
+      if (!std::ranges::all_of(loops(*step), &Loop::out))
+        chain->decisions.push_back(std::make_unique<ProductDecision>(loops(*step), a, b, logarithmic || maximises));
+      continue;
+    }
+    Scope given;
+    for (size_t c = step->begin; c < step->end; ++c)
+      if (columns_[c].stride || columns_[c].condition >= 0) given.push_back(columns_[c].axis.variable);
+    if (given.size() < step->end - step->begin)
+      chain->decisions.push_back(std::make_unique<RowDecision>(context, problem_.factors[step->factor], given,
+                                                               log_weights, problem_.offsets.data()));
+  }
+  for (int v : unheld_)
+    if (!problem_.is_summed_first(v)) chain->add_free(context, v, problem_.sizes[v], log_weights + problem_.offsets[v]);
+  return chain;
 }
 
 void Program::schedule(const std::vector<double>& costs) {

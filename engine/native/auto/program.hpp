@@ -1,8 +1,10 @@
 // Runs a contraction tree. One pass up gives Z; one pass down gives its derivative by every table, and
 // from those all marginals. Each derivative overwrites its table, so the pass down needs no more memory.
+// A descent goes down in its place, for optima or samples.
 #pragma once
 
 #include "dense/contraction.hpp"
+#include "descent/chain.hpp"
 #include "tree.hpp"
 
 namespace joininfer {
@@ -18,6 +20,10 @@ class Program {
   // If they are null, there is no pass down.
   double run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
              bool logarithmic, double* marginals) const;
+
+  // The pass up for one case, of maxima or of sums. The descent reads the arena, until that is used again.
+  std::unique_ptr<Descent> descend(Context& context, Arena& arena, const double* log_weights,
+                                   const std::vector<uint32_t>& states, bool logarithmic, bool maximises) const;
 
   const Problem& problem() const { return problem_; }
   size_t entries() const { return entries_; }
@@ -38,12 +44,17 @@ class Program {
   struct Step {
     int factor = -1, a = -1, b = -1;
     size_t offset, size, begin, end;
+    bool sums_first;
   };
 
   void schedule(const std::vector<double>& costs);
+  double execute(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
+                 bool logarithmic, bool maximises, double* marginals) const;
+  Loops loops(const Step& step) const { return Loops(loops_).subspan(step.begin, step.end - step.begin); }
 
   const Problem& problem_;
-  size_t conditions_, entries_ = 0;
+  Scope conditioned_;
+  size_t entries_ = 0;
   std::vector<Step> steps_;  // children first
   std::vector<Column> columns_;
   std::vector<Loop> loops_;

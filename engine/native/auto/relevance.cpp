@@ -128,6 +128,25 @@ Scope Ancestry::nearest_first(Scope leaves) const {
   return leaves;
 }
 
+std::unique_ptr<Descent> Ancestry::descend(Context& context, const double* log_weights) const {
+  auto chain = std::make_unique<Chain>(problem_.sizes.size());
+  chain->log_weight = 0;
+  for (auto node = barren_.rbegin(); node != barren_.rend(); ++node) {
+    const int v = node->variable;
+    if (node->factor < 0) {
+      chain->add_free(context, v, problem_.sizes[v], log_weights + problem_.offsets[v]);
+      continue;
+    }
+    const Listing& factor = problem_.factors[node->factor];
+    Scope parents;
+    for (const Axis& axis : factor.axes)
+      if (axis.variable != v) parents.push_back(axis.variable);
+    chain->decisions.push_back(
+        std::make_unique<RowDecision>(context, factor, parents, log_weights, problem_.offsets.data()));
+  }
+  return chain;
+}
+
 std::pair<Component, double> Ancestry::part(Context& context, const Scope& leaves) const {
   const std::vector<char> kept = ancestors(leaves, true);
   Scope variables = core_variables_, factors = core_factors_;

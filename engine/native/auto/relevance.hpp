@@ -2,6 +2,7 @@
 // the barren variables before it are gone. It then acts as that factor's child. Valid for sums only.
 #pragma once
 
+#include "descent/chain.hpp"
 #include "problem.hpp"
 
 namespace joininfer {
@@ -21,6 +22,10 @@ class Ancestry {
   // The core, which is all that is not barren, then the first leaf and then the others, each after its barren
   // ancestors. With it comes the logarithm of what the rest sums to.
   std::pair<Component, double> part(Context& context, const Scope& leaves) const;
+
+  // Draws the barren variables, given states of the core. Their tables are their distributions as they stand.
+  std::unique_ptr<Descent> descend(Context& context, const double* log_weights) const;
+  size_t states() const { return problem_.states(); }
 
  private:
   struct Barren {

@@ -166,6 +166,7 @@ std::vector<double> Tree::shares(bool of_memory) const {
     total += weight;
   }
   for (double& part : share) part /= std::max(total, 1.0);
+  for (size_t v = 0; v < summed_first.size(); ++v) share[v] *= !summed_first[v];
   return share;
 }
 
@@ -198,15 +199,17 @@ Tree Tree::conditioned_on(int variable) const {
   return tree;
 }
 
-Tree tree_from_order(Context& context, const Problem& problem, const Scope& order) {
+Tree tree_from_order(Context& context, const Problem& problem, Scope order) {
   const size_t variables = problem.sizes.size();
+  const auto is_summed_first = [&](int v) { return problem.is_summed_first(v); };
+  if (!problem.summed_first.empty()) std::ranges::stable_partition(order, is_summed_first);
   std::vector<size_t> rank(variables, SIZE_MAX);
   for (size_t i = 0; i < order.size(); ++i) rank.at(order[i]) = i;
   if (order.size() != variables || std::ranges::count(rank, SIZE_MAX))
     throw std::invalid_argument("an order lists every variable once");
 
   Tree tree;
-  tree.sizes = problem.sizes;
+  tree.sizes = problem.sizes, tree.summed_first = problem.summed_first;
   tree.nodes.reserve(2 * problem.factors.size());
   std::vector<int64_t> holders = problem.degrees();
   std::vector<int> first(variables, -1), next(2 * problem.factors.size());  // each bucket is a linked list
@@ -219,6 +222,8 @@ Tree tree_from_order(Context& context, const Problem& problem, const Scope& orde
       next[n] = std::exchange(first[std::ranges::min(scope, {}, [&](int v) { return rank[v]; })], n);
   };
   for (Scope& scope : shared_scopes(problem, holders)) file(add({-1, -1, std::move(scope)}));
+  for (size_t f = 0; !problem.summed_first.empty() && f < problem.factors.size(); ++f)
+    tree.nodes[f].sums_first = std::ranges::any_of(problem.factors[f].axes, is_summed_first, &Axis::variable);
   tree.leaf_cost = cost_of_leaves(problem);
 
   std::vector<std::pair<double, int>> bucket;
@@ -236,7 +241,7 @@ Tree tree_from_order(Context& context, const Problem& problem, const Scope& orde
       Scope both = product_scope(tree.nodes[left].scope, tree.nodes[right].scope, holders, marks);
       context.spend(32 + both.size());
       const double size = tree.size_of(both);
-      bucket.emplace_back(-size, -add({left, right, std::move(both)}));
+      bucket.emplace_back(-size, -add({left, right, std::move(both), is_summed_first(v)}));
       std::ranges::push_heap(bucket);
     }
     if (!bucket.empty()) file(smallest());
@@ -254,6 +259,7 @@ std::optional<Tree> find_tree(Context& context, const Problem& problem, Heuristi
   if (heuristic == Heuristic::sweep)
     return tree_from_order(context, problem, sweep_order(graph, int(random() % std::max<size_t>(variables, 1))));
   MinFill rule{std::vector<int64_t>(variables, 1), std::vector<uint32_t>(variables), max_effort / kEdgeEffort};
+  rule.early = problem.summed_first;
   for (size_t v = 0; v < variables; ++v) {
     rule.ranks[v] = uint32_t(seed ? random() : v);
     // Capped so that a sum of products of weights cannot overflow.

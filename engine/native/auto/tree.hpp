@@ -3,6 +3,7 @@
 #pragma once
 
 #include "problem.hpp"
+#include "runtime/random.hpp"
 
 namespace joininfer {
 
@@ -16,9 +17,11 @@ struct Tree {
   struct Node {
     int left = -1, right = -1;
     Scope scope;
+    bool sums_first = false;  // it comes before any maximum is taken
   };
 
   std::vector<uint32_t> sizes;
+  std::vector<char> summed_first;  // as in the problem
   std::vector<Node> nodes;  // node i is factor i, for as many as there are
   std::vector<int> roots;
   Scope conditioned;  // left out of every scope: the tree is run once per combination of their states
@@ -37,14 +40,15 @@ struct Tree {
   Scope elimination_order() const;
   // How many separators lie between each variable and the middle of the tree.
   std::vector<double> depths() const;
-  // The part of the cost, or of the memory, that is in tables over each variable.
+  // The part of the cost, or of the memory, that is in tables over each variable that can be conditioned on.
   std::vector<double> shares(bool of_memory) const;
   // The non-zero entries to expect in the widest step, from the factors that lie within it.
   double widest_rows(const Problem& problem) const;
   Tree conditioned_on(int variable) const;
 };
 
-Tree tree_from_order(Context& context, const Problem& problem, const Scope& order);
+// Variables that are summed first move to the front of the order.
+Tree tree_from_order(Context& context, const Problem& problem, Scope order);
 
 // The tree of a problem whose first variables and factors are those that `stock` was made for.
 Tree graft(Context& context, const Tree& stock, const Problem& problem);
@@ -57,15 +61,5 @@ std::optional<Tree> find_tree(Context& context, const Problem& problem, Heuristi
 
 // Simulated annealing over tree rotations, cooling from `temperature` to zero in `sweeps` passes.
 Tree anneal(Context& context, const Tree& tree, size_t sweeps, double temperature, uint32_t seed);
-
-// SplitMix64: the standard library's distributions differ between platforms, and plans must not.
-struct Random {
-  uint64_t state;
-  uint64_t operator()() {
-    uint64_t z = state += 0x9E3779B97F4A7C15;
-    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9, z = (z ^ z >> 27) * 0x94D049BB133111EB;
-    return z ^ z >> 31;
-  }
-};
 
 }  // namespace joininfer

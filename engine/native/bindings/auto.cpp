@@ -8,10 +8,6 @@
 namespace joininfer {
 namespace {
 
-void check_states(size_t states, size_t count) {
-  if (count != states) throw std::invalid_argument("the array must have one entry per state");
-}
-
 // Null for None, which asks for Z alone.
 double* marginals_of(size_t states, const std::optional<ArrayOut>& marginals) {
   return marginals ? check_states(states, marginals->size()), marginals->data() : nullptr;
@@ -47,11 +43,16 @@ void bind_problem(nb::module_& m) {
       .def_prop_ro(
           "constraints",
           [](const Problem& p) { return p.factors.size() - std::ranges::count_if(p.factors, &Listing::is_full); })
+      .def_prop_ro("is_mixed", [](const Problem& p) { return !p.summed_first.empty(); })
       .def_prop_ro("factors", [](const Problem& p) { return p.factors.size(); })
       .def("scopes", &Problem::scopes)
       .def("degrees", [](const Problem& p) { return to_numpy(p.degrees()); })
       .def(
           "factor", [](const Problem& p, size_t f) { return &p.factors.at(f); }, nb::rv_policy::reference_internal)
+      .def("for_marginal_map",
+           [](const Problem& p, Context& context, ArrayIn<bool> maximised) {
+             return check_states(p.states(), maximised.size()), for_marginal_map(context, p, maximised.data());
+           })
       .def("split",
            [](const Problem& p, Context& context) {
              nb::list parts;
@@ -123,6 +124,10 @@ void bind_rewrites(nb::module_& m) {
       .def_prop_ro("barren", &Ancestry::barren)
       .def_prop_ro("leaves", &Ancestry::leaves)
       .def("nearest_first", &Ancestry::nearest_first)
+      .def("descend",
+           [](const Ancestry& ancestry, Context& context, ArrayIn<double> log_weights) {
+             return check_states(ancestry.states(), log_weights.size()), ancestry.descend(context, log_weights.data());
+           })
       .def("part", [](const Ancestry& ancestry, Context& context, const Scope& leaves) {
         auto [part, log_rest] = ancestry.part(context, leaves);
         return nb::make_tuple(std::move(part.problem), to_numpy(std::move(part.states)), log_rest);
@@ -156,6 +161,15 @@ void bind_circuits(nb::module_& m) {
   nb::class_<Circuit>(m, "Circuit")
       .def_prop_ro("bytes", &Circuit::bytes)
       .def(
+          "descend",
+          [](const Circuit& circuit, Context& context, const std::vector<uint32_t>& sizes, ArrayIn<double> log_weights,
+             bool maximises) {
+            check_states(circuit.states, log_weights.size());
+            nb::gil_scoped_release released;
+            return circuit.descend(context, sizes, log_weights.data(), maximises);
+          },
+          nb::keep_alive<0, 1>())
+      .def(
           "run",
           [](const Circuit& circuit, Context& context, ArrayIn<double> log_weights, std::optional<ArrayOut> marginals) {
             check_states(circuit.states, log_weights.size());
@@ -173,6 +187,15 @@ void bind_auto(nb::module_& m) {
   nb::class_<Arena>(m, "Arena").def(nb::init<Context&, const Program&>());
   nb::class_<Program>(m, "Program")
       .def(nb::init<Context&, const Problem&, const Tree&>(), nb::keep_alive<1, 3>(), ReleaseGil())
+      .def(
+          "descend",
+          [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,
+             const std::vector<uint32_t>& states, bool logarithmic, bool maximises) {
+            check_states(program.problem().states(), log_weights.size());
+            nb::gil_scoped_release released;
+            return program.descend(context, arena, log_weights.data(), states, logarithmic, maximises);
+          },
+          nb::keep_alive<0, 3>())
       .def(
           "run",
           [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,

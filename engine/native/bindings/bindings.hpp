@@ -9,6 +9,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
 namespace joininfer {
@@ -18,6 +19,7 @@ namespace nb = nanobind;
 template <class T>
 using ArrayIn = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
 using ArrayOut = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
+using StateMatrix = nb::ndarray<uint32_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using ReleaseGil = nb::call_guard<nb::gil_scoped_release>;
 
 template <class T>
@@ -27,6 +29,11 @@ nb::ndarray<nb::numpy, T> to_numpy(std::vector<T> values) {
   return {owned->data(), {owned->size()}, owner};
 }
 
+inline void check_states(size_t states, size_t count) {
+  if (count != states) throw std::invalid_argument("the array must have one entry per state");
+}
+
+void bind_descent(nb::module_& m);
 void bind_text(nb::module_& m);
 void bind_tables(nb::module_& m);
 void bind_auto(nb::module_& m);

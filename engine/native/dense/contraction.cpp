@@ -39,7 +39,7 @@ void each_entry(Context& context, Loops loops, Visit visit) {
 
 // Runs all tiles, which add into `sum`: the output, or the adjoint of b. Tasks get disjoint parts of it
 // where the outer loops allow, and otherwise copies of their own.
-template <class Run>
+template <class S, class Run>
 void run_tiles(Context& context, Tiling& tiling, size_t work, size_t Loop::* stride, double* sum, size_t size,
                bool must_clear, Run run) {
   const size_t tile_work = work / tiling.tiles, batch = std::max<size_t>(kBatchWork / tile_work, 4);
@@ -54,7 +54,7 @@ void run_tiles(Context& context, Tiling& tiling, size_t work, size_t Loop::* str
   const size_t parts = tasks > 1 ? tiling.lead_with(stride, tasks) : 1;
   const bool copies = tasks > 1 && parts < std::min<size_t>(tasks, 4) && parts % 2;
   if (must_clear || copies)
-    in_pieces(context, size, [&](size_t begin, size_t end) { std::fill(sum + begin, sum + end, 0); });
+    in_pieces(context, size, [&](size_t begin, size_t end) { std::fill(sum + begin, sum + end, S::zero); });
   if (tasks <= 1) return run_range(0, tiling.tiles, sum);
   if (!copies) {
     const size_t per_part = tiling.tiles / parts;
@@ -64,12 +64,12 @@ void run_tiles(Context& context, Tiling& tiling, size_t work, size_t Loop::* str
   }
   if (size > 1 << 14) tasks = 2;
   Buffer<double> partial(context, double((tasks - 1) * size));
-  partial.fill(context, 0);
+  partial.fill(context, S::zero);
   context.parallel(tasks, [&](size_t t) {
     run_range(tiling.tiles * t / tasks, tiling.tiles * (t + 1) / tasks, t ? &partial[(t - 1) * size] : sum);
   });
   for (size_t t = 1; t < tasks; ++t)
-    for (size_t i = 0; i < size; ++i) sum[i] += partial[(t - 1) * size + i];
+    for (size_t i = 0; i < size; ++i) sum[i] = S::plus(sum[i], partial[(t - 1) * size + i]);
 }
 
 // Scratch space that is on the stack when small.
@@ -87,19 +87,17 @@ struct Scratch {
 
 void append_loops(const Axes& a, const Axes& b, const Axes& out, std::vector<Loop>& loops) {
   const size_t start = loops.size();
-  int variables[Odometer::kMaxLoops];
   const auto add = [&](const Axes& axes, size_t Loop::* member) {
     size_t stride = 1;
     for (auto axis = axes.rbegin(); axis != axes.rend(); stride *= axis++->size) {
       if (axis->size == 1) continue;
-      const size_t count = loops.size() - start;
-      const size_t place = std::find(variables, variables + count, axis->variable) - variables;
-      if (place == count) {
-        if (count == Odometer::kMaxLoops) throw OverLimit("a dense product has over 2^64 entries");
-        variables[count] = axis->variable;
-        loops.push_back({axis->size, 0, 0, 0});
+      size_t place = start;
+      while (place < loops.size() && loops[place].variable != axis->variable) ++place;
+      if (place == loops.size()) {
+        if (place - start == Odometer::kMaxLoops) throw OverLimit("a dense product has over 2^64 entries");
+        loops.push_back({axis->size, 0, 0, 0, axis->variable});
       }
-      loops[start + place].*member = stride;
+      loops[place].*member = stride;
     }
   };
   add(a, &Loop::a), add(out, &Loop::out), add(b, &Loop::b);
@@ -112,8 +110,8 @@ void contract(Context& context, Loops loops, const double* a, const double* b, d
   const Sizes sizes(loops);
   if (!logarithmic && sizes.work > kSmallWork) {
     Tiling tiling(loops);
-    return run_tiles(context, tiling, sizes.work, &Loop::out, out, sizes.out, tiling.accumulates,
-                     [&](size_t from, size_t to, double* sum) { forward_tiles(tiling, from, to, a, b, sum); });
+    return run_tiles<Linear>(context, tiling, sizes.work, &Loop::out, out, sizes.out, tiling.accumulates,
+                             [&](size_t from, size_t to, double* sum) { forward_tiles(tiling, from, to, a, b, sum); });
   }
   with_semiring(logarithmic, [&]<class S>(S) {
     if (sizes.work == sizes.out)
@@ -123,14 +121,25 @@ void contract(Context& context, Loops loops, const double* a, const double* b, d
   });
 }
 
+void maximise(Context& context, Loops loops, const double* a, const double* b, double* out) {
+  const Sizes sizes(loops);
+  if (sizes.work > kSmallWork) {
+    Tiling tiling(loops);
+    return run_tiles<MaxSum>(context, tiling, sizes.work, &Loop::out, out, sizes.out, tiling.accumulates,
+                             [&](size_t from, size_t to, double* sum) { maximum_tiles(tiling, from, to, a, b, sum); });
+  }
+  std::fill_n(out, sizes.out, MaxSum::zero);
+  each_entry(context, loops, [&](size_t i, size_t j, size_t o) { out[o] = MaxSum::plus(out[o], a[i] + b[j]); });
+}
+
 void contract_adjoint(Context& context, Loops loops, double* a, double* b, const double* out, bool logarithmic) {
   const Sizes sizes(loops);
   if (!logarithmic && sizes.work > kSmallWork) {
     // Tiles visit each entry of a once, so its adjoint can replace it at once. That of b is a sum.
     Tiling tiling(loops);
     const Scratch by_b(context, sizes.b);
-    run_tiles(context, tiling, sizes.work, &Loop::b, by_b.data, sizes.b, true,
-              [&](size_t from, size_t to, double* sum) { adjoint_tiles(tiling, from, to, a, b, out, sum); });
+    run_tiles<Linear>(context, tiling, sizes.work, &Loop::b, by_b.data, sizes.b, true,
+                      [&](size_t from, size_t to, double* sum) { adjoint_tiles(tiling, from, to, a, b, out, sum); });
     std::copy_n(by_b.data, sizes.b, b);
     return;
   }

@@ -1,6 +1,7 @@
 // The loops over one tile, compiled once per vector width and chosen when the module loads.
 #include "tiles.hpp"
 
+#include <cmath>
 #include <cstring>
 
 namespace joininfer {
@@ -45,13 +46,22 @@ JOININFER_VECTOR(2);
 JOININFER_VECTOR(4);
 JOININFER_VECTOR(8);
 
-template <size_t N>
+// With `Max`, entries are logarithms, and a maximum takes the place of each sum.
+template <size_t N, bool Max = false>
 struct Vectors {
   using Vector = typename VectorOf<N>::type;
   static constexpr size_t kColumns = N == 8 ? 4 : 2;  // as many accumulators as there are registers for
 
   static Vector& at(double* p) { return *reinterpret_cast<Vector*>(p); }
   static const Vector& at(const double* p) { return *reinterpret_cast<const Vector*>(p); }
+
+  static double plus(double a, double b) { return Max ? std::max(a, b) : a + b; }
+  static void add(Vector& sum, const Vector& term) {
+    if constexpr (Max)
+      sum = sum > term ? sum : term;
+    else
+      sum += term;
+  }
 
   static void copy_run(double* to, const double* from, size_t run) {
     for (size_t i = 0; i + N < run; i += N) at(to + i) = at(from + i);
@@ -73,15 +83,15 @@ struct Vectors {
     const size_t run = lanes.run, count = lanes.starts.size(), *starts = lanes.starts.data();
     if (run == 1) {
 #pragma GCC unroll 4
-      for (size_t i = 0; i < count; ++i) table[starts[i]] = Add ? table[starts[i]] + row[i] : row[i];
+      for (size_t i = 0; i < count; ++i) table[starts[i]] = Add ? plus(table[starts[i]], row[i]) : row[i];
       return;
     }
     for (size_t i = 0; i < count; ++i, row += run) {
       double* to = table + starts[i];
       if (!Add) copy_run(to, row, run);
       size_t j = 0;
-      for (; Add && j + N <= run; j += N) at(to + j) += at(row + j);
-      for (; Add && j < run; ++j) to[j] += row[j];
+      for (; Add && j + N <= run; j += N) add(at(to + j), at(row + j));
+      for (; Add && j < run; ++j) to[j] = plus(to[j], row[j]);
     }
   }
 
@@ -92,13 +102,19 @@ struct Vectors {
     in_blocks<kColumns>(width / N, [&]<size_t C>(size_t column) {
       in_blocks<4>(result_rows, [&]<size_t R>(size_t row) {
         Vector sums[R][C] = {};
+        for (size_t r = 0; Max && r < R; ++r)
+          for (size_t c = 0; c < C; ++c) sums[r][c] -= double(INFINITY);
         for (size_t i = 0; i < inner; ++i)
 #pragma GCC unroll 4
           for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
             for (size_t c = 0; c < C; ++c) {
               const size_t lane = (column + c) * N, entry = (row + r) * row_step + i * inner_step;
-              if constexpr (Lanewise)
+              if constexpr (Max && Lanewise)
+                add(sums[r][c], at(rows + i * width + lane) + at(b + entry * width + lane));
+              else if constexpr (Max)
+                add(sums[r][c], at(rows + i * width + lane) + b[entry]);
+              else if constexpr (Lanewise)
                 sums[r][c] += at(rows + i * width + lane) * at(b + entry * width + lane);
               else
                 sums[r][c] += at(rows + i * width + lane) * b[entry];
@@ -180,11 +196,11 @@ struct Vectors {
     pack_b(t, b + packed, w.b);
     for (; from < to; ++from, tile.advance()) {
       if (tile.b != packed) {
-        if (by_b) unpack_by_b(t, w, by_b + packed);
+        if (!Max && by_b) unpack_by_b(t, w, by_b + packed);
         pack_b(t, b + (packed = tile.b), w.b);
       }
       for (size_t k = 0; k < in; ++k) gather(w.a + k * width, a + tile.a + t.summed_a[k], t.lanes_a);
-      if (by_b) {
+      if (!Max && by_b) {
         for (size_t n = 0; n < rows; ++n) gather(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
         correlate(t, w);
         if (t.lanewise)
@@ -204,16 +220,21 @@ struct Vectors {
         else
           scatter<false>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
     }
-    if (by_b) unpack_by_b(t, w, by_b + packed);
+    if (!Max && by_b) unpack_by_b(t, w, by_b + packed);
   }
 };
 
 using Kernel = void (*)(const Tiling&, size_t, size_t, double*, const double*, double*, double*);
 
+struct KernelPair {
+  Kernel sums, maxima;
+};
+
 #define JOININFER_KERNEL(name, lanes, ...)                                                              \
+  template <bool Max>                                                                                   \
   __attribute__((flatten __VA_OPT__(, target(__VA_ARGS__)))) void name(                                 \
       const Tiling& t, size_t from, size_t to, double* a, const double* b, double* out, double* by_b) { \
-    Vectors<lanes>::run(t, from, to, a, b, out, by_b);                                                  \
+    Vectors<lanes, Max>::run(t, from, to, a, b, out, by_b);                                             \
   }
 
 JOININFER_KERNEL(baseline, 2)
@@ -222,28 +243,33 @@ JOININFER_KERNEL(avx2, 4, "avx2,fma")
 JOININFER_KERNEL(avx512, 8, "avx512f,avx512vl,avx2,fma")
 #endif
 
-std::vector<std::pair<std::string, Kernel>> available() {
-  std::vector<std::pair<std::string, Kernel>> kernels;
+std::vector<std::pair<std::string, KernelPair>> available() {
+  std::vector<std::pair<std::string, KernelPair>> kernels;
 #ifdef __x86_64__
   __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx512vl")) kernels.emplace_back("avx512", avx512);
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) kernels.emplace_back("avx2", avx2);
+  if (__builtin_cpu_supports("avx512vl")) kernels.emplace_back("avx512", KernelPair{avx512<false>, avx512<true>});
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    kernels.emplace_back("avx2", KernelPair{avx2<false>, avx2<true>});
 #endif
-  kernels.emplace_back("baseline", baseline);
+  kernels.emplace_back("baseline", KernelPair{baseline<false>, baseline<true>});
   return kernels;
 }
 
-Kernel kernel = available().front().second;
+KernelPair kernel = available().front().second;
 
 }  // namespace
 
 void forward_tiles(const Tiling& tiling, size_t from, size_t to, const double* a, const double* b, double* out) {
-  kernel(tiling, from, to, const_cast<double*>(a), b, out, nullptr);
+  kernel.sums(tiling, from, to, const_cast<double*>(a), b, out, nullptr);
+}
+
+void maximum_tiles(const Tiling& tiling, size_t from, size_t to, const double* a, const double* b, double* out) {
+  kernel.maxima(tiling, from, to, const_cast<double*>(a), b, out, nullptr);
 }
 
 void adjoint_tiles(const Tiling& tiling, size_t from, size_t to, double* a, const double* b, const double* out,
                    double* by_b) {
-  kernel(tiling, from, to, a, b, const_cast<double*>(out), by_b);
+  kernel.sums(tiling, from, to, a, b, const_cast<double*>(out), by_b);
 }
 
 std::vector<std::string> instruction_sets() {

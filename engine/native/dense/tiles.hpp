@@ -60,6 +60,7 @@ struct Tiling {
 };
 
 void forward_tiles(const Tiling& tiling, size_t from, size_t to, const double* a, const double* b, double* out);
+void maximum_tiles(const Tiling& tiling, size_t from, size_t to, const double* a, const double* b, double* out);
 void adjoint_tiles(const Tiling& tiling, size_t from, size_t to, double* a, const double* b, const double* out,
                    double* by_b);
 

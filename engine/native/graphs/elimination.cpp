@@ -8,7 +8,7 @@ namespace {
 // A binary heap of variables whose keys change in place.
 class Queue {
  public:
-  using Key = std::pair<int64_t, uint32_t>;
+  using Key = std::pair<uint64_t, uint32_t>;
 
   explicit Queue(size_t variables) : places_(variables, -1) { heap_.reserve(variables); }
   bool empty() const { return heap_.empty(); }
@@ -75,7 +75,7 @@ class Eliminator {
         spend(4 + graph_[a].size() / 8);
       }
       for (int a : touched_) {
-        if (a != v) queue_.set(a, {fill_[a], rule_.ranks[a]});
+        if (a != v) queue_.set(a, key(a));
         changed_[a] = false;
       }
       spend(20 + 10 * touched_.size());
@@ -87,6 +87,11 @@ class Eliminator {
   }
 
  private:
+  Queue::Key key(int v) const {
+    const bool is_late = !rule_.early.empty() && !rule_.early[v];
+    return {uint64_t(is_late) << 63 | uint64_t(fill_[v]), rule_.ranks[v]};
+  }
+
   // Twice the fill is: all ordered pairs of neighbours, less the adjacent ones.
   bool count_fill() {
     for (size_t v = 0; v < graph_.size(); ++v) {
@@ -102,7 +107,7 @@ class Eliminator {
         if (!spend(graph_[a].size())) return false;
       }
     }
-    for (size_t v = 0; v < graph_.size(); ++v) queue_.set(int(v), {fill_[v] /= 2, rule_.ranks[v]});
+    for (size_t v = 0; v < graph_.size(); ++v) fill_[v] /= 2, queue_.set(int(v), key(int(v)));
     return true;
   }
 

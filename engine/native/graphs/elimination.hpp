@@ -14,6 +14,7 @@ struct MinFill {
   std::vector<uint32_t> ranks;   // ties go to the lowest
   double max_effort;             // in visits to an edge
   bool keep_cliques = false;
+  std::vector<char> early = {};  // if any are marked, they go before all others
 };
 
 struct Elimination {

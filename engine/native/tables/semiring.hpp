@@ -41,6 +41,10 @@ struct Logarithmic {
   static double scale_of(double peak) { return peak; }
 };
 
+struct MaxSum : Logarithmic {
+  static double plus(double a, double b) { return std::max(a, b); }
+};
+
 template <class Body>
 decltype(auto) with_semiring(bool logarithmic, Body body) {
   return logarithmic ? body(Logarithmic{}) : body(Linear{});

@@ -1,0 +1,131 @@
+"""Drops the states that no best assignment can have. Valid for maxima only, and for the weights planned with.
+
+Each state has a ceiling on the assignments that have it. The most promising states make a narrow problem, whose
+exact optimum is a floor. What lies under the floor goes, and once that is all the rest, the optimum is proved.
+"""
+
+import math
+
+import numpy as np
+
+from joininfer import _native
+from joininfer.assignments import Ranking
+from joininfer.auto.conditioning import inherited_search
+from joininfer.auto.optima import Run, Solved, best
+from joininfer.auto.planning import SIMPLIFY_ROW_COST, Planning, Question
+from joininfer.auto.plans import Cases, Mask, Plan, Reduced, Reduction
+from joininfer.auto.search import TreeSearch
+from joininfer.factors import Floats
+
+FIRST_SWEEPS = 4
+# All rounds may take this part of what the best tree would, and the second part while the gap closes fast.
+SHARE, CLOSING_SHARE = 0.05, 0.3
+# The gap closes fast if a round leaves less than this part of it.
+CLOSING = 0.7
+TRIAL_COST = 3e5  # predicted nanoseconds of Python
+# Rounding in the bounds, relative to their size.
+ROUNDING = 1e-11
+FORCED_ROUNDS = 3
+
+
+def plan_bounded(planning: Planning, question: Question, search: TreeSearch) -> Plan | None:
+    lever, problem = question.levers.bounds, question.problem
+    if lever is False or not problem.variables:
+        return None
+    sweep, trial = _native.Ceilings.sweep_effort(problem), TRIAL_COST + SIMPLIFY_ROW_COST * problem.rows
+    bounding, sweeps, spent, share = None, FIRST_SWEEPS, 0.0, CLOSING_SHARE
+    while True:
+        turn = max(sweeps * sweep, trial)
+        if lever:
+            if sweeps == FIRST_SWEEPS << FORCED_ROUNDS:
+                break
+        else:
+            planning.improve(question, search, spent / 2)
+            if spent + 2 * turn > share * search.best.cost or planning.is_hopeless(question, search, turn):
+                break
+        bounding = bounding or _Bounding(planning, question, search, trial)
+        before, gap = planning.effort, bounding.gap
+        planning.effort += sweeps * sweep
+        if plan := bounding.round(sweeps, 0 if lever else turn):
+            return plan
+        spent, sweeps = spent + planning.effort - before, 2 * sweeps
+        share = CLOSING_SHARE if bounding.gap <= CLOSING * gap else SHARE
+    return bounding.rest() if bounding else None
+
+
+class _Bounding:
+    def __init__(self, planning: Planning, question: Question, search: TreeSearch, trial_cost: float) -> None:
+        self._planning, self._search, self._trial_cost = planning, search, trial_cost
+        self._question = question._replace(levers=question.levers._replace(bounds=False), to_beat=math.inf)
+        self._native = _native.Ceilings(planning.context, question.problem, question.log_weights)
+        self._sizes = np.array(question.problem.sizes)
+        self._starts = np.cumsum(self._sizes) - self._sizes
+        self._ceilings: Floats = np.zeros(0)
+        self._floor, self.gap = -math.inf, math.inf
+        # How many states a trial allows beyond one for each variable.
+        self._extra = question.task.top + len(self._sizes) // 8
+
+    def round(self, sweeps: int, effort: float) -> Plan | None:
+        """Lowers the ceilings, then raises the floor by ever wider trials for as long as that took."""
+        planning = self._planning
+        self._native.lower(planning.context, sweeps, self._floor)
+        self._ceilings = self._native.by_state()
+        peaks = np.maximum.reduceat(self._ceilings, self._starts)
+        if peaks.min() == -math.inf:
+            return Cases([])
+        # A state's own ceiling may be an older one than its rivals', so it is compared with theirs.
+        regrets = np.repeat(peaks, self._sizes) - self._ceilings
+        order, end = np.argsort(regrets, kind="stable"), planning.effort + effort
+        while True:
+            allowed = regrets == 0
+            allowed[order[: len(self._sizes) + self._extra]] = True
+            allowed &= self._open()
+            ranking = self._trial(allowed, max(effort, self._trial_cost))
+            if ranking is None:
+                self._extra //= 2
+                break
+            if len(ranking.log_weights) == self._question.task.top:
+                least = float(ranking.log_weights[-1])
+                self._floor = max(self._floor, least - ROUNDING * (1 + abs(least)))
+                # An assignment that only ties with the last need not be found.
+                if self._ceilings[~allowed].max(initial=-math.inf) <= least + ROUNDING * (1 + abs(least)):
+                    return Solved(ranking)
+            if not (self._open() & ~allowed).any():
+                return Solved(ranking)
+            if planning.effort > end:
+                break
+            self._extra = 2 * self._extra + 1
+        self.gap = peaks.min() - self._floor
+        return None
+
+    def rest(self) -> Plan | None:
+        """The plan for the states that are still open, unless that is all."""
+        planning, question, allowed = self._planning, self._question, self._open()
+        if allowed.all():
+            return None
+        if not (reduction := planning.simplify(question, allowed)):
+            return Cases([])
+        inner = question.reduced(reduction)
+        return Reduced(reduction, planning.choose(inner, self._search_of(reduction)))
+
+    def _open(self) -> Mask:
+        return (self._ceilings >= self._floor) & (self._ceilings > -math.inf)
+
+    def _trial(self, allowed: Mask, affordable: float) -> Ranking | None:
+        """The best assignments of these states, or None if finding them is too dear."""
+        planning, question = self._planning, self._question
+        planning.effort += TRIAL_COST
+        plan: Plan = Cases([])
+        if reduction := planning.simplify(question, allowed):
+            inner, search = question.reduced(reduction), planning.search(reduction.problem)
+            planning.improve(inner, search, min(affordable / 2, 2 * search.first_effort + affordable / 8))
+            if search.best.cost > 4 * affordable:
+                return None
+            plan = Reduced(reduction, planning.choose(inner._replace(depth=inner.depth + 1), search))
+            if not planning.fits(plan):
+                return None
+            planning.effort += plan.cost * inner.passes
+        return best(plan, Run(planning.context, planning.budget, question.task.top), self._sizes, question.log_weights)
+
+    def _search_of(self, reduction: Reduction) -> TreeSearch:
+        return inherited_search(self._planning, self._search.best.elimination_order(), self._starts, reduction)

@@ -1,0 +1,70 @@
+"""The model, evidence and options that a command's arguments name."""
+
+import os
+from argparse import Namespace
+from typing import Any
+
+from joininfer import InputError, Model
+from joininfer.errors import quoted
+from joininfer.formats import read_model, warn_of_evidence
+from joininfer.formats.evidence import add_observation, load_evidence, saved_evidence, split_assignment
+from joininfer.formats.reading import Reading
+
+Observations = dict[str, str]
+
+
+def read(arguments: Namespace) -> Reading:
+    return read_model(arguments.model, arguments.uai_order, arguments.normalize, arguments.encoding)
+
+
+def is_model(arguments: Namespace, path: str) -> bool:
+    return os.path.exists(path) and os.path.samefile(arguments.model, path)
+
+
+def model_and_evidence(arguments: Namespace) -> tuple[Model, Observations]:
+    reading = read(arguments)
+    model = reading.model
+    if arguments.evidence and is_model(arguments, arguments.evidence):
+        evidence = saved_evidence(arguments.evidence, reading, model)
+    else:
+        warn_of_evidence(arguments.model, reading)
+        evidence = load_evidence(arguments.evidence, model, encoding=arguments.encoding) if arguments.evidence else {}
+    for text in arguments.observe:
+        add_observation(evidence, model, *split_assignment(text, model))
+    return model, evidence
+
+
+def conditions(arguments: Namespace, model: Model) -> dict[str, Any]:
+    """The keywords that every query takes."""
+    likelihoods = {}
+    for text in arguments.likelihood:
+        name, weights = split_assignment(text, model)
+        if name in likelihoods:
+            raise InputError(f"{quoted(name)} has two likelihoods")
+        try:
+            likelihoods[name] = [float(weight) for weight in weights.split(",")]
+        except ValueError:
+            raise InputError(f"the likelihood {quoted(text)} must be numbers between commas") from None
+    forced: Observations = {}
+    for text in arguments.do:
+        name, state = split_assignment(text, model)
+        if forced.setdefault(name, state) != state:
+            raise InputError(f"{quoted(name)} is set to both {quoted(forced[name])} and {quoted(state)}")
+    return {"likelihoods": likelihoods, "do": forced}
+
+
+def options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("strategy", "threads", "memory_limit", "work_limit")}
+
+
+def cases(arguments: Namespace, model: Model, common: Observations) -> list[tuple[str, Observations]]:
+    from joininfer.formats.cases import load_cases
+
+    found = load_cases(arguments.cases, model, arguments.encoding, arguments.keep_empty_rows)
+    for label, evidence in found:
+        try:
+            for name, state in common.items():
+                add_observation(evidence, model, name, state)
+        except InputError as error:
+            raise InputError(f"{arguments.cases}, case {quoted(label)}: {error}") from None
+    return found
