@@ -61,7 +61,7 @@ class _Selection:
             found = self._named(options["name"], refines=len(options) > 1) or self._files(options["name"], {})
         overrides = {key: options[key] for key in _OVERRIDES if key in options}
         for key, network in found.items():
-            sources = {"sources": network.sources} if "evidence" in options else {}
+            sources: dict[str, Any] = {"sources": network.sources} if "evidence" in options else {}
             self._chosen[key] = replace(self._chosen.get(key, network), **overrides, **sources)
 
     def finish(self) -> list[Network]:

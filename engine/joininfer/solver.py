@@ -204,9 +204,8 @@ class Solver:
         solver = self
         if work < self._budget.work:
             if work not in self._modest:
-                self._modest = {
-                    work: type(self)(self._model, progress=self._progress, **self._options | {"work_limit": work})
-                }
+                options: dict[str, Any] = self._options | {"work_limit": work}
+                self._modest = {work: type(self)(self._model, progress=self._progress, **options)}
             solver = self._modest[work]
         try:
             return solver._engine.infer(query.for_z()).log_z

@@ -10,6 +10,7 @@ import numpy as np
 
 from joininfer import _native
 from joininfer.assignments import Ranking
+from joininfer.auto.circuits import is_mostly_constraints
 from joininfer.auto.conditioning import inherited_search
 from joininfer.auto.optima import Run, Solved, best
 from joininfer.auto.planning import SIMPLIFY_ROW_COST, Planning, Question
@@ -20,8 +21,12 @@ from joininfer.factors import Floats
 FIRST_SWEEPS = 4
 # All rounds may take this part of what the best tree would, and the second part while the gap closes fast.
 SHARE, CLOSING_SHARE = 0.05, 0.3
-# The gap closes fast if a round leaves less than this part of it.
-CLOSING = 0.7
+# It does if a round leaves less than the first part of it, or lowers the ceiling by the second part of the last fall.
+CLOSING, FALLING = 0.7, 0.4
+# It then also gets this many times the planning's patience, where the tree is over the work limit.
+CLOSING_PATIENCE = 3
+# Bounds see little of what zeros imply. Where those dominate, the other planners take over after so many slow rounds.
+SLOW_ROUNDS = 3
 TRIAL_COST = 3e5  # predicted nanoseconds of Python
 # Rounding in the bounds, relative to their size.
 ROUNDING = 1e-11
@@ -33,23 +38,27 @@ def plan_bounded(planning: Planning, question: Question, search: TreeSearch) -> 
     if lever is False or not problem.variables:
         return None
     sweep, trial = _native.Ceilings.sweep_effort(problem), TRIAL_COST + SIMPLIFY_ROW_COST * problem.rows
-    bounding, sweeps, spent, share = None, FIRST_SWEEPS, 0.0, CLOSING_SHARE
-    while True:
+    bounding, sweeps, spent, is_closing = None, FIRST_SWEEPS, 0.0, True
+    slow_rounds = SLOW_ROUNDS if is_mostly_constraints(problem) else math.inf
+    patience = max(question.deadline - planning.effort, 0)
+    while slow_rounds:
         turn = max(sweeps * sweep, trial)
         if lever:
             if sweeps == FIRST_SWEEPS << FORCED_ROUNDS:
                 break
         else:
-            planning.improve(question, search, spent / 2)
-            if spent + 2 * turn > share * search.best.cost or planning.is_hopeless(question, search, turn):
+            planning.improve(question, search, spent / 3)
+            share, more = (CLOSING_SHARE, turn - (CLOSING_PATIENCE - 1) * patience) if is_closing else (SHARE, turn)
+            if spent + 2 * turn > share * search.best.cost or planning.is_hopeless(question, search, more):
                 break
         bounding = bounding or _Bounding(planning, question, search, trial)
-        before, gap = planning.effort, bounding.gap
+        before = planning.effort
         planning.effort += sweeps * sweep
         if plan := bounding.round(sweeps, 0 if lever else turn):
             return plan
         spent, sweeps = spent + planning.effort - before, 2 * sweeps
-        share = CLOSING_SHARE if bounding.gap <= CLOSING * gap else SHARE
+        is_closing = bounding.is_closing
+        slow_rounds -= not is_closing
     return bounding.rest() if bounding else None
 
 
@@ -61,13 +70,13 @@ class _Bounding:
         self._sizes = np.array(question.problem.sizes)
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._ceilings: Floats = np.zeros(0)
-        self._floor, self.gap = -math.inf, math.inf
+        self._floor, self._top, self._fall, self.is_closing = -math.inf, math.inf, 0.0, True
         # How many states a trial allows beyond one for each variable.
         self._extra = question.task.top + len(self._sizes) // 8
 
     def round(self, sweeps: int, effort: float) -> Plan | None:
         """Lowers the ceilings, then raises the floor by ever wider trials for as long as that took."""
-        planning = self._planning
+        planning, gap = self._planning, self._top - self._floor
         self._native.lower(planning.context, sweeps, self._floor)
         self._ceilings = self._native.by_state()
         peaks = np.maximum.reduceat(self._ceilings, self._starts)
@@ -95,7 +104,10 @@ class _Bounding:
             if planning.effort > end:
                 break
             self._extra = 2 * self._extra + 1
-        self.gap = peaks.min() - self._floor
+        top = float(peaks.min())
+        fall, least = self._top - top, max(FALLING * self._fall, math.sqrt(ROUNDING) * (1 + abs(top)))
+        self.is_closing = top - self._floor < CLOSING * gap or fall > least
+        self._top, self._fall = top, fall if fall < math.inf else 0
         return None
 
     def rest(self) -> Plan | None:
@@ -105,7 +117,7 @@ class _Bounding:
             return None
         if not (reduction := planning.simplify(question, allowed)):
             return Cases([])
-        inner = question.reduced(reduction)
+        inner = question.reduced(reduction)._replace(deadline=question.deadline and planning.deadline())
         return Reduced(reduction, planning.choose(inner, self._search_of(reduction)))
 
     def _open(self) -> Mask:

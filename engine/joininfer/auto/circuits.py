@@ -50,15 +50,18 @@ def plan_circuit(planning: Planning, question: Question, search: TreeSearch) -> 
     return Trace(circuit, question) if circuit else None
 
 
+def is_mostly_constraints(problem: _native.Problem) -> bool:
+    has_zeros = problem.constraints >= MIN_CONSTRAINTS * problem.factors
+    return has_zeros and problem.states <= MAX_MEAN_STATES * problem.variables
+
+
 def _is_suitable(question: Question, search: TreeSearch) -> bool:
-    problem = question.problem
     return (
         question.levers.circuit is None
         and min(question.to_beat, search.best.cost) > MIN_COST
         and not question.depth
         and question.deadline > 0
-        and problem.constraints >= MIN_CONSTRAINTS * problem.factors
-        and problem.states <= MAX_MEAN_STATES * problem.variables
+        and is_mostly_constraints(question.problem)
     )
 
 

@@ -1,5 +1,7 @@
 #include "ceilings.hpp"
 
+#include "graphs/elimination.hpp"
+
 namespace joininfer {
 namespace {
 
@@ -11,10 +13,13 @@ constexpr size_t kSweepsPerBound = 4;
 
 Ceilings::Ceilings(Context& context, const Problem& problem, const double* log_weights)
     : problem_(problem),
+      order_(sweep_order(graph_of(context, problem.sizes.size(), problem.scopes()), 0)),
       holders_(problem.sizes.size()),
       rows_(context),
       weights_(log_weights, log_weights + problem.states()),
       ceilings_(problem.states(), INFINITY) {
+  std::vector<size_t> rank(order_.size());
+  for (size_t i = 0; i < order_.size(); ++i) rank.at(order_[i]) = i;
   for (const Listing& factor : problem.factors) first_rows_.push_back(first_rows_.back() + factor.rows());
   rows_ = Buffer<double>(context, double(first_rows_.back()));
   for (size_t f = 0; f < problem.factors.size(); ++f) {
@@ -22,8 +27,10 @@ Ceilings::Ceilings(Context& context, const Problem& problem, const double* log_w
     for (size_t row = 0; row < factor.rows(); ++row) rows_[first_rows_[f] + row] = std::log(factor.values[row]);
     for (const Axis& axis : factor.axes) {
       Holder& holder = holders_[axis.variable].emplace_back(Holder{f, axis, false, false});
-      for (const Axis& other : factor.axes)
-        holder.has_lower |= other.variable < axis.variable, holder.has_higher |= other.variable > axis.variable;
+      for (const Axis& other : factor.axes) {
+        holder.has_lower |= rank[other.variable] < rank[axis.variable];
+        holder.has_higher |= rank[other.variable] > rank[axis.variable];
+      }
     }
     context.spend(factor.rows());
   }
@@ -44,7 +51,7 @@ void Ceilings::lower(Context& context, size_t sweeps, double floor) {
     if (sweep % kSweepsPerBound == 0 || sweep + 1 == sweeps) known = bound(floor);
     if (known == -INFINITY) return std::ranges::fill(ceilings_, -INFINITY), void();
     for (size_t i = 0; i < 2 * variables; ++i) {
-      visit(i < variables ? i : 2 * variables - 1 - i, i < variables, known, floor);
+      visit(order_[i < variables ? i : 2 * variables - 1 - i], i < variables, known, floor);
       if (i % 32 == 0) context.spend(1 << 12);
     }
   }

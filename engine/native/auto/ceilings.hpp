@@ -24,13 +24,14 @@ class Ceilings {
   struct Holder {
     size_t factor;
     Axis axis;
-    bool has_lower, has_higher;  // variables, in that factor
+    bool has_lower, has_higher;  // variables of that factor, in the order
   };
 
   double bound(double floor);
   void visit(size_t variable, bool ascends, double bound, double floor);
 
   const Problem& problem_;
+  const Scope order_;  // breadth first, which carries news furthest in one sweep
   std::vector<std::vector<Holder>> holders_;
   std::vector<size_t> first_rows_{0};
   Buffer<double> rows_;
