@@ -13,6 +13,7 @@ from analysis import (
     predictors,
     structure_figures,
     targets,
+    tasks,
     time_figures,
 )
 from analysis.claims import figure as claims_figure
@@ -32,6 +33,7 @@ def draw(folder: Path) -> list[str]:
     verdicts = claims.verdicts(study)
     tables = [claims.table(verdicts), overview.table(study), *further_tables.of_every_network(study)]
     tables += [
+        *(tasks.table(task, part) for task, part in study.tasks.items()),
         *paper_tables.tables(study),
         predictors.table(study),
         targets.table(study),
@@ -39,8 +41,17 @@ def draw(folder: Path) -> list[str]:
     ]
     for table in tables:
         write_table(table, folder)
+    for task in tasks.TITLES.keys() - study.tasks.keys():
+        for stale in (
+            f"{task}.csv",
+            f"{task}.md",
+            f"{task}.tex",
+            f"figures/cactus_{task}.png",
+            f"figures/cactus_{task}.pdf",
+        ):
+            (folder / stale).unlink(missing_ok=True)
     drawings = [*time_figures.figures(study), *structure_figures.figures(study)]
-    drawings += filter(None, [claims_figure.ratios(verdicts)])
+    drawings += filter(None, [claims_figure.ratios(verdicts), *(tasks.figure(*pair) for pair in study.tasks.items())])
     for drawing in drawings:
         drawing.save(folder / "figures")
     # A figure that this run has no data for must not survive from an earlier one.
@@ -48,11 +59,12 @@ def draw(folder: Path) -> list[str]:
         for suffix in ("png", "pdf"):
             (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
     write_report(study, verdicts, tables, drawings, folder)
-    summary = [*(findings.of_subjects(study) if overview.subjects(study) else ()), *findings.limits_reached(study)]
-    summary += findings.faults(study)
+    summary = [*(findings.of_subjects(study) if overview.subjects(study) else ())]
+    summary += [line for pair in study.tasks.items() for line in tasks.findings(*pair)]
+    summary += [*findings.limits_reached(study), *findings.faults(study)]
     if UNDRAWN:
         summary.append(f"No installed font has {''.join(sorted(UNDRAWN))[:20]}, so the figures show their numbers.")
-    if study.names("paper"):
+    if study.names("paper") and study.runs:
         summary += [findings.tally(verdicts), *findings.remedies(verdicts)]
     write_atomically(folder / "summary.txt", "".join(f"{line}\n" for line in summary))
     return summary

@@ -96,19 +96,19 @@ def faults(study: Study) -> Iterator[str]:
     warned = [(row["network"], line) for row in rows for line in (row["warnings"] or "").splitlines()]
     yield from _capped([f"Warning on {name}: {line}" for name, line in warned])
     causes = defaultdict(list)
-    for run in study.runs:
+    for run in study.every_run:
         if run["status"] == "error":
-            causes[label(run["engine"]), run["detail"]].append(run["network"])
+            causes[label(run["engine"], run["task"]), run["detail"]].append(run["network"])
     if count := sum(map(len, causes.values())):
         yield f"{counted(count, 'run')} ended in an error, and will be tried again next time:"
         yield from _capped([f"  {engine} on {listed(names)}: {cause}" for (engine, cause), names in causes.items()])
-    odd = dict.fromkeys(f"{label(r['engine'])} on {r['network']}" for r in study.runs if r["agreement"] == "disagrees")
-    if odd:
+    wrong = [run for run in study.every_run if run["agreement"] == "disagrees"]
+    if odd := dict.fromkeys(f"{label(run['engine'], run['task'])} on {run['network']}" for run in wrong):
         yield f"Answers that disagree: {listed(list(odd))}."
 
 
 def limits_reached(study: Study) -> Iterator[str]:
-    ended = Counter(run["status"] for run in study.runs)
+    ended = Counter(run["status"] for run in study.every_run)
     if parts := [
         f"{counted(ended[s], 'run')} {words}"
         for s, words in (("timeout", "passed the time limit"), ("memory", "passed the memory limit"))

@@ -1,5 +1,6 @@
 """Tables that the paper does not have."""
 
+import itertools
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from analysis.study import PAPER_PEERS, Cell, Study
 from analysis.table import CODE_KEY, Table, Value, label, measured, plain, ratio
 
 SEED_ENGINES = ("multiway", "projections", "auto")
-_KINDS = {
+KINDS = {
     "solve_s": "seconds on each engine's own clock, with order search and without file reading",
     "process_s": "seconds from start to exit, with start-up and file reading",
     "memory_mb": "megabytes resident in the whole process tree, with any interpreter or Java machine",
@@ -90,7 +91,7 @@ def by_engine(study: Study, name: str, title: str, networks: list[str], column: 
     engines = study.engines_on(networks)
     first = {"band": "Band"} if is_tidy else {"rho": "ρ"}
     columns = {"network": "Network"} | first | {f"{e}_{column.partition('_')[2]}": label(e) for e in engines}
-    table = Table(name, title, f"Median {_KINDS[column]}; the least is bold. {CODE_KEY}", columns, is_tidy=is_tidy)
+    table = Table(name, title, f"Median {KINDS[column]}; the least is bold. {CODE_KEY}", columns, is_tidy=is_tidy)
     for network in sorted(networks, key=list(study.networks).index):
         cells = [study.cell(network, engine) for engine in engines]
         best = min((time for cell in cells if cell.counts and (time := cell.median(column))), default=None)
@@ -191,10 +192,10 @@ def unfinished(study: Study) -> Table:
         {"engine": "Engine", "status": "Status", "reason": "Reason", "networks": "Networks"},
     )
     grouped = defaultdict(list)
-    for engine in study.engines:
-        for name in study.networks:
-            if (cell := study.cell(name, engine)).runs and not cell.counts:
-                grouped[label(engine), "disagrees" if cell.disagrees else cell.status, cell.reason].append(name)
+    for task, part in {"": study, **study.tasks}.items():
+        for engine, name in itertools.product(part.engines, part.networks):
+            if (cell := part.cell(name, engine)).runs and not cell.counts:
+                grouped[label(engine, task), "disagrees" if cell.disagrees else cell.status, cell.reason].append(name)
     for cause, names in grouped.items():
         table.add(*cause, ", ".join(names))
     return table

@@ -11,7 +11,9 @@ CLOSE = 1.05
 
 def subjects(study: Study) -> list[str]:
     """The user's own networks; in a run without any, those that are not there for the paper's sake."""
-    rows = study.networks.values()
+    # With other tasks beside marginals, only the networks that marginals were asked of.
+    asked = {run["network"] for run in study.runs}
+    rows = [row for row in study.networks.values() if row["network"] in asked or not study.tasks]
     own = [row["network"] for row in rows if row["set"] == "own"]
     return own or [row["network"] for row in rows if not study.names("paper") and row["set"] not in ("seeds", "sweep")]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jinja2
 
-from analysis import claims, findings, overview
+from analysis import claims, findings, overview, tasks
 from analysis.claims.rules import RULES
 from analysis.study import CODES, Study, read_rows
 from analysis.style import Drawing
@@ -18,6 +18,7 @@ HERE = Path(__file__).parent
 # They repeat other tables, or are too long to read on a page. They are there as files.
 FILES_ONLY = ("claims", "table1", "unthinned", "repeats")
 PAPER_ONLY = ("table2", "table3", "structure", "bands", "predictors", "targets")
+MARGINALS_ONLY = ("times", "process_times", "memory", "uai2014")
 # A network's marginals are drawn if it has at most this many states.
 MAX_STATES = 120
 _EMPTY = ("", CODES["unavailable"], CODES["not run"])
@@ -42,25 +43,32 @@ def write_report(
         loader=jinja2.FileSystemLoader(HERE), autoescape=True, trim_blocks=True, lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )  # fmt: skip
-    has_paper, subjects = any(verdict.applies for verdict in verdicts), overview.subjects(study)
-    hidden = FILES_ONLY + PAPER_ONLY * (not has_paper)
+    has_paper, subjects = bool(study.runs) and any(verdict.applies for verdict in verdicts), overview.subjects(study)
+    hidden = FILES_ONLY + PAPER_ONLY * (not has_paper) + MARGINALS_ONLY * (not study.runs)
     shown = {t.name: trimmed for t in tables if t.name not in hidden and (trimmed := _trimmed(t, study)).rows}
-    ran = [run for run in study.runs if run["version"]]
+    ran = [run for run in study.every_run if run["version"]]
     images = {d.name: base64.b64encode((folder / "figures" / f"{d.name}.png").read_bytes()).decode() for d in drawings}
     order = ("runtime",) if subjects else ("claims", "speedups", "runtime")
-    lead = next(drawing for name in order for drawing in drawings if drawing.name == name) if ran else None
-    marginals = _marginals(folder)
+    if not study.runs:
+        drawings = [drawing for drawing in drawings if drawing.name.startswith("cactus_")]
+    lead = (
+        next((d for name in order for d in drawings if d.name == name), drawings[0] if drawings else None)
+        if ran
+        else None
+    )
+    marginals, engines_run = _marginals(folder), {run["engine"] for run in ran}
     page = environment.get_template("report.html.j2").render(
         is_own=bool(subjects) or not has_paper,
         findings=[
             *(findings.of_subjects(study) if subjects else ()),
             *(findings.of_paper(study, verdicts) if has_paper else ()),
+            *(line for pair in study.tasks.items() for line in tasks.findings(*pair)),
             *findings.limits_reached(study),
         ],
         faults=list(findings.faults(study)),
         lead=lead,
         overview=shown.pop("overview", None),
-        verdicts=[verdict for verdict in verdicts if verdict.applies],
+        verdicts=[verdict for verdict in verdicts if verdict.applies and has_paper],
         claims=claims,
         claims_note=tables[0].note,
         rules=RULES,
@@ -73,7 +81,7 @@ def write_report(
         missing=[
             r["network"] for r in study.networks.values() if r["missing"] and not _has_section(study, r["network"])
         ],
-        unavailable=[label(engine) for engine in study.engines if engine not in study.engines_on(study.networks)],
+        unavailable=[label(e) for e in dict.fromkeys(run["engine"] for run in study.every_run) if e not in engines_run],
         versions=sorted({(label(run["engine"]), run["version"]) for run in ran}),
         hosts=sorted({run["host"] for run in ran}),
         limits=sorted({run["timeout_s"] for run in ran}),
@@ -106,8 +114,8 @@ def _is_idle(table: str, row: dict[str, Value], study: Study) -> bool:
 
 
 def _has_section(study: Study, name: str) -> bool:
-    row = study.networks[name]
-    return row["set"] not in ("seeds", "sweep") and (row["set"] == "own" or bool(study.engines_on([name])))
+    row, was_run = study.networks[name], any(part.engines_on([name]) for part in (study, *study.tasks.values()))
+    return row["set"] not in ("seeds", "sweep") and (row["set"] == "own" or was_run)
 
 
 def _marginals(folder: Path) -> dict[str, dict[str, list[tuple[str, float]]]]:
@@ -136,14 +144,23 @@ def _section(study: Study, name: str, marginals: dict[str, list[tuple[str, float
             f"non-zero on average. The largest bag has {number(row['tw'])} variables, and all bags "
             f"{number(row['rho'])} entries."
         )
-    cells = {engine: cell for engine in study.engines if (cell := study.cell(name, engine)).was_run}
-    if z := next((cell.values("log10_z") for cell in cells.values() if cell.counts and cell.values("log10_z")), None):
-        facts.append(f"log10 Z = {round(z[0], 7) + 0:.7g}.")
-    best = {column: study.fastest(name, cells, column)[0] for column in overview.CLOCKS}
-    runs = [
-        (label(e), [measured(cell, column, e == best[column]) for column in best], "" if cell.counts else cell.reason)
-        for e, cell in cells.items()
-    ]
+    runs = []
+    answers: dict[str, float] = {}
+    for task, part in {"mar": study, **study.tasks}.items():
+        cells = {engine: cell for engine in part.engines if (cell := part.cell(name, engine)).was_run}
+        column, words = (
+            ("log10_weight", f"log10 weight of its {task.upper()}")
+            if task in ("mpe", "mmap")
+            else ("log10_z", "log10 Z")
+        )
+        for value in (value for cell in cells.values() if cell.counts for value in cell.values(column)):
+            answers.setdefault(words, value)
+        best = {column: part.fastest(name, cells, column)[0] for column in overview.CLOCKS}
+        runs += [
+            (label(e, task), [measured(cell, key, e == best[key]) for key in best], "" if cell.counts else cell.reason)
+            for e, cell in cells.items()
+        ]
+    facts += [f"{words} = {round(value, 7) + 0:.7g}." for words, value in answers.items()]
     return Section(
         name, " ".join(facts), "" if row["missing"] else overview.band_in_words(row["band"]), notes, runs, marginals
     )

@@ -18,7 +18,7 @@ from joininfer import STRATEGIES, InputError, read_text
 
 Row = dict[str, Any]
 
-FORMAT = 1
+FORMAT = 2
 CODES = {"timeout": "T", "memory": "F", "error": "E", "approximate": "A", "unavailable": "n/a", "not run": "–"}
 PAPER_PEERS = ("libdai", "ijgp", "ace")
 _TEXT_COLUMNS = (
@@ -67,6 +67,8 @@ class Cell:
         if self.disagrees:
             error = max(run["max_error"] or 0 for run in self.runs)
             source = "the published ones" if error == self.runs[0]["published_error"] else "another engine's"
+            if self.runs[0]["task"] not in (None, "mar"):
+                return f"its log10 {'Z' if self.runs[0]['task'] == 'pr' else 'weight'} is off by {error:.2g}"
             return f"its marginals differ from {source} by {error:.2g}"
         return str(self.runs[-1]["detail"] or "") if self.runs else "not part of this run"
 
@@ -86,6 +88,8 @@ class Study:
         self.benchmarks: list[Row] = []
         self.machine: dict[str, str] = {}
         self.config = ""
+        # A study is of one task. That of marginals holds the others.
+        self.tasks: dict[str, Study] = {}
         self.engines = list(dict.fromkeys(run["engine"] for run in self.runs))
         grouped = defaultdict(list)
         for run in self.runs:
@@ -97,11 +101,20 @@ class Study:
         runs = read_rows(folder / "runs.csv")
         if any(run["format"] > FORMAT for run in runs):
             raise InputError(f"{folder / 'runs.csv'}: its format is newer than this release")
-        study = cls(read_rows(folder / "networks.csv"), runs, read_rows(folder / "ablations.csv"))
+        networks, by_task = read_rows(folder / "networks.csv"), defaultdict(list)
+        for run in runs:
+            by_task[run.get("task") or "mar"].append(run)
+        study = cls(networks, by_task.pop("mar", []), read_rows(folder / "ablations.csv"))
+        study.tasks = {task: cls(networks, rows) for task, rows in by_task.items()}
         study.benchmarks = read_rows(folder / "benchmarks.csv")
         study.machine = json.loads(read_text(folder / "machine.json"))
         study.config = read_text(folder / "run_config.yaml")
         return study
+
+    @property
+    def every_run(self) -> list[Row]:
+        """Of all tasks."""
+        return [run for study in (self, *self.tasks.values()) for run in study.runs]
 
     def is_of_paper(self, name: str) -> bool:
         """A user's own network may have the name of one of the paper's."""

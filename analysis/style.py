@@ -19,6 +19,7 @@ _STYLES = {
     "auto": ("#D55E00", "o"), "multiway": ("#56B4E9", "v"), "projections": ("#0072B2", "^"),
     "pairwise": ("#009E73", "s"), "hyjar": ("#CC79A7", "D"), "libdai": ("#E69F00", "P"), "ace": ("#882255", "X"),
     "ijgp": ("#999933", "<"), "merlin": ("#44AA99", ">"), "pyagrum": ("#666666", "h"), "pgmpy": ("#AA4499", "p"),
+    "toulbar2": ("#332288", "d"),
 }  # fmt: skip
 # More series than this cannot be told apart in one plot.
 MAX_SERIES = 7

@@ -17,7 +17,7 @@ LABELS = {
 }  # fmt: skip
 CODE_KEY = (
     "T: over the time limit. F: over the memory limit. E: error. A: approximate. n/a: engine or network "
-    "unavailable. –: not run. ≠: the marginals disagree with another engine's or the published ones, so the run "
+    "unavailable. –: not run. ≠: the answer disagrees with another engine's or the published one, so the run "
     "never counts as a win."
 )
 _LATEX = {
@@ -58,8 +58,8 @@ class Table:
         self.rows.append([value if isinstance(value, Value) else plain(value) for value in values])
 
 
-def label(engine: str) -> str:
-    return LABELS.get(engine, engine)
+def label(engine: str, task: str | None = None) -> str:
+    return LABELS.get(engine, engine) + (f" ({task})" if task and task != "mar" else "")
 
 
 def number(value: float) -> str:

@@ -17,6 +17,11 @@ BENCHMARKS = {
     "chain_time": ("A chain ten times longer", "at most 12× the time", 12),
     "chain_memory": ("A chain ten times longer", "at most 12× the memory", 12),
     "cases": ("1,000 cases against pyAgrum", "at least as fast", 1),
+    "samples": (
+        "100,000 samples given evidence against the fastest sampler of pyAgrum or pgmpy",
+        "at least as fast",
+        1,
+    ),
     "reading": ("Reading BIF against pyAgrum", "at least as fast", 1),
 }
 

@@ -21,6 +21,8 @@ SETS = {
     "PIC 2011": ("pic2011",),
     "UAI 2014": ("uai2014",),
     "Model counting": ("counting",),
+    "Wide Bayesian networks": ("wide",),
+    "Protein side chains": ("protein",),
     "Small and synthetic networks": ("small", "synthetic"),
 }
 MAX_ROWS = 80
@@ -31,7 +33,7 @@ def figures(study: Study) -> Iterator[Drawing]:
     for name in (*study.networks, *study.engines):
         as_text(name)
     yield runtime(study)
-    yield from filter(None, (speedups(study), cactus(study), seeds(study)))
+    yield from filter(None, (speedups(study), cactus(study, _sets(study)), seeds(study)))
 
 
 def _handles(engines: list[str]) -> list[Line2D]:
@@ -125,11 +127,15 @@ def speedups(study: Study) -> Drawing | None:
     return Drawing("speedups", "Speed-up over the fastest peer, on both clocks. Below 1×, the peer wins.", figure)
 
 
-def cactus(study: Study) -> Drawing | None:
-    """A plot for each set and family of engines."""
+def _sets(study: Study) -> dict[str, list[str]]:
     ran = [row for row in study.networks.values() if study.engines_on([row["network"]])]
     sets = {title: [row["network"] for row in ran if row["set"] in members] for title, members in SETS.items()}
-    if not (sets := {title: names for title, names in sets.items() if names}):
+    return {title: names for title, names in sets.items() if names}
+
+
+def cactus(study: Study, sets: dict[str, list[str]]) -> Drawing | None:
+    """A plot for each set and family of engines."""
+    if not sets:
         return None
     groups = families(study.engines_on(name for names in sets.values() for name in names))
     panels = [

@@ -10,6 +10,7 @@ from datasets.files import sha256
 from joininfer import Model
 
 Settings = Mapping[str, Any]
+TASKS = ("mar", "pr", "mpe", "mmap")
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Install:
 
 @dataclass(frozen=True)
 class Task:
-    """One network for one engine. Commands run in `folder`."""
+    """One network for one engine. Commands run in `folder`. `query` has the positions of the variables to assign."""
 
     engine: str
     model: Model
@@ -32,11 +33,13 @@ class Task:
     flags: Sequence[str]
     memory: int
     settings: Settings
+    kind: str = "mar"
+    query: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`solve_s` is the engine's own clock: order search in, file reading out."""
+    """`solve_s` is the engine's own clock: order search in, file reading out. `states` are the query's."""
 
     marginals: Sequence[Sequence[float]]
     solve_s: float | None
@@ -45,16 +48,21 @@ class Answer:
     is_exact: bool = True
     rounding: float = 0.0  # the most that printing moves a marginal
     bag_strategies: Mapping[str, int] = field(default_factory=dict)
+    states: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
 class Adapter:
-    """`commands` writes the input files. `parse` gets each command's stdout, and raises ValueError."""
+    """`commands` writes the input files. `parse` gets each command's stdout, and raises ValueError.
+
+    `tasks` gives those that it has under some flags.
+    """
 
     hint: str
     locate: Callable[[Settings], Install | None]
     commands: Callable[[Task], list[list[str]]]
     parse: Callable[[Task, list[str]], Answer]
+    tasks: Callable[[Sequence[str]], Sequence[str]] = lambda _: ("mar",)
 
 
 def find_program(settings: Settings, name: str) -> Install | None:

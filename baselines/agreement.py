@@ -1,4 +1,4 @@
-"""Compares the marginals of all runs that finished on one network."""
+"""Compares the answers of all runs that finished on one network."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 TOLERANCE = 1e-5
+WEIGHT_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,16 @@ class Verdict:
 
 def difference(one: Witness, other: Witness) -> float:
     return float(np.abs(one.marginals - other.marginals).max(initial=0))
+
+
+def judge_optima(log10_weights: Mapping[str, float]) -> dict[str, Verdict]:
+    """There is no vote: the heaviest assignment proves every lighter one wrong."""
+    if len(log10_weights) < 2:
+        return dict.fromkeys(log10_weights, Verdict("alone"))
+    errors = {engine: max(log10_weights.values()) - weight for engine, weight in log10_weights.items()}
+    return {
+        e: Verdict("agrees" if d <= WEIGHT_TOLERANCE else "disagrees", d, WEIGHT_TOLERANCE) for e, d in errors.items()
+    }
 
 
 def judge(witnesses: Mapping[str, Witness]) -> dict[str, Verdict]:

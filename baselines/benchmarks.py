@@ -76,6 +76,13 @@ def beside_pyagrum(request: Request) -> Iterator[Row]:
                 yield _row(task, name, "s", _task(request, task, Path(request["sources"][name]).absolute()), "pyAgrum")
 
 
+def samples(request: Request) -> Iterator[Row]:
+    for name in filter(request["sources"].__contains__, ("Alarm", "Hepar2", "Pigs")):
+        seconds = _task(request, "samples", Path(request["sources"][name]).absolute())
+        ours, peer = seconds.pop("ours"), min(seconds, key=seconds.get)
+        yield _row("samples", name, "s", [(ours, seconds[peer])], peer)
+
+
 def bandwidth(request: Request) -> Iterator[Row]:
     rates = json.loads(_run(request, "-m", "baselines.workers.throughput")[1])
     yield _row("bandwidth", "product in place", "GB/s", [(rates["product"], rates["copy"])], "numpy's copy")
@@ -83,5 +90,5 @@ def bandwidth(request: Request) -> Iterator[Row]:
 
 
 BENCHMARKS: dict[str, Callable[[Request], Iterator[Row]]] = {
-    function.__name__: function for function in (threads, start_up, chain, beside_pyagrum, bandwidth)
+    function.__name__: function for function in (threads, start_up, chain, beside_pyagrum, samples, bandwidth)
 }

@@ -46,8 +46,9 @@ def time(plan: Manifest, requests: list[record.Request], done: Done) -> None:
         for request in own:
             for path in record.damaged(request, folder):
                 path.unlink()
-            last = record.complete_record(request, prepared, folder, model)["runs"][-1]
-            done(f"{name}, {request['engine']}: {last['status']}, {last['process_s']:.2f} s {last['detail']}".strip())
+            last = record.complete_record(request, prepared, folder, model, notes)["runs"][-1]
+            engine = request["engine"] + f", {request['task']}" * (request["task"] != "mar")
+            done(f"{name}, {engine}: {last['status']}, {last['process_s']:.2f} s {last['detail']}".strip())
 
 
 def ablate(plan: Manifest, names: list[str], done: Done) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from baselines.adapter import Install
+from baselines.adapter import Install, Settings
 from baselines.adapters import adapter_for, settings_for
 from baselines.record import Request
 from datasets.catalogue import Network
@@ -18,6 +18,7 @@ VERDICT_ENGINES = ("multiway_input", "projections_input", "hyjar_input", "libdai
 @dataclass(frozen=True)
 class PlannedRun:
     engine: str
+    task: str
     request: Request | None = None
     missing: str = ""
 
@@ -34,26 +35,42 @@ def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str
     runs: dict[str, list[PlannedRun]] = {network.name: [] for network in networks}
     for network in networks:
         usual = [e for e in config["engines"] if e in (network.study_engines or engines)]
-        for engine in usual if network.engines is None else [e for e in engines if e in network.engines]:
-            if install := installs[engine]:
-                request = _request(config, network, engine, install, dict(settings[engine]))
-                request["least_repeats"] = network.verdict_repeats if engine in judged else 1
-                runs[network.name].append(PlannedRun(engine, request))
-            else:
-                where = "not at its configured path" if settings[engine].get("path") else "not installed"
-                runs[network.name].append(PlannedRun(engine, missing=f"{where}; {adapters[engine].hint}"))
+        chosen = usual if network.engines is None else [e for e in engines if e in network.engines]
+        for task in network.tasks or config["tasks"]:
+            for engine in chosen:
+                flags = settings[engine].get("network_flags", {}).get(network.name, settings[engine].get("flags", []))
+                if task not in adapters[engine].tasks(flags):
+                    continue
+                if install := installs[engine]:
+                    request = _request(config, network, task, engine, install, flags, settings[engine])
+                    request["least_repeats"] = network.verdict_repeats if engine in judged and task == "mar" else 1
+                    runs[network.name].append(PlannedRun(engine, task, request))
+                else:
+                    where = "not at its configured path" if settings[engine].get("path") else "not installed"
+                    runs[network.name].append(PlannedRun(engine, task, missing=f"{where}; {adapters[engine].hint}"))
+    asked = {task for network in networks for task in network.tasks or config["tasks"]}
+    if unfit := [e for e in engines if not asked.intersection(adapters[e].tasks(settings[e].get("flags", [])))]:
+        notices.append(f"Not run, having none of the config's 'tasks': {', '.join(unfit)}.")
     causes = {run.engine: run.missing for planned in runs.values() for run in planned if run.missing}
     notices += [f"{engine} is unavailable: {cause}." for engine, cause in causes.items()]
     return runs
 
 
 def _request(
-    config: dict[str, Any], network: Network, engine: str, install: Install, settings: dict[str, Any]
+    config: dict[str, Any],
+    network: Network,
+    task: str,
+    engine: str,
+    install: Install,
+    flags: list[Any],
+    settings: Settings,
 ) -> Request:
-    flags = settings.get("network_flags", {}).get(network.name, settings.get("flags", []))
+    query = config["seed"] if network.variables is None else sorted(map(str, network.variables))
     return {
         "network": network.name,
         "engine": engine,
+        "task": task,
+        "query": query if task == "mmap" else None,
         "version": install.version,
         "program": install.program,
         "flags": [str(flag) for flag in flags],

@@ -43,7 +43,7 @@ rule gather:
     input:
         markers("prepare", *MEASURING_RULES),
     output:
-        [update(os.path.join(RESULTS, name)) for name in (*GATHERED, "marginals.csv")],
+        [update(os.path.join(RESULTS, name)) for name in (*GATHERED, *ANSWERS)],
     log:
         os.path.join(RESULTS, "jobs", "gather.log"),
     localrule: True

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from baselines.adapter import Adapter, Answer, Task
+from baselines.optima import log10_weight
 
 ROOT = Path(__file__).parent.parent
 # Not under TMPDIR, which differs between users and shells.
@@ -43,6 +44,7 @@ class Run:
     outcome: Outcome
     answer: Answer | None = None
     detail: str = ""
+    log10_weight: float | None = None  # of its assignment, recomputed
 
 
 class UnfinishedError(Exception):
@@ -103,11 +105,17 @@ def run_once(adapter: Adapter, task: Task, timeout: float) -> Run:
     if outcome.ended == "memory":
         return Run("memory", outcome, detail=f"over the memory limit of {task.memory / 2**30:.3g} GB")
     stdout, stderr = ([_read(p) for p in sorted(task.folder.glob(f"{name}.*"))] for name in ("stdout", "stderr"))
+    weight = None
     try:
         if outcome.exit_status:
             raise ValueError(f"{_ending(outcome.exit_status)}: {_last_line(stderr[-1].strip() or stdout[-1])}")
         answer = adapter.parse(task, stdout)
-        _check(answer, [len(states) for states in task.model.variables.values()])
+        if task.kind == "mar":
+            _check(answer, [len(states) for states in task.model.variables.values()])
+        elif task.kind == "pr" and not (answer.log10_z is not None and math.isfinite(answer.log10_z)):
+            raise ValueError("its Z underflows or overflows")
+        elif task.kind != "pr":
+            weight = log10_weight(task.model, task.query, answer.states, task.memory)
     except (ValueError, IndexError, TypeError, OSError) as error:
         for line in "\n".join(stderr + [text[-2000:] for text in stdout]).splitlines():
             if _OUT_OF_MEMORY.search(line):
@@ -116,7 +124,7 @@ def run_once(adapter: Adapter, task: Task, timeout: float) -> Run:
         return Run("error", outcome, detail=cause[:240])
     if not answer.is_exact:
         return Run("approximate", outcome, answer, "the engine reports that it was not exact")
-    return Run("ok", outcome, answer)
+    return Run("ok", outcome, answer, log10_weight=weight)
 
 
 def _check(answer: Answer, sizes: list[int]) -> None:

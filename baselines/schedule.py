@@ -25,7 +25,9 @@ from datasets.selection import select
 # The worst-case seconds of one job's runs.
 BATCH_S = 1200
 GATHERED = ("runs.csv", "networks.csv", "ablations.csv", "benchmarks.csv", "machine.json", "run_config.yaml")
-_GATHERING_CODE = ("gather.py", "agreement.py", "marginals.py")
+# Large, and all else is drawn without them.
+ANSWERS = ("marginals.csv", "assignments.csv")
+_GATHERING_CODE = ("gather.py", "agreement.py", "marginals.py", "optima.py")
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,7 @@ def state(plan: Manifest) -> str:
     files = [*results.glob("runs/**/*.json"), *results.glob("prepared/*.json")]
     stamps = sorted((str(file), (found := file.stat()).st_mtime_ns, found.st_size) for file in files)
     code = [sha256(Path(__file__).parent / name) for name in _GATHERING_CODE]
-    return digest(plan, stamps, code, [(results / name).exists() for name in (*GATHERED, "marginals.csv")])
+    return digest(plan, stamps, code, [(results / name).exists() for name in (*GATHERED, *ANSWERS)])
 
 
 def _network(item: str | Request) -> str:

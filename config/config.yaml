@@ -2,7 +2,8 @@
 #   snakemake --cores 2 --configfile config/paper.yaml
 
 # Sets and networks of datasets/catalogue.csv, or your own files, folders and patterns (docs/networks.md).
-# Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, counting, small, synthetic, sweep, seeds.
+# Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, counting, wide, protein, optima, small,
+# synthetic, sweep, seeds.
 networks:
   - {name: paper, verdict_repeats: 3}  # a verdict needs the spread of three runs
   - sweep
@@ -11,21 +12,25 @@ networks:
   #   path: my/network.bif     # or url: https://...
   #   observe: {smoke: "yes"}  # or evidence: my/network.evid
 
-# An engine that is not installed is marked unavailable and blocks nothing. pgmpy is a further choice.
+# An engine that is not installed is marked unavailable and blocks nothing. Further choices: pgmpy, and toulbar2 for mpe.
 # The verdicts on the paper rest on the three *_input strategies, libdai, ijgp and ace.
 engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
           pyagrum, libdai, ijgp, merlin, ace]
+
+# mar: all marginals. pr: log10 Z. mpe: the most probable assignment. mmap: that of a network's `variables`, or of
+# a seeded tenth of them. An engine that lacks a task is left out of it.
+tasks: [mar]
 
 timeout: 3           # for one run's whole process: seconds, or 90s, 5m, 1h
 memory: 8G           # resident memory of one run's process tree
 repeats: 1           # a run that does not finish is not repeated
 repeat_budget: null  # seconds; no repeat starts once one engine has spent this much on one network
-seed: 0              # for thinning and the generators
+seed: 0              # for thinning, the generators and mmap's variables
 normalize: false     # true: in your own Bayesian networks, rescale rows that do not sum to 1
 
 # Tables 4-6 are timed on those of these networks that `networks` includes.
 ablations: [BN_20, BN_21, BN_22, BN_23, BN_24, BN_25]
-# Also time threads, start-up, scaling, readers, many cases and the dense kernel (docs/method.md).
+# Also time threads, start-up, scaling, readers, many cases, samples and the dense kernel (docs/method.md).
 benchmarks: false
 
 mirror: null         # a folder of source files, tried before any download; JOININFER_MIRROR overrides it

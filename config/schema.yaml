@@ -4,6 +4,7 @@ $defs:
   seconds: {type: number, exclusiveMinimum: 0, maximum: 10000000}
   words: {type: array, items: {type: [string, number]}}
   names: {type: array, items: {$ref: "#/$defs/text"}, uniqueItems: true}
+  tasks: {type: array, items: {enum: [mar, pr, mpe, mmap]}, uniqueItems: true, minItems: 1}
   network:
     type: [string, object]
     additionalProperties: false
@@ -19,7 +20,7 @@ $defs:
         additionalProperties: false
         required: [kind, domain]
         properties:
-          kind: {enum: [clique, grid, triangle, chain]}
+          kind: {enum: [clique, grid, triangle, chain, dag, two_layers]}
           size: {type: integer, minimum: 2}
           domain: {type: integer, minimum: 1}
       evidence: {$ref: "#/$defs/text"}
@@ -34,6 +35,8 @@ $defs:
       memory: {type: [string, integer]}
       verdict_repeats: {type: integer, minimum: 1}
       engines: {$ref: "#/$defs/names"}
+      tasks: {$ref: "#/$defs/tasks"}
+      variables: {$ref: "#/$defs/names", minItems: 1}
   solver:
     type: object
     additionalProperties: false
@@ -53,6 +56,7 @@ required: [networks, engines]
 properties:
   networks: {type: array, items: {$ref: "#/$defs/network"}, minItems: 1}
   engines: {$ref: "#/$defs/names", minItems: 1}
+  tasks: {$ref: "#/$defs/tasks", default: [mar]}
   timeout: {$ref: "#/$defs/seconds", default: 5}
   memory: {type: [string, integer], default: 8G}
   repeats: {type: integer, minimum: 1, default: 1}

@@ -34,7 +34,7 @@ _SECONDS = {
 }
 # Their values are names, even 007 or 1.10.
 _TEXT_KEYS = ("name", "like", "path", "evidence", "results", "downloads")
-_TEXT_LISTS = ("networks", "ablations")
+_TEXT_LISTS = ("networks", "ablations", "variables")
 # No solver starts in less, so a smaller bare number was meant in some larger unit.
 _LEAST_BYTES = 2**20
 _Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, type_checker=_TYPES)
@@ -85,6 +85,8 @@ def _as_meant(entry: Any, place: str) -> Any:
             meant[key] = _seconds(value, place + key)
         elif key in _TEXT_KEYS and type(value) is int:
             meant[key] = str(value)
+        elif key == "tasks" and isinstance(value, str):
+            meant[key] = [value]
         elif key == "density" and isinstance(value, str) and re.fullmatch(r"\d+e-\d+", value):
             meant[key] = float(value)
         elif key == "memory" and value is not None:

@@ -10,7 +10,7 @@ from snakemake.logging import logger
 
 from baselines.console import Hush, Progress, say
 from baselines.plan import worst_case_s
-from baselines.schedule import GATHERED, Schedule
+from baselines.schedule import ANSWERS, GATHERED, Schedule
 from config.settings import load as load_config
 from datasets.files import fault
 from joininfer import JoinInferError

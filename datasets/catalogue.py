@@ -39,6 +39,8 @@ class Network:
     memory: str | int | None = None
     verdict_repeats: int = 1
     engines: tuple[str, ...] | None = None
+    tasks: tuple[str, ...] | None = None
+    variables: tuple[str, ...] | None = None
     erratum: str = ""
 
     @property

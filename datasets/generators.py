@@ -1,4 +1,5 @@
-"""Seeded synthetic networks: a graph with one random table per edge. Thinning makes them constraints."""
+"""Seeded synthetic networks: a graph with one random table per edge, which thinning makes a constraint, or a
+Bayesian network that is too wide as a whole, though each variable has few ancestors."""
 
 import networkx as nx
 import numpy as np
@@ -13,9 +14,14 @@ GRAPHS = {
     "triangle": lambda _: nx.complete_graph(3),
     "chain": nx.path_graph,
 }
+# The part of the variables that are roots, and whether the others can be parents too.
+DIRECTED = {"dag": (0.1, True), "two_layers": (0.2, False)}
+PARENTS = 3
 
 
 def generate(kind: str, size: int, domain: int, seed: int) -> Model:
+    if kind in DIRECTED:
+        return _directed(kind, size, domain, seed)
     edges = {"clique": size * size // 2, "grid": 2 * size * size, "triangle": 3, "chain": size}[kind]
     if edges * max(domain**2, 64) > MAX_ENTRIES:
         raise LimitError(f"the tables of this {kind} would pass the limit of {MAX_ENTRIES:,} entries")
@@ -25,3 +31,15 @@ def generate(kind: str, size: int, domain: int, seed: int) -> Model:
         Factor([str(u), str(v)], np.round(0.1 + 0.9 * random.random((domain, domain)), 4)) for u, v in graph.edges
     ]
     return Model({str(v): domain for v in graph}, factors)
+
+
+def _directed(kind: str, size: int, domain: int, seed: int) -> Model:
+    if size * max(domain ** (PARENTS + 1), 64) > MAX_ENTRIES:
+        raise LimitError(f"the tables of this {kind} would pass the limit of {MAX_ENTRIES:,} entries")
+    (share, is_deep), random, factors = DIRECTED[kind], np.random.default_rng(seed), []
+    roots = max(round(share * size), PARENTS)
+    for child in range(size):
+        parents = random.choice(child if is_deep else roots, PARENTS if child >= roots else 0, replace=False)
+        rows = 0.1 + random.random((domain,) * (len(parents) + 1))
+        factors.append(Factor([*map(str, parents), str(child)], rows / rows.sum(-1, keepdims=True)))
+    return Model({str(v): domain for v in range(size)}, factors)

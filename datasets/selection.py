@@ -16,11 +16,11 @@ from joininfer import InputError
 _ORIGINS = ("path", "url", "generator", "like")
 _OVERRIDES = (
     "density", "seed", "singleton_consistency", "uai_order", "normalize", "encoding", "observe", "timeout", "memory",
-    "verdict_repeats", "engines",
+    "verdict_repeats", "engines", "tasks", "variables",
 )  # fmt: skip
 OWN = ("own",)
 # These sets grow, and a new member must not break a config that already has its name.
-_OPEN_SETS = ("uai2006", "uai2014", "pic2011", "counting")
+_OPEN_SETS = ("uai2006", "uai2014", "pic2011", "counting", "wide", "protein")
 
 
 def select(entries: Sequence[str | dict[str, Any]], notices: list[str] | None = None) -> list[Network]:

@@ -59,3 +59,13 @@ def solve(capsys):
         return json.loads(captured.out or "null"), captured.err.splitlines()
 
     return solve
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments, status=0):
+        assert main([str(argument) for argument in arguments]) == status
+        captured = capsys.readouterr()
+        return captured.err if status and not captured.out else captured.out
+
+    return run

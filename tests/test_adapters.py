@@ -1,5 +1,6 @@
 """The adapters: on output recorded from the real programs, and on the programs themselves where installed."""
 
+import dataclasses
 import shutil
 from pathlib import Path
 
@@ -9,12 +10,13 @@ import pytest
 import joininfer
 from baselines.adapter import Task, find_program
 from baselines.adapters import ADAPTERS, adapter_for
-from baselines.agreement import Witness, judge
+from baselines.agreement import Witness, judge, judge_optima
 from baselines.runner import run_once
 from conftest import GARDEN, ROOT
 from oracle import flat, grid
 
 RECORDED = ROOT / "tests" / "recorded"
+MARGINAL = [engine for engine, adapter in ADAPTERS.items() if "mar" in adapter.tasks(())]
 GARDEN_MARGINALS = flat(joininfer.solve(joininfer.load(GARDEN)))
 
 
@@ -83,7 +85,9 @@ GENERIC_MERLIN = {
 
 
 @pytest.mark.parametrize("model", [None, grid(4, size=3, density=0.7)], ids=["Bayesian", "Markov"])
-@pytest.mark.parametrize("engine", [*ADAPTERS, "generic", "pyagrum ShaferShenoyMRFInference"])
+@pytest.mark.parametrize(
+    "engine", [*MARGINAL, "generic", "pyagrum ShaferShenoyMRFInference", "pyagrum VariableElimination"]
+)
 def test_installed_engines_agree_with_ours(tmp_path, engine, model):
     engine, *flags = engine.split()
     settings = GENERIC_MERLIN if engine == "generic" else {}
@@ -97,6 +101,33 @@ def test_installed_engines_agree_with_ours(tmp_path, engine, model):
     assert (run.status, run.detail) == ("ok", "")
     expected = flat(joininfer.solve(task.model))
     assert np.concatenate(run.answer.marginals) == pytest.approx(expected, abs=run.answer.rounding + 1e-9)
+
+
+@pytest.mark.parametrize("model", [None, grid(3, size=3, density=0.7)], ids=["Bayesian", "Markov"])
+@pytest.mark.parametrize(
+    ("engine", "kind"),
+    [(e, t) for e in ("auto", "pyagrum", "merlin", "ace", "toulbar2") for t in ADAPTERS[e].tasks(()) if t != "mar"],
+)
+def test_installed_engines_agree_with_ours_on_the_other_tasks(tmp_path, engine, kind, model):
+    if not (install := ADAPTERS[engine].locate({})):
+        pytest.skip(f"{engine} is not installed")
+    task = task_for(engine, tmp_path, model, install.program)
+    query = [1, 3] if kind == "mmap" else list(range(len(task.model.variables)))
+    run = run_once(ADAPTERS[engine], dataclasses.replace(task, kind=kind, query=query), timeout=120)
+    assert (run.status, run.detail) == ("ok", "")
+    expected = joininfer.most_probable(task.model, variables=[] if kind == "pr" else map(str, query)).log10_weight
+    assert (run.answer.log10_z if kind == "pr" else run.log10_weight) == pytest.approx(expected, abs=1e-6)
+
+
+def test_an_assignment_that_toulbar2_has_not_proved_is_approximate(tmp_path):
+    (tmp_path / "solution").write_text("0 0 1 1\n")
+    answer = ADAPTERS["toulbar2"].parse(task_for("toulbar2", tmp_path), ["New solution: 14\nTime limit expired"])
+    assert (answer.is_exact, answer.states) == (False, [0, 0, 1, 1])
+
+
+def test_a_lighter_assignment_disagrees_however_many_have_it():
+    verdicts = judge_optima({"a": -2.0, "b": -2.0, "c": -1.9999, "d": -1.9999005})
+    assert [verdict.agreement for verdict in verdicts.values()] == ["disagrees", "disagrees", "agrees", "agrees"]
 
 
 def agreements(**witnesses):

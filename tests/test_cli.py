@@ -20,16 +20,6 @@ SOAKED = 0.6 * (0.9 * 0.6 * 0.2 + 0.1 * (0.4 * 0.5 + 0.6 * 0.9)) + 0.4 * (
 )
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*arguments, status=0):
-        assert main([str(argument) for argument in arguments]) == status
-        captured = capsys.readouterr()
-        return captured.err if status and not captured.out else captured.out
-
-    return run
-
-
 def test_json_has_every_variable_in_file_order(run):
     answer = json.loads(run("solve", GARDEN, "--observe", "lawn=soaked", "--format", "json"))
     assert list(answer) == ["log10_z", "marginals", "seconds"]
@@ -161,8 +151,12 @@ def test_solve_imports_nothing_heavy():
         (clique(35), ["--threads", "1"]),
         (clique(35), ["--threads", "2"]),
         (clique(16, size=60, density=0.55), ["--strategy", "multiway"]),
+        (
+            clique(35),
+            ["--task", "mmap", *(f"--variable={v}" for v in range(35) if v != 7), "--work-limit=1e14", "--top", "2"],
+        ),
     ],
-    ids=["one thread", "two threads", "join"],
+    ids=["one thread", "two threads", "join", "marginal MAP"],
 )
 def test_a_long_solve_shows_progress_and_stops_at_ctrl_c(tmp_path, model, options):
     """Left alone, each of these takes minutes."""

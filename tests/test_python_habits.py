@@ -21,7 +21,6 @@ FRAME = pd.DataFrame({"season": ["wet"], "rain": [np.nan], "sprinkler": [None], 
 @pytest.mark.parametrize(
     "row",
     [
-        FRAME,
         FRAME.iloc[0],
         FRAME.iloc[0].to_dict(),
         FRAME.convert_dtypes().iloc[0],
@@ -31,7 +30,7 @@ FRAME = pd.DataFrame({"season": ["wet"], "rain": [np.nan], "sprinkler": [None], 
         pd.Series({"lawn": 2, "rain": None, "season": 1}),
         {"season": "wet", "rain": pd.NA, "lawn": np.int8(2)},
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_a_row_as_evidence(garden, row):
     evidence = {"season": "wet", "lawn": "soaked"}
@@ -41,6 +40,8 @@ def test_a_row_as_evidence(garden, row):
 
 def test_a_row_in_measure_and_an_impossible_one(garden):
     assert joininfer.measure(garden, FRAME.iloc[0]).variables == 2
+    with pytest.raises(InputError, match="one row, and this table has 2"):
+        joininfer.measure(garden, pd.concat([FRAME, FRAME]))
     with pytest.raises(joininfer.ImpossibleEvidenceError, match="evidence has probability zero"):
         joininfer.solve(garden, pd.Series({"rain": "no", "sprinkler": "off", "lawn": "soaked"}))
 
@@ -92,7 +93,6 @@ def test_likelihoods_of_numbered_states():
 @pytest.mark.parametrize(
     ("evidence", "likelihood", "cause"),
     [
-        (pd.concat([FRAME, FRAME]), [1, 1], "one row, and this table has 2"),
         (pd.Series(["no", "yes"], index=["rain", "rain"]), [1, 1], "'rain' twice"),
         (pd.Series({"rian": np.nan}), [1, 1], "did you mean 'rain'"),
         (pd.Series({"rain": 0.5}), [1, 1], "unknown state '0.5'"),
@@ -102,7 +102,7 @@ def test_likelihoods_of_numbered_states():
         (None, pd.Series([1, 2, 3]), "needs 2 weights"),
         (None, {"dry": 1, 0: 2, "wet": 1}, "two weights for one state"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_mistakes_with_labels(garden, evidence, likelihood, cause):
     with pytest.raises(InputError, match=cause):

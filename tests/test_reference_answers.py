@@ -134,3 +134,23 @@ def test_both_evidence_grammars(evidence):
     result = joininfer.solve(model, joininfer.load_evidence(folder / evidence, model))
     assert result.log10_z == pytest.approx(-5.8618111, abs=1e-6)
     np.testing.assert_allclose(flat(result), published(folder / "Promedus_24.uai.MAR"), atol=1e-5)
+
+
+OPTIMA = {name: row["log10_weight"] for name, row in rows("mpe.csv").items() if row["log10_weight"]}
+
+
+@pytest.mark.parametrize("name", [name for name in OPTIMA if name != "sachs"])
+def test_optima(name):
+    (path,) = (p for p in SHARED.glob(f"networks/*/{name}.*") if p.name.endswith((".uai", ".bif.gz", ".erg.gz")))
+    model, beside = joininfer.load(path), next(path.parent.glob(f"{name}.*evid*"), None)
+    found = joininfer.most_probable(model, beside and joininfer.load_evidence(beside, model))
+    recomputed = sum(np.log10(factor.table) for factor in model.observe(found.assignment).factors)
+    assert [found.log10_weight, recomputed] == pytest.approx([float(OPTIMA[name])] * 2, abs=1e-6)
+
+
+def test_the_optimum_of_sachs_is_heavier_than_toulbar2s():
+    """toulbar2 1.1.1 gives an assignment whose weight is not the one that it prints."""
+    model = network("sachs")[0]
+    log10_z, joint = posterior(model)
+    assert joininfer.most_probable(model).log10_weight == pytest.approx(log10_z + np.log10(joint.max()), abs=1e-9)
+    assert log10_z + np.log10(joint.max()) > float(OPTIMA["sachs"]) + 1

@@ -33,7 +33,8 @@ def hanging_on(run, log):
 def request_for(code, tmp_path, *words, **options):
     """Every process of the stand-in has `tmp_path` among its arguments, which `survivors` looks for."""
     return {
-        "network": "garden", "engine": "stand-in", "version": "1", "program": sys.executable, "flags": [],
+        "network": "garden", "engine": "stand-in", "version": "1", "task": "mar", "query": None,
+        "program": sys.executable, "flags": [],
         "definition": {"command": [sys.executable, "-c", code, f"{tmp_path}/marker", *words]},
         "timeout": 20, "memory": 2**28, "repeats": 1, "repeat_budget": None, "least_repeats": 1, **options,
     }  # fmt: skip
@@ -195,6 +196,7 @@ def test_a_damaged_record_reads_as_none(write, text):
 
 
 def test_records_carry_their_format(write):
-    assert read_record(ROOT / "tests" / "recorded" / "record_format_1.json")["runs"][0]["status"] == "ok"
+    first = read_record(ROOT / "tests" / "recorded" / "record_format_1.json")
+    assert (first["task"], first["runs"][0]["status"]) == ("mar", "ok")
     with pytest.raises(InputError, match="newer"):
-        read_record(write('{"format": 2}'))
+        read_record(write('{"format": 3}'))

@@ -184,8 +184,34 @@ def test_a_results_folder_of_the_first_release_resumes(folder):
     (record,) = (folder / "results").glob("runs/*/*.json")
     stored = record.read_bytes()
     snakemake(folder, "--configfile", "first.yaml")
-    assert (runs(folder), record.read_bytes()) == (before, stored)
+    after = {key: row | {"task": "mar", "log10_weight": ""} for key, row in before.items()}
+    assert (runs(folder), record.read_bytes()) == (after, stored)
     assert "garden,rain,yes,0.34" in (folder / "results" / "marginals.csv").read_text()
+
+
+def test_every_task_gets_its_runs_its_table_and_its_plot(folder):
+    (liar := folder / "liar").write_text("#!/bin/sh\necho 0 0 0 > solution; echo 'Optimum: 1 and 0.1 seconds.'")
+    liar.chmod(0o755)
+    more = [{"name": NAME, "variables": ["season", "rain"]}]
+    solvers = {"toulbar2": {"path": "./liar"}}
+    configure(folder, engines=["auto", "toulbar2"], tasks=["pr", "mpe", "mmap"], more=more, solvers=solvers)
+    assert "Answers that disagree: toulbar2 (mpe) on" in snakemake(folder)
+    results = folder / "results"
+    rows = list(csv.DictReader((results / "runs.csv").read_text("utf-8").splitlines()))
+    assert [(row["task"], row["engine"], row["agreement"]) for row in rows] == [
+        ("pr", "auto", "alone"), ("mpe", "auto", "agrees"), ("mpe", "toulbar2", "disagrees"), ("mmap", "auto", "alone"),
+    ]  # fmt: skip
+    assert [10 ** float(row["log10_weight"] or row["log10_z"]) for row in rows] == pytest.approx(
+        [0.4, 0.133, 0.114, 0.28]
+    )
+    chosen = csv.DictReader((results / "assignments.csv").read_text("utf-8").splitlines())
+    assert [row["state"] for row in chosen] == ["wet", "yes", "off", "soaked", "wet", "yes"]
+    assert "toulbar2" in (results / "mpe.md").read_text() and "toulbar2" not in (results / "mmap.md").read_text()
+    assert sorted(path.stem for path in results.glob("figures/cactus*.png")) == [
+        "cactus_mmap",
+        "cactus_mpe",
+        "cactus_pr",
+    ]
 
 
 def test_a_dry_run_and_the_linter_write_nothing(folder):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from baselines.adapter import Adapter, Settings
-from baselines.adapters import ace, generic, libdai, libraries, merlin
+from baselines.adapters import ace, generic, libdai, libraries, merlin, toulbar2
 from joininfer import STRATEGIES, InputError
 
 ADAPTERS = {
@@ -14,6 +14,7 @@ ADAPTERS = {
     "merlin": merlin.CLIQUE_TREE,
     "ijgp": merlin.IJGP,
     "ace": ace.ADAPTER,
+    "toulbar2": toulbar2.ADAPTER,
 }
 
 

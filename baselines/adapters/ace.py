@@ -79,4 +79,5 @@ ADAPTER = Adapter(
     locate=locate,
     commands=commands,
     parse=parse,
+    tasks=lambda _: ("mar", "pr"),
 )

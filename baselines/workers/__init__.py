@@ -16,7 +16,15 @@ def find_package(name: str) -> Install | None:
 
 
 def command(module: str, task: Task, *arguments: str) -> list[list[str]]:
+    (task.folder / "task.json").write_text(json.dumps([task.kind, task.query]))
     return [[task.program, "-m", f"baselines.workers.{module}", str(task.prepared.absolute()), *arguments]]
+
+
+def asked() -> tuple[str, list[int]]:
+    """In a worker: its task, and the positions of the variables to assign."""
+    with open("task.json") as file:
+        kind, query = json.load(file)
+    return kind, query
 
 
 def report(answer: Answer) -> None:

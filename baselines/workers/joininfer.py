@@ -4,28 +4,37 @@ import math
 import sys
 import time
 from collections import Counter
+from collections.abc import Callable
+from typing import Any
 
 import joininfer
 from baselines.adapter import Answer
-from baselines.workers import report
+from baselines.workers import asked, report
 
 # What the interpreter, numpy and the model take beside the solver's own tables.
 OVERHEAD_BYTES = 256 * 2**20
 
 
 def main(path: str, strategy: str, memory: str) -> None:
-    model = joininfer.load(path)
+    model, (kind, query) = joininfer.load(path), asked()
     budget = max(int(memory) - OVERHEAD_BYTES, int(memory) // 2)
+    options: dict[str, Any] = {"strategy": strategy, "threads": 1, "memory_limit": budget, "work_limit": math.inf}
+    names = list(model.variables)
+    variables = {"pr": [], "mmap": [names[v] for v in query]}.get(kind)
+    ask: Callable[..., Any] = joininfer.solve if kind in ("mar", "pr") else joininfer.most_probable
     # Loads the strategy's modules, as the other libraries are imported before their clocks start.
-    joininfer.solve(joininfer.Model({}, []), strategy=strategy)
+    ask(joininfer.Model({}, []), strategy=strategy)
     try:
         start = time.perf_counter()
-        result = joininfer.solve(model, strategy=strategy, threads=1, memory_limit=budget, work_limit=math.inf)
+        result = ask(model, variables=variables, **options)
         seconds = time.perf_counter() - start
     except joininfer.LimitError as error:
         sys.exit(f"MemoryError: {error}")
     except joininfer.JoinInferError as error:
         sys.exit(str(error))
+    if isinstance(result, joininfer.Explanation):
+        report(Answer([], seconds, states=[model.variables[n].index(s) for n, s in result.assignment.items()]))
+        return
     marginals = [list(marginal.values()) for marginal in result.marginals.values()]
     shares = Counter(bag.strategy.removesuffix("_input") for bag in result.bags)
     report(Answer(marginals, seconds, result.log10_z, bag_strategies=shares))

@@ -1,5 +1,6 @@
 """Solves a prepared network with pyAgrum, on one thread, from tables in memory (its readers lose digits)."""
 
+import math
 import sys
 import time
 from typing import Any
@@ -9,17 +10,18 @@ import pyagrum as gum
 
 import joininfer
 from baselines.adapter import Answer
-from baselines.workers import report
+from baselines.workers import asked, report
 
 
-def bayesian_network(model: joininfer.Model) -> tuple[Any, dict[str, int]]:
-    """LazyPropagation needs a Bayesian network: a factor that is no CPT becomes an observed child."""
-    network, evidence = gum.BayesNet(), {}
+def bayesian_network(model: joininfer.Model) -> tuple[Any, dict[str, int], float]:
+    """A factor that is no CPT becomes an observed child. The last value is log10 of what that divides Z by."""
+    network, evidence, scale = gum.BayesNet(), {}, 0.0
     _add_variables(network, model)
     without_table = set(model.variables)
     for position, (scope, table) in enumerate(_tables(model)):
         if not (scope[-1] in without_table and np.allclose(table.sum(-1), 1, 0, 1e-5) and _add_arcs(network, scope)):
             scope = (*scope, f"factor{position}")
+            scale += math.log10(table.max())
             table = np.stack([table / table.max(), 1 - table / table.max()], axis=-1)
             network.add(gum.RangeVariable(scope[-1], "", 0, 1))
             _add_arcs(network, scope)
@@ -28,7 +30,8 @@ def bayesian_network(model: joininfer.Model) -> tuple[Any, dict[str, int]]:
         _fill(network.cpt(scope[-1]), scope, table)
     for name in without_table:
         network.cpt(name).fillWith(1 / len(model.variables[name]))
-    return network, evidence
+        scale += math.log10(len(model.variables[name]))
+    return network, evidence, scale
 
 
 def markov_field(model: joininfer.Model) -> Any:
@@ -71,17 +74,39 @@ def _fill(tensor: Any, scope: tuple[str, ...], table: Any) -> None:
 
 
 def main(path: str, method: str = "LazyPropagation") -> None:
-    model = joininfer.load(path)
+    model, (kind, query) = joininfer.load(path), asked()
     gum.setNumberOfThreads(1)
-    network, evidence = bayesian_network(model) if method == "LazyPropagation" else (markov_field(model), {})
+    network, evidence, scale = (markov_field(model), {}, 0) if "MRF" in method else bayesian_network(model)
+    names = [*model.variables]
+    wanted = [names[v] for v in query]
     start = time.perf_counter()
     inference = getattr(gum, method)(network)
     inference.setNumberOfThreads(1)
     inference.setEvidence(evidence)
-    inference.makeInference()
-    posteriors = [inference.posterior(name) for name in model.variables]
-    seconds = time.perf_counter() - start
-    report(Answer([posterior.toarray() for posterior in posteriors], seconds))
+    if kind == "mar":
+        inference.makeInference()
+        posteriors = [inference.posterior(name) for name in names]
+        seconds = time.perf_counter() - start
+        report(Answer([posterior.toarray() for posterior in posteriors], seconds))
+    elif kind == "pr":
+        probability = inference.evidenceProbability()
+        if probability < sys.float_info.min:
+            sys.exit("its probability of the evidence underflows")
+        report(Answer([], time.perf_counter() - start, math.log10(probability) + scale))
+    else:
+        states = _most_probable(inference, wanted, kind)
+        report(Answer([], time.perf_counter() - start, states=[int(states[name]) for name in wanted]))
+
+
+def _most_probable(inference: Any, wanted: list[str], kind: str) -> Any:
+    """It has no marginal MAP but the largest entry of a joint posterior."""
+    if kind == "mpe":
+        return inference.mpe()
+    if len(wanted) > 1:
+        inference.addJointTarget(set(wanted))
+    joint = inference.jointPosterior(set(wanted)) if len(wanted) > 1 else inference.posterior(wanted[0])
+    table = joint.toarray()
+    return dict(zip(joint.names[::-1], np.unravel_index(table.argmax(), table.shape)))
 
 
 if __name__ == "__main__":

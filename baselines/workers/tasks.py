@@ -1,5 +1,6 @@
 """The timed parts of the benchmarks. Each prints its result as JSON."""
 
+import importlib.util
 import json
 import resource
 import sys
@@ -14,6 +15,7 @@ import numpy as np
 import joininfer
 
 CASES, OBSERVED_SHARE, ROUNDS = 1000, 0.2, 3
+SAMPLES = 100_000
 
 
 def _seconds(action: Callable[[], object]) -> float:
@@ -81,6 +83,33 @@ def cases(path: str) -> list[tuple[float, float]]:
     return pairs
 
 
+def samples(path: str) -> dict[str, float]:
+    """Ours are given three leaves, and end in a DataFrame. pyAgrum is spared both, since it could only reject."""
+    import pandas  # noqa: F401  No clock includes an import.
+    import pyagrum
+
+    from baselines.workers.pyagrum import bayesian_network
+
+    model = joininfer.load(path)
+    parents = {name for factor in model.factors for name in factor.scope[:-1]}
+    leaves = [name for name in model.variables if name not in parents][:3]
+    evidence = joininfer.sample(model, 1, seed=0)[leaves].iloc[0].to_dict()
+    generator = pyagrum.BNDatabaseGenerator(bayesian_network(model)[0])
+    samplers: dict[str, Callable[[], object]] = {
+        "ours": lambda: joininfer.sample(model, SAMPLES, evidence, seed=0, threads=1),
+        "pyAgrum's forward sampling": lambda: generator.drawSamples(SAMPLES),
+    }
+    if importlib.util.find_spec("pgmpy"):
+        from pgmpy.readwrite import BIFReader
+        from pgmpy.sampling import BayesianModelSampling
+
+        weighting = BayesianModelSampling(BIFReader(string=joininfer.read_text(path)).get_model())
+        samplers["pgmpy's likelihood weighting"] = lambda: weighting.likelihood_weighted_sample(
+            list(evidence.items()), SAMPLES, show_progress=False, n_jobs=1
+        )
+    return {name: _seconds(sampler) for name, sampler in samplers.items()}
+
+
 def reading(path: str) -> list[tuple[float, float]]:
     import pyagrum
 
@@ -92,5 +121,5 @@ def reading(path: str) -> list[tuple[float, float]]:
 
 
 if __name__ == "__main__":
-    tasks: dict[str, Callable[..., object]] = {task.__name__: task for task in (solve, chain, cases, reading)}
+    tasks: dict[str, Callable[..., object]] = {task.__name__: task for task in (solve, chain, cases, samples, reading)}
     print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))
