@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import joininfer
@@ -76,6 +76,7 @@ def test_any_mixture_of_levers_maximises_any_variables(share, query, top, forced
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @given(query=anything, top=TOPS, share=st.sampled_from([None, None, 0.3]))
+@example(query=random_query(45923), top=60, share=0.3)  # Some weights are 1e300 times lighter than the best.
 def test_every_strategy_explains_by_name(strategy, query, top, share):
     (model, evidence, likelihoods), variables = query, some_of(query[0], share)
     log_z = np.logaddexp.reduce(log_joint(*query), None)
@@ -86,9 +87,7 @@ def test_every_strategy_explains_by_name(strategy, query, top, share):
         return
     ranked = ask().top
     states = [[names.index(e.assignment.get(v, names[0])) for e in ranked] for v, names in model.variables.items()]
-    # Read from a joint marginal, an assignment that is 1e300 times lighter than the best has no weight.
-    count = top if strategy == "auto" or variables is None else len(ranked)
-    check(query, variables, count, [e.log10_weight * math.log(10) for e in ranked], np.array(states))
+    check(query, variables, top, [e.log10_weight * math.log(10) for e in ranked], np.array(states))
     assert list(ranked[0].assignment) == (list(model.variables) if variables is None else variables)
     assert ranked[-1].probability == pytest.approx(math.exp(ranked[-1].log10_weight * math.log(10) - log_z), abs=1e-9)
 

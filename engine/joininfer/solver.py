@@ -5,9 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from joininfer.assignments import Ranking, States, blank
+from joininfer.assignments import Ranking, States
 from joininfer.budget import Meter, Progress, checked_budget
 from joininfer.engine import Engine
 from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, nearest, quoted
@@ -189,16 +187,9 @@ class Solver:
         except LimitError:
             if query.wanted is None or states > MAX_JOINT_STATES or len(shape) > 32:
                 raise
-        # Sums alone may go in any order, and every planner can take them.
-        rows = np.argwhere(np.ones(shape, bool))
-        log_z = self._engine.infer(query.for_z()).log_z
-        if log_z == -math.inf:
-            raise query.impossible()
-        joint = self._engine.probabilities(query, [(query.wanted, rows)])[0] if shape else np.ones(1)
-        kept = np.argsort(-joint, kind="stable")[: min(top, np.count_nonzero(joint))]
-        found = blank(len(sizes), len(kept))
-        found[list(query.wanted)] = rows[kept].T
-        return Ranking(np.log(joint[kept]) + log_z, found)
+        from joininfer.joint_ranking import joint_ranking
+
+        return joint_ranking(self._engine, query, sizes, top)
 
     def _log_z(self, query: Query, work: float) -> float | None:
         solver = self
