@@ -3,7 +3,7 @@
 
 # Sets and networks of datasets/catalogue.csv, or your own files, folders and patterns (docs/networks.md).
 # Sets: paper, left_out, unthinned, uai2006, pic2011, uai2014, counting, wide, protein, optima, small,
-# synthetic, sweep, seeds.
+# bnlearn, synthetic, sweep, seeds.
 networks:
   - {name: paper, verdict_repeats: 3}  # a verdict needs the spread of three runs
   - sweep

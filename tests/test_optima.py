@@ -169,3 +169,5 @@ def test_a_hopeless_optimum_is_refused_and_so_is_too_long_a_list():
         joininfer.most_probable(clique(120), work_limit=1e9)
     with pytest.raises(joininfer.LimitError, match="top is over the limit of 167,772"):
         joininfer.most_probable(grid(10), top=10**9)
+    with pytest.raises(joininfer.LimitError, match="top is over the limit of 806"):
+        joininfer.most_probable(grid(10), top=1000, memory_limit="1M")

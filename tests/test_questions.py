@@ -106,6 +106,14 @@ def test_doubtful_columns_and_cells_are_named(garden):
         joininfer.most_probable(garden, CASES.assign(season=["wet", "damp", "dry"]))
 
 
+def test_a_state_that_pandas_may_have_read_as_missing_is_pointed_out():
+    model, text = Model({"pain": ["None", "Low"]}, [Factor(["pain"], [0.1, 0.9])]), "id,pain\n1,None\n2,\n"
+    with pytest.warns(UserWarning, match="keep_default_na"):
+        joininfer.most_probable(model, pd.read_csv(io.StringIO(text)))
+    cases = pd.read_csv(io.StringIO(text), keep_default_na=False)
+    assert joininfer.most_probable(model, cases)["pain"].tolist() == ["None", "Low"]
+
+
 def test_an_explanation_shows_and_pickles(garden):
     found = pickle.loads(pickle.dumps(joininfer.most_probable(garden, {"lawn": "soaked"}, top=2)))
     assert (found.assignment, found.probability) == (SOAKED, pytest.approx(0.133 / 0.256))
@@ -128,7 +136,14 @@ def test_the_competitions_formats(run, write, query):
 
 @pytest.mark.parametrize(
     ("query", "cause"),
-    [("", "empty"), ("1 9", "out of range"), ("3 1 2", "truncated"), ("1 1 2", "more numbers"), ("rian", "'rain'")],
+    [
+        ("", "empty"),
+        ("0", "no variable"),
+        ("1 9", "out of range"),
+        ("3 1 2", "truncated"),
+        ("1 1 2", "more numbers"),
+        ("rian", "'rain'"),
+    ],
 )
 def test_a_bad_query_file_is_named(run, write, query, cause):
     assert cause in run("solve", GARDEN, "--task", "mmap", "--query", write(query), status=2)
@@ -170,6 +185,6 @@ def test_the_command_streams_the_librarys_samples(run, garden):
 
 
 def test_sampled_names_stay_text(run, tmp_path):
-    joininfer.save(Model({"a,b": ['say "=1"', "=cmd"]}, [Factor(["a,b"], [0.5, 0.5])]), tmp_path / "odd.net")
+    joininfer.save(Model({"a,b": ['say "=1"', "=cmd", "-1"]}, [Factor(["a,b"], [0.4, 0.3, 0.3])]), tmp_path / "odd.net")
     header, *rows = csv.reader(io.StringIO(run("sample", tmp_path / "odd.net", "--count", 50, "--seed", 0)))
-    assert (header, {cell for (cell,) in rows}) == (["a,b"], {'say "=1"', "'=cmd"})
+    assert (header, {cell for (cell,) in rows}) == (["a,b"], {'say "=1"', "'=cmd", "-1"})

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 Evidence = dict[str, str]
+_READ_AS_MISSING = frozenset(("None", "NA", "N/A", "n/a", "null", "NULL", "nan", "NaN"))
 
 
 def marginals(model: Model, cases: Any, wanted: Sequence[int] | None, solve: Callable[[Evidence], Result]) -> Any:
@@ -95,6 +96,10 @@ def _answers(model: Model, cases: Any, answer: Callable[[Evidence], Answer]) -> 
     return [known[key] for key in keys]
 
 
+def _may_have_lost(column: Any, states: frozenset[str]) -> bool:
+    return bool(column.isna().any()) and not column.isin(list(states)).any()
+
+
 def _evidence(model: Model, cases: Any) -> list[Evidence]:
     """All rows are checked before any is solved."""
     header = list(map(str, cases.columns))
@@ -107,7 +112,14 @@ def _evidence(model: Model, cases: Any) -> list[Evidence]:
     rows: list[Evidence] = [{} for _ in range(len(cases))]
     for position, name in enumerate(header):
         states = model.variables.get(name, ())
+        if (lost := _READ_AS_MISSING.intersection(states)) and _may_have_lost(cases.iloc[:, position], lost):
+            warn(
+                f"{quoted(name)} has missing cells and the state {quoted(min(lost))}, which read_csv turns into NaN "
+                'unless it is given keep_default_na=False, na_values=[""]; they are read as unobserved'
+            )
         for label, row, cell in zip(cases.index, rows, cases.iloc[:, position].tolist() if states else ()):
+            if isinstance(cell, str) and not cell and cell not in states:
+                continue
             try:
                 if (state := cell if isinstance(cell, str) else as_state(name, cell, states, True)) is not None:
                     row[name] = states[model._state(name, state)]

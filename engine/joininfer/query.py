@@ -69,7 +69,7 @@ def checked_query(
 
 
 def checked_count(number: Any, what: str, least: int) -> int:
-    if isinstance(number, bool) or not hasattr(number, "__index__") or number < least:
+    if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < least:
         raise InputError(f"{what} must be a whole number from {least} up, not {quoted(number)}")
     return int(number)
 

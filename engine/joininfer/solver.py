@@ -25,6 +25,8 @@ STRATEGIES = (
 MAX_KEPT = 8
 # Marginal MAP over no more joint states than this can be read from their joint marginal.
 MAX_JOINT_STATES = 2**12
+# What one of the best assignments takes while it is found and carried back, and each of its states.
+RANK_BYTES, CELL_BYTES = 100, 12
 
 
 class Solver:
@@ -180,8 +182,11 @@ class Solver:
         sizes = self._model._graph.sizes
         shape = sizes if query.wanted is None else [sizes[v] for v in query.wanted]
         states = math.prod([size for size in shape if size > 1][:64])
-        if (top := min(top, states)) > 1 and top * len(sizes) > MAX_CELLS:
-            raise LimitError(f"top is over the limit of {MAX_CELLS // len(sizes):,} for a model of this many variables")
+        most = max(
+            min(MAX_CELLS // max(len(sizes), 1), self._budget.memory // (RANK_BYTES + CELL_BYTES * len(sizes))), 1
+        )
+        if (top := min(top, states)) > most:
+            raise LimitError(f"top is over the limit of {most:,} for this many variables and this memory limit")
         try:
             return self._engine.best(query, top)
         except LimitError:

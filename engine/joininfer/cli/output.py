@@ -1,6 +1,7 @@
 """The formats of `joininfer solve` for marginals and Z."""
 
 import itertools
+import re
 import sys
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -108,7 +109,8 @@ def as_cell(name: str) -> str:
 
 
 def csv_field(name: str) -> str:
-    cell = as_cell(name)
+    # Spins and scores are often named -1 and +1, and a plain number is no formula.
+    cell = name if re.fullmatch(r"[-+][0-9]+(\.[0-9]+)?", name) else as_cell(name)
     return cell if cell and not {*cell} & {*',"\n'} else '"' + cell.replace('"', '""') + '"'
 
 

@@ -20,6 +20,8 @@ def load_query(path: PathLike, model: Model, encoding: str | None = None) -> lis
     if numbers.remaining:
         cause = f"a query file has a count and that many variables, and {numbers.remaining} more numbers follow"
         raise numbers.error(cause, numbers.position)
+    if not indices:
+        raise numbers.error("the count is 0, so it names no variable")
     return [names[v] for v in indices]
 
 

@@ -1,0 +1,16 @@
+# Published in results/reference/reach/: the catalogue beyond the paper.
+networks:
+  - uai2006
+  - uai2014
+  - {name: pic2011, timeout: 10}
+  - {name: counting, engines: [auto, ace]}
+  - {name: wide, engines: [auto, pyagrum, pyagrum_ve]}
+  - {name: relational_2, engines: [auto, libdai, merlin]}  # to check the erratum of its published answer
+engines: [auto]
+timeout: 60
+memory: 8G
+ablations: []
+results: results/rerun/reach
+
+solvers:
+  pyagrum_ve: {like: pyagrum, flags: [VariableElimination]}
