@@ -64,7 +64,7 @@ def draw(folder: Path) -> list[str]:
     summary += [*findings.limits_reached(study), *findings.faults(study)]
     if UNDRAWN:
         summary.append(f"No installed font has {''.join(sorted(UNDRAWN))[:20]}, so the figures show their numbers.")
-    if study.names("paper") and study.runs:
+    if study.is_about_paper:
         summary += [findings.tally(verdicts), *findings.remedies(verdicts)]
     write_atomically(folder / "summary.txt", "".join(f"{line}\n" for line in summary))
     return summary

@@ -15,7 +15,7 @@ def subjects(study: Study) -> list[str]:
     asked = {run["network"] for run in study.runs}
     rows = [row for row in study.networks.values() if row["network"] in asked or not study.tasks]
     own = [row["network"] for row in rows if row["set"] == "own"]
-    return own or [row["network"] for row in rows if not study.names("paper") and row["set"] not in ("seeds", "sweep")]
+    return own or [row["network"] for row in rows if not study.is_about_paper and row["set"] not in ("seeds", "sweep")]
 
 
 def least(study: Study, name: str, column: str) -> tuple[str, float] | None:

@@ -116,6 +116,13 @@ class Study:
         """Of all tasks."""
         return [run for study in (self, *self.tasks.values()) for run in study.runs]
 
+    @cached_property
+    def is_about_paper(self) -> bool:
+        """Other sets share a few networks with the paper, and those alone do not make a run a reproduction."""
+        names = self.names("paper")
+        is_tested = bool({*self.engines_on(names)} & {*STRATEGIES[1:]})
+        return bool(names and self.runs) and (is_tested or 2 * len(names) >= len(self.networks))
+
     def is_of_paper(self, name: str) -> bool:
         """A user's own network may have the name of one of the paper's."""
         return name in self.networks and self.networks[name]["set"] == "paper"

@@ -5,7 +5,6 @@ networks:
   - {name: pic2011, timeout: 10}
   - {name: counting, engines: [auto, ace]}
   - {name: wide, engines: [auto, pyagrum, pyagrum_ve]}
-  - {name: relational_2, engines: [auto, libdai, merlin]}  # to check the erratum of its published answer
 engines: [auto]
 timeout: 60
 memory: 8G
