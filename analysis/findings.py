@@ -78,9 +78,10 @@ def of_subjects(study: Study) -> Iterator[str]:
     names = overview.subjects(study)
     solved = [name for name in names if overview.least(study, name, "process_s")]
     yield f"{len(solved)} of {counted(len(names), 'network')} solved."
+    contested = [name for name in solved if len(study.engines_on([name])) > 1]
     for column, words in zip(overview.CLOCKS, ("Fastest on the solve clock", "Fastest as a whole process", "Leanest")):
-        wins = Counter(found[0] for name in solved if (found := overview.least(study, name, column)))
-        if wins and len(study.engines_on(names)) > 1:
+        wins = Counter(found[0] for name in contested if (found := overview.least(study, name, column)))
+        if wins:
             winners = ", ".join(f"{label(engine)} on {count}" for engine, count in wins.most_common())
             close = sum(overview.is_close(study, name, column) for name in solved)
             yield f"{words}: {winners}" + f"; on {close}, the next is within 5%" * bool(close) + "."

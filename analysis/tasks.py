@@ -14,7 +14,8 @@ TITLES = {"pr": "log10 Z", "mpe": "Most probable explanation", "mmap": "Marginal
 MIN_PEER_S = 0.1
 _AGREEMENT = {
     "pr": "Answers agree if they are within 1e-5.",
-    "mpe": "Each assignment's weight is recomputed from the model, and must be within 1e-6 of the largest.",
+    "mpe": "Each assignment's weight is recomputed from the model, and must be within 1e-6 of the largest. "
+    "toulbar2's own clock includes reading its file.",
     "mmap": "Each assignment's weight is summed from the model by auto, and must be within 1e-6 of the largest.",
 }
 
