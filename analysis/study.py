@@ -59,8 +59,8 @@ class Cell:
         return self.time("solve_s")
 
     def time(self, clock: str) -> float:
-        """The median; infinite if it does not count. A coarse clock can print 0."""
-        return max(self.median(clock) or 0, 1e-6) if self.counts and self.values(clock) else math.inf
+        """The median; infinite if it does not count. A clock of milliseconds can print 0: that is half a tick."""
+        return (self.median(clock) or 5e-4) if self.counts and self.values(clock) else math.inf
 
     @property
     def reason(self) -> str:
