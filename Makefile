@@ -35,4 +35,6 @@ $(INSTALLED): pyproject.toml $(CONSTRAINTS) $(shell find engine/native -type f)
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "JoinInfer needs Python 3.11 or later: make PYTHON=...")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(PIP) -e ".[dev]"
+# Where Python may not write bytecode, each timed process would compile ours, but not a peer's.
+	$(BIN)/python -m compileall -q engine/joininfer baselines datasets
 	touch $@
