@@ -70,3 +70,17 @@ def test_a_dense_projection_is_dropped(context):
     table, _ = kernels.load_listing((0, 1), np.array([[1.0, 0, 0], [0, 0, 2]]))
     assert kernels.projection(table, (0,)) is None
     assert kernels.projection(table, (1,)).entries()[0].tolist() == [0, 2]
+
+
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False)))
+def test_numbers_are_read_to_the_last_bit(numbers):
+    values, complete = _native.scan_numbers(" \n".join(map(repr, numbers)))
+    assert complete and values.tolist() == numbers
+
+
+@pytest.mark.parametrize(
+    "word", ["0x10", "1e999", "1e-999", "nan", "inf", "++1", "+-1", "+", "1,5", "1e", ".", "1.2.3"]
+)
+def test_reading_stops_at_what_is_no_double(word):
+    values, complete = _native.scan_numbers(f"+.5 5e-324 2. {word} 3")
+    assert not complete and values.tolist() == [0.5, 5e-324, 2]

@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <span>
+#include <tuple>
 
 namespace joininfer {
 namespace {
@@ -20,7 +21,8 @@ class Encoder {
     for (size_t f = 0; f < problem_.factors.size() && !is_spent(); ++f) add_factor(problem_.factors[f]);
     if (is_spent()) return std::nullopt;
     auto& clauses = formula_.clauses;
-    std::ranges::sort(clauses);
+    // The vectors of libc++ 16 have no <=>.
+    std::ranges::sort(clauses, {}, [](const auto& clause) { return std::tie(clause.literals, clause.log_weight); });
     const auto repeats =
         std::ranges::unique(clauses, [](const auto& a, const auto& b) { return a.is_hard() && a == b; });
     clauses.erase(repeats.begin(), repeats.end());

@@ -15,7 +15,7 @@ struct Formula {
     Literals literals;
     double log_weight;
     bool is_hard() const { return log_weight == -INFINITY; }
-    auto operator<=>(const Clause&) const = default;
+    bool operator==(const Clause&) const = default;
   };
 
   std::vector<int> owners;      // the problem's variable behind each Boolean one

@@ -7,6 +7,11 @@
 namespace joininfer {
 namespace {
 
+// Clang's `flatten` is not recursive, and what it leaves out of line would get the narrowest instructions.
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((always_inline)), apply_to = function)
+#endif
+
 // Calls body.operator()<n>(i) over [0, count), in blocks of n = Most, then of halves of it.
 template <size_t Most, class Body>
 inline void in_blocks(size_t count, Body body, size_t i = 0) {
@@ -52,20 +57,21 @@ struct Vectors {
   using Vector = typename VectorOf<N>::type;
   static constexpr size_t kColumns = N == 8 ? 4 : 2;  // as many accumulators as there are registers for
 
-  static Vector& at(double* p) { return *reinterpret_cast<Vector*>(p); }
-  static const Vector& at(const double* p) { return *reinterpret_cast<const Vector*>(p); }
+  // Pointers throughout: Clang takes a reference to a vector as aligned to its whole size.
+  static Vector* at(double* p) { return reinterpret_cast<Vector*>(p); }
+  static const Vector* at(const double* p) { return reinterpret_cast<const Vector*>(p); }
 
   static double plus(double a, double b) { return Max ? std::max(a, b) : a + b; }
-  static void add(Vector& sum, const Vector& term) {
+  static void add(Vector* sum, const Vector* term) {
     if constexpr (Max)
-      sum = sum > term ? sum : term;
+      *sum = *sum > *term ? *sum : *term;
     else
-      sum += term;
+      *sum += *term;
   }
 
   static void copy_run(double* to, const double* from, size_t run) {
-    for (size_t i = 0; i + N < run; i += N) at(to + i) = at(from + i);
-    at(to + run - N) = at(from + run - N);
+    for (size_t i = 0; i + N < run; i += N) *at(to + i) = *at(from + i);
+    *at(to + run - N) = *at(from + run - N);
   }
 
   static void gather(double* __restrict row, const double* __restrict table, const LaneOffsets& lanes) {
@@ -110,19 +116,21 @@ struct Vectors {
 #pragma GCC unroll 4
             for (size_t c = 0; c < C; ++c) {
               const size_t lane = (column + c) * N, entry = (row + r) * row_step + i * inner_step;
+              Vector term = *at(rows + i * width + lane);
               if constexpr (Max && Lanewise)
-                add(sums[r][c], at(rows + i * width + lane) + at(b + entry * width + lane));
+                term += *at(b + entry * width + lane);
               else if constexpr (Max)
-                add(sums[r][c], at(rows + i * width + lane) + b[entry]);
+                term += b[entry];
               else if constexpr (Lanewise)
-                sums[r][c] += at(rows + i * width + lane) * at(b + entry * width + lane);
+                sums[r][c] += term * *at(b + entry * width + lane);
               else
-                sums[r][c] += at(rows + i * width + lane) * b[entry];
+                sums[r][c] += term * b[entry];
+              if constexpr (Max) add(&sums[r][c], &term);
             }
 #pragma GCC unroll 4
         for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
-          for (size_t c = 0; c < C; ++c) at(result + (row + r) * width + (column + c) * N) = sums[r][c];
+          for (size_t c = 0; c < C; ++c) *at(result + (row + r) * width + (column + c) * N) = sums[r][c];
       });
     });
   }
@@ -135,7 +143,7 @@ struct Vectors {
         for (size_t k = 0; k < in; ++k) {
           double* sum = w.by_b + (n * in + k) * width;
           const double *x = w.out + n * width, *y = w.a + k * width;
-          for (size_t lane = 0; lane < width; lane += N) at(sum + lane) += at(x + lane) * at(y + lane);
+          for (size_t lane = 0; lane < width; lane += N) *at(sum + lane) += *at(x + lane) * *at(y + lane);
         }
       return;
     }
@@ -147,23 +155,23 @@ struct Vectors {
           for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
             for (size_t c = 0; c < C; ++c)
-              sums[r][c] += at(w.out + (n + r) * width + lane) * at(w.a + (k + c) * width + lane);
+              sums[r][c] += *at(w.out + (n + r) * width + lane) * *at(w.a + (k + c) * width + lane);
 #pragma GCC unroll 4
         for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
-          for (size_t c = 0; c < C; ++c) w.by_b[(n + r) * in + k + c] += total(sums[r][c]);
+          for (size_t c = 0; c < C; ++c) w.by_b[(n + r) * in + k + c] += total(&sums[r][c]);
       });
     });
   }
 
-  static double total(const Vector& sums) {
+  static double total(const Vector* sums) {
     if constexpr (N == 2) {
-      return sums[0] + sums[1];
+      return (*sums)[0] + (*sums)[1];
     } else {
       typename Vectors<N / 2>::Vector halves[2];
-      std::memcpy(halves, &sums, sizeof halves);
+      std::memcpy(halves, sums, sizeof halves);
       halves[0] += halves[1];
-      return Vectors<N / 2>::total(halves[0]);
+      return Vectors<N / 2>::total(halves);
     }
   }
 
@@ -223,6 +231,10 @@ struct Vectors {
     if (!Max && by_b) unpack_by_b(t, w, by_b + packed);
   }
 };
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
 
 using Kernel = void (*)(const Tiling&, size_t, size_t, double*, const double*, double*, double*);
 

@@ -1,11 +1,35 @@
 #include "numbers.hpp"
 
+#include <algorithm>
+#include <cerrno>
 #include <charconv>
+#include <clocale>
 #include <cmath>
+#include <cstdlib>
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
 
 namespace joininfer {
 
 static bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+// The end of the decimal number that starts at `at`, or null if there is none in the range of a double.
+static const char* scan_number(const char* at, const char* end, double& number) {
+#ifdef __cpp_lib_to_chars
+  auto [next, error] = std::from_chars(at, end, number);
+  return error == std::errc() ? next : nullptr;
+#else
+  // libc++ has no from_chars for doubles. strtod would follow the user's locale, and take hexadecimal and a plus sign.
+  static const locale_t plain = newlocale(LC_ALL_MASK, "C", locale_t());
+  const std::string word(at, std::find_if(at, end, is_space));
+  if (word[0] == '+' || word.find_first_of("xX") != word.npos) return nullptr;
+  char* next = nullptr;
+  errno = 0;
+  number = strtod_l(word.c_str(), &next, plain);
+  return next == word.c_str() || (errno == ERANGE && number == 0) ? nullptr : at + (next - word.c_str());
+#endif
+}
 
 bool scan_numbers(std::string_view text, std::vector<double>& numbers) {
   const char *at = text.data(), *end = at + text.size();
@@ -14,8 +38,8 @@ bool scan_numbers(std::string_view text, std::vector<double>& numbers) {
     if (at == end) return true;
     if (*at == '+' && at + 1 < end && at[1] != '-') ++at;
     double number = 0;
-    auto [next, error] = std::from_chars(at, end, number);
-    if (error != std::errc() || !std::isfinite(number) || (next < end && !is_space(*next))) return false;
+    const char* next = scan_number(at, end, number);
+    if (!next || !std::isfinite(number) || (next < end && !is_space(*next))) return false;
     numbers.push_back(number);
     at = next;
   }
