@@ -94,7 +94,8 @@ def samples(path: str) -> dict[str, float]:
     parents = {name for factor in model.factors for name in factor.scope[:-1]}
     leaves = [name for name in model.variables if name not in parents][:3]
     evidence = joininfer.sample(model, 1, seed=0)[leaves].iloc[0].to_dict()
-    generator = pyagrum.BNDatabaseGenerator(bayesian_network(model)[0])
+    network = bayesian_network(model)[0]  # The generator does not keep it alive.
+    generator = pyagrum.BNDatabaseGenerator(network)
     samplers: dict[str, Callable[[], object]] = {
         "ours": lambda: joininfer.sample(model, SAMPLES, evidence, seed=0, threads=1),
         "pyAgrum's forward sampling": lambda: generator.drawSamples(SAMPLES),
