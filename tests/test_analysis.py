@@ -159,13 +159,22 @@ def test_the_report_renders_when_little_finished(tmp_path, times):
     assert "0 reproduced, 29 not testable" in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_the_published_tables_follow_from_the_published_runs(tmp_path):
-    reference = ROOT / "results" / "reference"
+def assert_redraws(reference, tmp_path):
     for name in ("runs.csv", "networks.csv", "ablations.csv", "benchmarks.csv", "machine.json", "run_config.yaml"):
         shutil.copy(reference / name, tmp_path)
     draw(tmp_path)
-    for path in reference.glob("*.md"):
+    assert (tables := list(reference.glob("*.md")))
+    for path in tables:
         assert (tmp_path / path.name).read_bytes() == path.read_bytes(), path.name
+
+
+@pytest.mark.parametrize("part", ["reach", "optima"])
+def test_the_tables_beyond_the_paper_follow_from_their_runs(part, tmp_path):
+    assert_redraws(ROOT / "results" / "reference" / part, tmp_path)
+
+
+def test_the_published_tables_follow_from_the_published_runs(tmp_path):
+    assert_redraws(ROOT / "results" / "reference", tmp_path)
     page = (tmp_path / "report.html").read_text("utf-8")
     assert page.count('src="data:image/png') == page.count("src=") == len(FIGURES)
     verdicts = pd.read_csv(tmp_path / "claims.csv")

@@ -11,7 +11,7 @@ from analysis.table import times
 from baselines.adapters.libdai import NO_BAG_COPY
 
 Summary = Callable[[Sequence[float]], float]
-# The most by which the stock testdai's copy of the bags multiplies libDAI's peak (docs/results.md).
+# A generous bound on how much the stock testdai's copy of the bags multiplies libDAI's peak (docs/results.md).
 BAG_COPY_FACTOR = 2.5
 
 
