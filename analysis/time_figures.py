@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from analysis.further_tables import SEED_ENGINES, seed_groups
 from analysis.speedups import over_best_peer
+from analysis.overview import subjects
 from analysis.study import CODES, Study
 from analysis.style import GREY, Drawing, as_text, colour, families, line_style, marker, plain_ticks
 from analysis.table import counted, label
@@ -54,8 +55,7 @@ def _point(axes: Axes, x: float, y: float, engine: str, is_hollow: bool = False)
 
 
 def runtime(study: Study) -> Drawing:
-    own = [name for name, row in study.networks.items() if row["set"] == "own"]
-    names = own or study.names("paper", "left_out", "small", "synthetic") or list(study.networks)
+    names = subjects(study) or study.names("paper", "left_out", "small", "synthetic") or list(study.networks)
     names = [name for name in names if study.engines_on([name])]
     slowest = set(sorted(names, key=lambda name: -study.fastest(name, study.engines)[1].seconds)[:MAX_ROWS])
     which = f"the {MAX_ROWS} hardest of {len(names)} networks" if len(names) > MAX_ROWS else "each network"

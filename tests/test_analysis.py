@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import joininfer
-from analysis import further_tables, paper_tables, predictors, style, targets
+from analysis import further_tables, paper_tables, predictors, style, targets, time_figures
 from analysis.__main__ import FIGURES, draw
 from analysis.study import Study, printed
 from analysis.table import latex
@@ -171,6 +171,11 @@ def assert_redraws(reference, tmp_path):
 @pytest.mark.parametrize("part", ["reach", "optima"])
 def test_the_tables_beyond_the_paper_follow_from_their_runs(part, tmp_path):
     assert_redraws(ROOT / "results" / "reference" / part, tmp_path)
+
+
+def test_a_few_networks_of_the_paper_do_not_crowd_out_the_others():
+    drawing = time_figures.runtime(Study.read(ROOT / "results" / "reference" / "reach"))
+    assert "hardest of 279 networks" in drawing.caption
 
 
 def test_the_published_tables_follow_from_the_published_runs(tmp_path):
