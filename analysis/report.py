@@ -43,7 +43,8 @@ def write_report(
         loader=jinja2.FileSystemLoader(HERE), autoescape=True, trim_blocks=True, lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )  # fmt: skip
-    has_paper, subjects = study.is_about_paper and any(verdict.applies for verdict in verdicts), overview.subjects(study)
+    has_paper = study.is_about_paper and any(verdict.applies for verdict in verdicts)
+    subjects = overview.subjects(study)
     hidden = FILES_ONLY + PAPER_ONLY * (not has_paper) + MARGINALS_ONLY * (not study.runs)
     shown = {t.name: trimmed for t in tables if t.name not in hidden and (trimmed := _trimmed(t, study)).rows}
     ran = [run for run in study.every_run if run["version"]]

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from analysis.further_tables import SEED_ENGINES, seed_groups
-from analysis.speedups import over_best_peer
 from analysis.overview import subjects
+from analysis.speedups import over_best_peer
 from analysis.study import CODES, Study
 from analysis.style import GREY, Drawing, as_text, colour, families, line_style, marker, plain_ticks
 from analysis.table import counted, label

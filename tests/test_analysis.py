@@ -163,7 +163,8 @@ def assert_redraws(reference, tmp_path):
     for name in ("runs.csv", "networks.csv", "ablations.csv", "benchmarks.csv", "machine.json", "run_config.yaml"):
         shutil.copy(reference / name, tmp_path)
     draw(tmp_path)
-    assert (tables := list(reference.glob("*.md")))
+    tables = list(reference.glob("*.md"))
+    assert tables
     for path in tables:
         assert (tmp_path / path.name).read_bytes() == path.read_bytes(), path.name
 
