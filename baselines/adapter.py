@@ -2,10 +2,11 @@
 
 import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from baselines.answer import Answer as Answer
 from datasets.files import sha256
 from joininfer import Model
 
@@ -35,20 +36,6 @@ class Task:
     settings: Settings
     kind: str = "mar"
     query: Sequence[int] = ()
-
-
-@dataclass(frozen=True)
-class Answer:
-    """`solve_s` is the engine's own clock: order search in, file reading out. `states` are the query's."""
-
-    marginals: Sequence[Sequence[float]]
-    solve_s: float | None
-    log10_z: float | None = None
-    inference_s: float | None = None
-    is_exact: bool = True
-    rounding: float = 0.0  # the most that printing moves a marginal
-    bag_strategies: Mapping[str, int] = field(default_factory=dict)
-    states: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

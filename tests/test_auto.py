@@ -43,7 +43,8 @@ def check(levers, query, share=1.0, is_reused=False):
     assert answer.log_z / math.log(10) == pytest.approx(log10_z, abs=1e-9)
     if joint is not None:
         states = is_wanted.repeat(joint.shape)
-        assert answer.marginals[states] == pytest.approx(np.array(all_marginals(model, joint))[states], abs=1e-10)
+        found = np.asarray(answer.marginals)[states]
+        assert found == pytest.approx(np.array(all_marginals(model, joint))[states], abs=1e-10)
 
 
 @pytest.mark.parametrize("forced", list(itertools.product([True, False], repeat=4)), ids=str)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import joininfer
-from baselines.adapter import Answer
+from baselines.answer import Answer
 from baselines.workers import asked, report
 
 # What the interpreter, numpy and the model take beside the solver's own tables.

@@ -10,7 +10,7 @@ from pgmpy.inference import BeliefPropagation
 from pgmpy.models import DiscreteMarkovNetwork
 
 import joininfer
-from baselines.adapter import Answer
+from baselines.answer import Answer
 from baselines.workers import report
 
 

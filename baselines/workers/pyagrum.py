@@ -9,7 +9,7 @@ import numpy as np
 import pyagrum as gum
 
 import joininfer
-from baselines.adapter import Answer
+from baselines.answer import Answer
 from baselines.workers import asked, report
 
 

@@ -4,17 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from joininfer import _native
-from joininfer.factors import Floats
+from joininfer.arrays import Floats, States, np
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-# State indices: a row for each variable, and a column for each assignment.
-States = NDArray[np.uint32]
 
 # A batch of samples stays in the cache, unless it is so short that each decision's fixed cost would tell.
 BATCH_CELLS, LEAST_BATCH, MOST_CELLS = 2**20, 2**12, 2**23

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from joininfer import _native
-from joininfer.assignments import States
+from joininfer.arrays import States
 from joininfer.errors import InputError, LimitError, quoted
 from joininfer.limits import DEFAULT_WORK_LIMIT, default_memory_limit, format_bytes, parse_bytes
 

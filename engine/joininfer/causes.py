@@ -7,9 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from joininfer.factors import Floats, checked_weights
+from joininfer.arrays import Floats, np
+from joininfer.factors import checked_weights
 from joininfer.limits import check_dense
 
 

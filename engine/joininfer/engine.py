@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from joininfer.assignments import Ranking, States
-from joininfer.factors import Floats, Ints
+from joininfer.arrays import Floats, Ints, States, Vector
+from joininfer.assignments import Ranking
 from joininfer.query import Query
+
+# For each case its log Z, and a row of marginals.
+Answers = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True)
@@ -17,12 +20,15 @@ class Posterior:
     """
 
     log_z: float
-    marginals: Floats
+    marginals: Vector
     bags: Sequence[tuple[Sequence[int], str]] = ()
 
 
 class Engine(Protocol):
     def infer(self, query: Query) -> Posterior: ...
+
+    def infer_together(self, query: Query, observed: Ints) -> Answers | None:
+        """For each row of further observations: a state of each variable, or -1. None if that gains nothing."""
 
     def best(self, query: Query, top: int) -> Ranking:
         """Of the wanted variables, with the others summed."""

@@ -4,14 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
+from joininfer.arrays import ArrayLike, Floats, Ints, np
 from joininfer.errors import InputError, LimitError, quoted
 from joininfer.limits import MAX_SCOPE
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 # The state indices of some entries of a table, and their values.
 Entries = tuple[Ints, Floats]
 

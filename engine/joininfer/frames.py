@@ -1,46 +1,46 @@
 """A DataFrame of cases in, and a DataFrame out. pandas is imported on use."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from joininfer.assignments import States
+from joininfer.arrays import Flags, Ints, States, np
+from joininfer.engine import Answers
 from joininfer.errors import ImpossibleEvidenceError, InputError, listed, quoted, warn
 from joininfer.explanation import Explanation
 from joininfer.factors import first_repeat
 from joininfer.formats.cases import other_columns, with_near_miss
 from joininfer.labels import as_state
 from joininfer.model import Model
-from joininfer.result import Result
 
 if TYPE_CHECKING:
     import pandas
 
-Answer = TypeVar("Answer")
 Evidence = dict[str, str]
 _READ_AS_MISSING = frozenset(("None", "NA", "N/A", "n/a", "null", "NULL", "nan", "NaN"))
 
 
-def marginals(model: Model, cases: Any, wanted: Sequence[int] | None, solve: Callable[[Evidence], Result]) -> Any:
+def marginals(
+    model: Model, cases: Any, wanted: Sequence[int] | None, infer: Callable[[Ints], Iterable[Answers]]
+) -> Any:
     """A column for each (variable, state). With no variable wanted, the one column is log10_z."""
     import pandas
 
-    variables = _variables(model, wanted)
-    columns = [(name, state) for name in variables for state in model.variables[name]]
-    places = [
-        model._graph.offsets[model._graph.position(n)] + s for n in variables for s in range(len(model.variables[n]))
-    ]
-
-    def row(evidence: Evidence) -> Any:
-        result = solve(evidence)
-        return result._posterior.marginals[places] if columns else [result.log10_z]
-
-    table = np.full((len(cases), len(columns) or 1), np.nan)
-    for position, found in enumerate(_answers(model, cases, row)):
-        table[position] = np.nan if found is None else found
-    header = pandas.MultiIndex.from_tuples(columns, names=["variable", "state"]) if columns else ["log10_z"]
-    return pandas.DataFrame(table, cases.index, header)
+    variables, offsets = _variables(model, wanted), model._graph.offsets
+    places = [place for v in map(model._graph.position, variables) for place in range(offsets[v], offsets[v + 1])]
+    observed = _observed(model, cases)
+    order, repeats = _distinct(observed)
+    table, is_impossible, done = np.empty((len(order), len(places) or 1)), np.zeros(len(order), bool), 0
+    for log_z, found in infer(observed[order]):
+        rows = slice(done, done := done + len(log_z))
+        table[rows] = found.take(places, axis=1) if places else log_z[:, None] / math.log(10) + 0.0
+        is_impossible[rows] = log_z == -math.inf
+    table[is_impossible] = np.nan
+    _warn_of_impossible(cases, is_impossible[repeats])
+    names = [name for name in variables for _ in model.variables[name]]
+    states = [state for name in variables for state in model.variables[name]]
+    header = pandas.MultiIndex.from_arrays([names, states], names=["variable", "state"]) if places else ["log10_z"]
+    return pandas.DataFrame(table[repeats], cases.index, header, copy=False)
 
 
 def completions(
@@ -49,8 +49,18 @@ def completions(
     """A column for each variable. With `top` over one, the index gains the level `rank`."""
     import pandas
 
-    answers = _answers(model, cases, lambda evidence: [e.assignment for e in explain(evidence).top])
-    rows = [(case, rank, row) for case, found in enumerate(answers) for rank, row in enumerate(found or [{}], 1)]
+    observed, variables = _observed(model, cases), list(model.variables.items())
+    order, repeats = _distinct(observed)
+    answers: list[list[Evidence]] = []
+    for states in observed[order].tolist():
+        evidence = {name: names[state] for (name, names), state in zip(variables, states) if state >= 0}
+        try:
+            answers.append([found.assignment for found in explain(evidence).top])
+        except ImpossibleEvidenceError:
+            answers.append([])
+    _warn_of_impossible(cases, np.array([not found for found in answers], bool)[repeats])
+    ranked: list[list[Evidence]] = [answers[kind] or [{}] for kind in repeats.tolist()]
+    rows = [(case, rank, row) for case, found in enumerate(ranked) for rank, row in enumerate(found, 1)]
     index = cases.index.take([case for case, _, _ in rows])
     frame = pandas.DataFrame([row for _, _, row in rows], index, _variables(model, wanted))
     return frame.set_index(pandas.Index([r for _, r, _ in rows], name="rank"), append=True) if top > 1 else frame
@@ -82,26 +92,25 @@ def _variables(model: Model, wanted: Sequence[int] | None) -> list[str]:
     return names if wanted is None else [names[v] for v in wanted]
 
 
-def _answers(model: Model, cases: Any, answer: Callable[[Evidence], Answer]) -> list[Answer | None]:
-    """Equal cases are answered once. One of probability zero gets None, and loses no other."""
-    known: dict[tuple[tuple[str, str], ...], Answer | None] = {}
-    keys = [tuple(evidence.items()) for evidence in _evidence(model, cases)]
-    for key in dict.fromkeys(keys):
-        try:
-            known[key] = answer(dict(key))
-        except ImpossibleEvidenceError:
-            known[key] = None
-    if impossible := [quoted(label) for label, key in zip(cases.index, keys) if known[key] is None]:
-        warn(f"the evidence has probability zero in row {listed(impossible)}, so the answer there is NaN")
-    return [known[key] for key in keys]
+def _distinct(observed: Ints) -> tuple[Ints, Ints]:
+    """Equal cases are answered once. These are the first of each kind, and for every case its kind."""
+    kinds: dict[bytes, int] = {}
+    repeats = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in observed], np.int64)
+    return np.unique(repeats, return_index=True)[1], repeats
+
+
+def _warn_of_impossible(cases: Any, is_impossible: Flags) -> None:
+    if is_impossible.any():
+        labels = [quoted(label) for label in cases.index[is_impossible]]
+        warn(f"the evidence has probability zero in row {listed(labels)}, so the answer there is NaN")
 
 
 def _may_have_lost(column: Any, states: frozenset[str]) -> bool:
     return bool(column.isna().any()) and not column.isin(list(states)).any()
 
 
-def _evidence(model: Model, cases: Any) -> list[Evidence]:
-    """All rows are checked before any is solved."""
+def _observed(model: Model, cases: Any) -> Ints:
+    """A row for each case, with the state of each variable or -1. All rows are checked before any is solved."""
     header = list(map(str, cases.columns))
     if (repeat := first_repeat(name for name in header if name in model.variables)) is not None:
         raise InputError(f"the cases have the column {quoted(repeat)} twice")
@@ -109,20 +118,38 @@ def _evidence(model: Model, cases: Any) -> list[Evidence]:
         if not model.variables.keys() & header:
             raise InputError(f"no column of the cases is a variable of the model: {listed(others)}")
         warn(f"these columns of the cases are no variables, and are ignored: {listed(others)}")
-    rows: list[Evidence] = [{} for _ in range(len(cases))]
-    for position, name in enumerate(header):
-        states = model.variables.get(name, ())
-        if (lost := _READ_AS_MISSING.intersection(states)) and _may_have_lost(cases.iloc[:, position], lost):
+    observed = np.full((len(cases), len(model.variables)), -1)
+    for name, (_, column) in zip(header, cases.items()):
+        if not (states := model.variables.get(name)):
+            continue
+        if (lost := _READ_AS_MISSING.intersection(states)) and _may_have_lost(column, lost):
             warn(
                 f"{quoted(name)} has missing cells and the state {quoted(min(lost))}, which read_csv turns into NaN "
                 'unless it is given keep_default_na=False, na_values=[""]; they are read as unobserved'
             )
-        for label, row, cell in zip(cases.index, rows, cases.iloc[:, position].tolist() if states else ()):
-            if isinstance(cell, str) and not cell and cell not in states:
-                continue
-            try:
-                if (state := cell if isinstance(cell, str) else as_state(name, cell, states, True)) is not None:
-                    row[name] = states[model._state(name, state)]
-            except InputError as error:
-                raise InputError(f"row {quoted(label)}: {error}") from None
-    return rows
+        observed[:, model._graph.position(name)] = _states(model, name, column)
+    return observed
+
+
+def _states(model: Model, name: str, column: Any) -> Ints:
+    """Each different cell is read once."""
+    from pandas.api.types import infer_dtype
+
+    if column.dtype == object and infer_dtype(column) != "string":
+        # True, 1 and 1.0 are equal, and yet may name different states.
+        codes, cells = np.arange(len(column)), column
+    else:
+        codes, cells = column.array.factorize()
+    states, indices = model.variables[name], []
+    for code, cell in enumerate(cells.tolist()):
+        try:
+            state = (
+                (cell if cell or cell in states else None)
+                if isinstance(cell, str)
+                else as_state(name, cell, states, True)
+            )
+            indices.append(-1 if state is None else model._state(name, state))
+        except InputError as error:
+            raise InputError(f"row {quoted(column.index.tolist()[(codes == code).argmax()])}: {error}") from None
+    # A missing cell has the code -1.
+    return np.array([*indices, -1], np.int64).take(np.asarray(codes, np.int64))

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
+from joininfer.arrays import Floats, np
 from joininfer.errors import InputError, quoted
-from joininfer.factors import Factor, Floats, clear_rounding
+from joininfer.factors import Factor, clear_rounding
 from joininfer.model import Model
 
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
+from joininfer.arrays import np
 from joininfer.errors import InputError, quoted
 from joininfer.factors import AnyFactor, Factor, SparseFactor
 from joininfer.formats.bayesian import why_not_directed

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
+from joininfer.arrays import np
 from joininfer.assignments import Ranking, blank
 from joininfer.engine import Engine
 from joininfer.query import Query

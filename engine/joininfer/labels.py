@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
+from joininfer.arrays import np
 from joininfer.errors import InputError, quoted, warn
 from joininfer.factors import Factor, first_repeat, labelled_axes, trusted_factor
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 
 from joininfer.errors import InputError, LimitError, quoted
 
@@ -49,7 +48,8 @@ def default_memory_limit() -> int:
         allowed.append(address_space)
     for path in _CGROUP_LIMITS:
         try:
-            allowed.append(int(Path(path).read_text()))
+            with open(path, "rb") as file:
+                allowed.append(int(file.read()))
         except (OSError, ValueError):
             continue
     return min(allowed) * 3 // 4

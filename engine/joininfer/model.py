@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
+from numbers import Integral
 from types import MappingProxyType
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
-import numpy as np
-
+from joininfer.arrays import Floats, np
+from joininfer.causes import Causes
 from joininfer.display import MAX_ITEMS, as_html, as_lines
 from joininfer.errors import InputError, LimitError, listed, nearest, quoted
-from joininfer.factors import AnyFactor, Factor, Floats, SparseFactor, first_repeat
-from joininfer.graph import FactorGraph
+from joininfer.factors import AnyFactor, Factor, SparseFactor, first_repeat, trusted_factor
+from joininfer.graph import FactorGraph, PackedTables, PlainTable, Scope
 from joininfer.labels import aligned, as_state, labelled_items
 from joininfer.limits import MAX_STATES, MAX_TOTAL_STATES, check_dense
 from joininfer.noisy import NoisyMax, noisy_factor
@@ -51,12 +52,17 @@ class Model:
         self._factors = tuple(
             [aligned(f, self._variables) if isinstance(f, Factor) and f._axes else f for f in factors]
         )
-        positions = {name: i for i, name in enumerate(self._variables)}
-        sizes = [len(states) for states in self._variables.values()]
+        tables: list[PlainTable | Causes] = []
         # All that the rest of the library needs of a model beside its names.
-        self._graph = graph = FactorGraph(positions, sizes, [0, *accumulate(sizes)], [], [], {})
+        self._graph = graph = _graph_of(self._variables, [], tables)
         for factor in self._factors:
-            _add_factor(graph, factor)
+            tables.append(_add_factor(graph, factor))
+
+    @cached_property
+    def _factors(self) -> tuple[AnyFactor, ...]:
+        """Those of a packed model, which are made on use."""
+        names, tables = list(self._variables), cast("Sequence[Floats]", self._graph.tables)
+        return tuple([trusted_factor([names[v] for v in s], table) for s, table in zip(self._graph.scopes, tables)])
 
     @property
     def variables(self) -> Mapping[str, tuple[str, ...]]:
@@ -83,7 +89,7 @@ class Model:
         return as_html(self._title(), header, rows, len(self._variables))
 
     def _title(self) -> str:
-        return f"Model with {len(self._variables)} variables and {len(self._factors)} factors"
+        return f"Model with {len(self._variables)} variables and {len(self._graph.scopes)} factors"
 
     def observe(self, evidence: Evidence) -> "Model":
         """The model without the observed variables. Factors left with no variable stay, as constants."""
@@ -122,15 +128,15 @@ class Model:
         """Index of a state given by name (a string) or by index (an integer)."""
         size = self._graph.sizes[self._graph.position(name)]
         states = self._variables[str(name)]
-        if isinstance(state, int | np.integer) and not isinstance(state, bool):
-            if not 0 <= state < size:
+        if isinstance(state, Integral) and not isinstance(state, bool):
+            if not 0 <= (index := int(state)) < size:
                 raise InputError(f"state {state} of {quoted(name)} is out of range: it has {size} states")
-            if str(state) in states and states[state] != str(state):
+            if str(state) in states and states[index] != str(state):
                 raise InputError(
                     f"state {state} of {quoted(name)} is ambiguous: give the name '{state}', or "
-                    f"{quoted(states[state])} for the state at that index"
+                    f"{quoted(states[index])} for the state at that index"
                 )
-            return int(state)
+            return index
         if str(state) not in states:
             raise InputError(f"unknown state {quoted(state)} of {quoted(name)}; {nearest(state, states)}")
         return states.index(str(state))
@@ -146,7 +152,22 @@ class Model:
         return table
 
 
-def _add_factor(graph: FactorGraph, factor: AnyFactor) -> None:
+def packed_model(variables: dict[str, tuple[str, ...]], tables: PackedTables) -> Model:
+    """Of variables and tables that a reader has checked already."""
+    model = object.__new__(Model)
+    model._variables, model._graph = variables, _graph_of(variables, tables.network.scopes(), tables)
+    return model
+
+
+def _graph_of(
+    variables: Mapping[str, Sequence[str]], scopes: list[Scope], tables: Sequence[PlainTable | Causes]
+) -> FactorGraph:
+    sizes = list(map(len, variables.values()))
+    return FactorGraph(dict(zip(variables, range(len(sizes)))), sizes, [0, *accumulate(sizes)], scopes, tables, {})
+
+
+def _add_factor(graph: FactorGraph, factor: AnyFactor) -> PlainTable | Causes:
+    """Adds its scope, and returns its table."""
     if not isinstance(factor, Factor | SparseFactor):
         raise InputError(f"a factor must be a Factor or a SparseFactor, not {type(factor).__name__}")
     scope = tuple([graph.position(name) for name in factor.scope])
@@ -155,14 +176,13 @@ def _add_factor(graph: FactorGraph, factor: AnyFactor) -> None:
     if isinstance(factor, SparseFactor):
         if ((factor.states < 0) | (factor.states >= shape)).any():
             raise InputError(f"the factor over {quoted(factor.scope)} lists a state out of range")
-        graph.tables.append((factor.states, factor.values))
-        return
+        return factor.states, factor.values
     table = factor._causes if isinstance(factor, NoisyMax) else factor.table
     if table.shape != shape:
         raise InputError(f"the table over {quoted(factor.scope)} has shape {table.shape}; expected {shape}")
     if isinstance(factor, NoisyMax):
-        graph.noisy[len(graph.tables)] = factor._causes
-    graph.tables.append(table)
+        graph.noisy[len(graph.scopes) - 1] = factor._causes
+    return table
 
 
 def checked_model(model: object) -> Model:
@@ -172,7 +192,7 @@ def checked_model(model: object) -> Model:
 
 
 def checked_states(name: object, states: int | Sequence[str]) -> tuple[str, ...]:
-    if isinstance(states, int | np.integer):
+    if isinstance(states, int | Integral):
         count, names = int(states), None
     elif isinstance(states, str) or not isinstance(states, Iterable):
         raise InputError(f"the states of {quoted(name)} must be a list of names, or their number")

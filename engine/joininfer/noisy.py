@@ -3,12 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from joininfer.arrays import ArrayLike, Floats, np
 from joininfer.causes import Causes
 from joininfer.errors import InputError
-from joininfer.factors import Factor, Floats, checked_scope, checked_weights
+from joininfer.factors import Factor, checked_scope, checked_weights
 
 # Products of a few such weights stay within a double.
 MAX_WEIGHT = 1e30

@@ -1,19 +1,23 @@
 """Evidence, likelihoods and the wanted variables, checked against a model."""
 
+import math
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
-import numpy as np
-
+from joininfer.arrays import Floats, Vector, np, zeros
 from joininfer.errors import ImpossibleEvidenceError, InputError, quoted
-from joininfer.factors import Floats, checked_weights, labelled_axes
+from joininfer.factors import checked_weights, labelled_axes
 from joininfer.graph import FactorGraph
 from joininfer.labels import labelled_items, weights_by_state
 from joininfer.model import Evidence, Labelled, Model
 
 # For each variable, its weights in order or by state.
 Likelihoods = Labelled
+
+_NO_WEIGHT = array("d", [-math.inf])
 
 
 @dataclass(frozen=True)
@@ -41,16 +45,16 @@ class Query:
             "the evidence has probability zero" if is_given else "no assignment has any weight"
         )
 
-    def log_weights(self, graph: FactorGraph) -> Floats:
+    def log_weights(self, graph: FactorGraph) -> Vector:
         """One per state."""
         offsets = graph.offsets
-        weights = np.zeros(offsets[-1])
+        weights = zeros(offsets[-1])
         for v, state in self.observed.items():
-            weights[offsets[v] : offsets[v + 1]] = -np.inf
+            weights[offsets[v] : offsets[v + 1]] = _NO_WEIGHT * graph.sizes[v]
             weights[offsets[v] + state] = 0
         for v, likelihood in self.likelihoods.items():
             with np.errstate(divide="ignore"):
-                weights[offsets[v] : offsets[v + 1]] += np.log(likelihood)
+                np.asarray(weights)[offsets[v] : offsets[v + 1]] += np.log(likelihood)
         return weights
 
 
@@ -69,7 +73,7 @@ def checked_query(
 
 
 def checked_count(number: Any, what: str, least: int) -> int:
-    if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < least:
+    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
         raise InputError(f"{what} must be a whole number from {least} up, not {quoted(number)}")
     return int(number)
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
+from joininfer.arrays import np
 from joininfer.display import as_html, as_lines
 from joininfer.engine import Posterior
 from joininfer.errors import InputError

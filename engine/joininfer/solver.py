@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from joininfer.assignments import Ranking, States
+from joininfer.arrays import Ints, States
+from joininfer.assignments import Ranking
 from joininfer.budget import Meter, Progress, checked_budget
-from joininfer.engine import Engine
+from joininfer.engine import Answers, Engine
 from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, nearest, quoted
 from joininfer.explanation import Explanation, LogZ
 from joininfer.limits import MAX_CELLS, format_bytes
@@ -79,9 +80,8 @@ class Solver:
         if is_frame(evidence):
             from joininfer import frames
 
-            wanted, names = self._wanted(likelihoods, variables, do)
-            each = partial(self.solve, likelihoods=likelihoods, variables=names, do=do)
-            return frames.marginals(self._model, evidence, wanted, each)
+            solver, query = self._ask(None, likelihoods, variables, do)
+            return frames.marginals(self._model, evidence, query.wanted, partial(solver._infer_each, query))
         solver, query = self._ask(evidence, likelihoods, variables, do)
         posterior = solver._engine.infer(query)
         if posterior.log_z == -math.inf:
@@ -142,6 +142,11 @@ class Solver:
     ) -> Iterator[States]:
         solver, query = self._ask(evidence, likelihoods, (), do)
         return solver._engine.samples(query, count, None if seed is None else checked_count(seed, "seed", 0))
+
+    def _infer_each(self, query: Query, observed: Ints) -> Iterator[Answers]:
+        from joininfer.batch import infer_each
+
+        return infer_each(self._engine, self._model._graph, query, observed, self._progress)
 
     def _ask(
         self,

@@ -6,17 +6,15 @@ exact optimum is a floor. What lies under the floor goes, and once that is all t
 
 import math
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Flags, Floats, np
 from joininfer.assignments import Ranking
 from joininfer.auto.circuits import is_mostly_constraints
 from joininfer.auto.conditioning import inherited_search
 from joininfer.auto.optima import Run, Solved, best
 from joininfer.auto.planning import SIMPLIFY_ROW_COST, Planning, Question
-from joininfer.auto.plans import Cases, Mask, Plan, Reduced, Reduction
+from joininfer.auto.plans import Cases, Plan, Reduced
 from joininfer.auto.search import TreeSearch
-from joininfer.factors import Floats
 
 FIRST_SWEEPS = 4
 # All rounds may take this part of what the best tree would, and the second part while the gap closes fast.
@@ -115,20 +113,20 @@ class _Bounding:
         planning, question, allowed = self._planning, self._question, self._open()
         if allowed.all():
             return None
-        if not (reduction := planning.simplify(question, allowed)):
+        if not (reduction := planning.simplify(question, allowed.tobytes())):
             return Cases([])
         inner = question.reduced(reduction)._replace(deadline=question.deadline and planning.deadline())
-        return Reduced(reduction, planning.choose(inner, self._search_of(reduction)))
+        return Reduced(reduction, planning.choose(inner, inherited_search(planning, self._search, reduction)))
 
-    def _open(self) -> Mask:
+    def _open(self) -> Flags:
         return (self._ceilings >= self._floor) & (self._ceilings > -math.inf)
 
-    def _trial(self, allowed: Mask, affordable: float) -> Ranking | None:
+    def _trial(self, allowed: Flags, affordable: float) -> Ranking | None:
         """The best assignments of these states, or None if finding them is too dear."""
         planning, question = self._planning, self._question
         planning.effort += TRIAL_COST
         plan: Plan = Cases([])
-        if reduction := planning.simplify(question, allowed):
+        if reduction := planning.simplify(question, allowed.tobytes()):
             inner, search = question.reduced(reduction), planning.search(reduction.problem)
             planning.improve(inner, search, min(affordable / 2, 2 * search.first_effort + affordable / 8))
             if search.best.cost > 4 * affordable:
@@ -138,6 +136,3 @@ class _Bounding:
                 return None
             planning.effort += plan.cost * inner.passes
         return best(plan, Run(planning.context, planning.budget, question.task.top), self._sizes, question.log_weights)
-
-    def _search_of(self, reduction: Reduction) -> TreeSearch:
-        return inherited_search(self._planning, self._search.best.elimination_order(), self._starts, reduction)

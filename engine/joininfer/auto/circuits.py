@@ -5,14 +5,12 @@ Its cost cannot be told beforehand, so the search runs while planning, for as lo
 
 import math
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Floats, Vector, np, zeros
 from joininfer.auto.planning import Planning, Question
 from joininfer.auto.plans import Answer, Plan
 from joininfer.auto.search import TreeSearch
 from joininfer.budget import Budget
-from joininfer.factors import Floats
 
 MIN_CONSTRAINTS = 0.5  # the part of the factors that have zeros
 MAX_MEAN_STATES = 8  # with more, joins make better use of zeros
@@ -29,16 +27,16 @@ MAX_PRIORITY = 1e5
 
 class Trace:
     def __init__(self, circuit: _native.Circuit, question: Question) -> None:
-        self._circuit, self._sizes, self._has_marginals = circuit, question.problem.sizes, question.wanted.any()
+        self._circuit, self._sizes, self._has_marginals = circuit, question.problem.sizes, 1 in question.wanted
         # The circuit itself is already held, and a run adds less than it again.
         self.cost, self.work, self.memory = BYTE_COST * circuit.bytes, circuit.bytes / 4, circuit.bytes
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        marginals = np.zeros(len(log_weights))
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
+        marginals = zeros(len(log_weights))
         return self._circuit.run(context, log_weights, marginals if self._has_marginals else None), marginals
 
     def descend(
-        self, context: _native.Context, budget: Budget, log_weights: Floats, maximises: bool
+        self, context: _native.Context, budget: Budget, log_weights: Vector, maximises: bool
     ) -> _native.Descent:
         return self._circuit.descend(context, self._sizes, log_weights, maximises)
 
@@ -90,6 +88,6 @@ def _race(planning: Planning, question: Question, search: TreeSearch) -> _native
 
 def _priorities(problem: _native.Problem, search: TreeSearch) -> Floats:
     """Separators near the middle of the tree come first. The narrower it is, the more that outweighs conflicts."""
-    depths = search.best.depths()
+    depths: Floats = np.asarray(search.best.depths())
     narrowness = problem.variables / math.log2(search.best.cost + 2)
     return -math.exp(min(narrowness, math.log(MAX_PRIORITY))) * depths / float(depths.max(initial=1))

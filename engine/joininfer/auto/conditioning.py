@@ -2,13 +2,10 @@
 
 import math
 
-import numpy as np
-
 from joininfer import _native
 from joininfer.auto.planning import FIRST_LOOK, LONG_LOOK, SIMPLIFY_ROW_COST, Planning, Question
 from joininfer.auto.plans import Cases, Plan, Reduced, Reduction
 from joininfer.auto.search import EFFORT_SHARE, TreeSearch
-from joininfer.factors import Ints
 
 CASE_COST = 50e3  # predicted nanoseconds
 # Conditioning repeats the search in every case, so it must save more than the cases' luck in min-fill.
@@ -39,28 +36,23 @@ def _branches(planning: Planning, question: Question, search: TreeSearch) -> Bra
     affordable = MAX_CASES if forced else min(MAX_CASES, EFFORT_SHARE * search.best.cost / case_price / CANDIDATES)
     if not forced and (lever is False or affordable < 2 or not problem.constraints):
         return None
-    sizes, shares = np.array(problem.sizes), search.best.shares(False)
-    starts, order = np.cumsum(sizes) - sizes, search.best.elimination_order()
-    # The most used of the variables that are in most of the cost.
-    uses = np.where((shares >= shares.max() / 2) & (sizes <= affordable), problem.degrees() + shares, -1)
+    sizes = problem.sizes
     best, best_cost = None, math.inf if forced else REQUIRED_GAIN * search.best.cost
-    for v in np.argsort(-uses, kind="stable")[:CANDIDATES]:
-        if uses[v] < 0 or planning.is_hopeless(question, search, case_price * sizes[v]):
+    for v in search.best.most_used(problem, affordable, CANDIDATES):
+        if planning.is_hopeless(question, search, case_price * sizes[v]):
             break
-        branches = []
+        branches, before, after = [], b"\1" * sum(sizes[:v]), b"\1" * sum(sizes[v + 1 :])
         for state in range(sizes[v]):
-            allowed = np.ones(problem.states, bool)
-            allowed[starts[v] : starts[v] + sizes[v]] = np.arange(sizes[v]) == state
+            allowed = before + bytes(state) + b"\1" + bytes(sizes[v] - state - 1) + after
             if case := planning.simplify(question, allowed):
-                branches.append((case, inherited_search(planning, order, starts, case)))
+                branches.append((case, inherited_search(planning, search, case)))
         if (cost := sum(found.best.cost + found.effort for _, found in branches)) < best_cost:
             best, best_cost = branches, cost
     return best
 
 
-def inherited_search(planning: Planning, order: Ints, starts: Ints, case: Reduction) -> TreeSearch:
-    """It starts from the parent's order, for the variables of a case. Merged ones go where the last did."""
-    states = np.maximum.reduceat(case.states, starts)[order]
-    variables = np.repeat(np.arange(case.problem.variables), case.problem.sizes)[states[states >= 0]]
-    kept = list(dict.fromkeys(variables[::-1].tolist()))[::-1]
-    return planning.search(case.problem, _native.tree_from_order(planning.context, case.problem, kept))
+def inherited_search(planning: Planning, parent: TreeSearch, case: Reduction) -> TreeSearch:
+    """It starts from the parent's order, for the variables of a case."""
+    return planning.search(
+        case.problem, _native.inherited_tree(planning.context, parent.best, case.states, case.problem)
+    )

@@ -4,20 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-import numpy as np
-
 from joininfer import _native
-from joininfer.assignments import Ranking, States, batches
-from joininfer.auto.optima import Run, best
+from joininfer.arrays import Floats, Ints, Mask, States, Vector, np, zeros
+from joininfer.assignments import Ranking, batches
 from joininfer.auto.planner import PLANNERS
 from joininfer.auto.planning import DRAWS, SLACK, SUMS, UNFORCED, Levers, Planning, Task
-from joininfer.auto.plans import Answer, Mask, Plan
+from joininfer.auto.plans import Answer, Plan
 from joininfer.auto.search import HEADROOM
 from joininfer.auto.source import Source
 from joininfer.budget import Budget, Meter
-from joininfer.engine import Posterior
+from joininfer.engine import Answers, Posterior
 from joininfer.errors import LimitError
-from joininfer.factors import Floats, Ints
 from joininfer.graph import FactorGraph, Scope
 from joininfer.query import Query
 
@@ -38,7 +35,7 @@ class AutoEngine:
     ) -> None:
         self._graph, self._budget, self._meter, self._levers = graph, budget, meter, levers
         self._source, self._is_reused = Source(graph), is_reused
-        self._shared: dict[tuple[Task, bytes], Plan | None] = {}
+        self._shared: dict[tuple[Task, Scope | None], Plan | None] = {}
 
     def plan(self, query: Query, task: Task = SUMS) -> Plan:
         with self._meter.running(self._budget) as context:
@@ -50,7 +47,17 @@ class AutoEngine:
             plan = self._plan(context, query, weights, SUMS)
             return Posterior(*self._run(context, plan, weights, query.has_marginals))
 
+    def infer_together(self, query: Query, observed: Ints) -> Answers | None:
+        from joininfer.auto import lanes
+
+        with self._meter.running(self._budget) as context:
+            if not (plan := self._shared_plan(context, query, SUMS)):
+                return None
+            return lanes.run_together(plan, context, lanes.case_weights(self._graph, query, observed))
+
     def best(self, query: Query, top: int) -> Ranking:
+        from joininfer.auto.optima import Run, best
+
         weights = query.log_weights(self._graph)
         with self._meter.running(self._budget) as context:
             plan = self._plan(context, query, weights, Task("max", top))
@@ -96,32 +103,43 @@ class AutoEngine:
             # The new variables keep their factors from being simplified, and fewer at a time may fit.
             half = len(entries) // 2
             return self.probabilities(query, entries[:half]) + self.probabilities(query, entries[half:])
-        return np.split(marginals, graph.offsets[1:])[count:-1]
+        return np.split(np.asarray(marginals), graph.offsets[1:])[count:-1]
 
-    def _plan(self, context: _native.Context, query: Query, weights: Floats, task: Task) -> Plan:
-        budget, graph = self._budget, self._graph
-        source = self._source_for_maxima if task.kind == "max" and query.wanted is None else self._source
-        wanted = np.ones(len(weights), bool) if query.wanted is None else _states_of(graph, query.wanted)
+    def _plan(self, context: _native.Context, query: Query, weights: Vector, task: Task) -> Plan:
+        if shared := self._shared_plan(context, query, task):
+            return shared
         self._meter.begin("planning")
+        planning, wanted = Planning(context, self._budget, PLANNERS), _states_of(self._graph, query.wanted)
+        return self._source_for(query, task).plan(planning, weights, wanted, task, self._levers)
+
+    def _shared_plan(self, context: _native.Context, query: Query, task: Task) -> Plan | None:
+        """One that holds for any evidence, if it is cheap."""
         # Samples have a plan of their own, so that a seed gives the same ones from a function and from a Solver.
-        if self._is_reused and task != DRAWS:
-            # All marginals cost no more than some, once nothing is pruned.
-            common = np.full(len(weights), query.has_marginals) if task == SUMS else wanted
-            key = task._replace(top=1), common.tobytes()
-            if key not in self._shared and len(self._shared) < MAX_SHARED_PLANS:
-                modest = Budget(budget.threads, budget.memory, min(budget.work, SHARED_WORK_LIMIT))
-                planning = Planning(context, modest, PLANNERS)
-                plan = source.plan(planning, np.zeros(len(weights)), common, task, self._levers.for_any_weights())
-                self._shared[key] = plan if plan.cost <= MAX_SHARED_COST and planning.fits(plan) else None
-            if shared := self._shared.get(key):
-                return shared
-        return source.plan(Planning(context, budget, PLANNERS), weights, wanted, task, self._levers)
+        if not self._is_reused or task == DRAWS:
+            return None
+        # All marginals cost no more than some, once nothing is pruned.
+        wanted = None if task == SUMS and query.has_marginals else query.wanted
+        key = task._replace(top=1), wanted
+        if key not in self._shared and len(self._shared) < MAX_SHARED_PLANS:
+            self._meter.begin("planning")
+            budget, states = self._budget, _states_of(self._graph, wanted)
+            planning = Planning(
+                context, Budget(budget.threads, budget.memory, min(budget.work, SHARED_WORK_LIMIT)), PLANNERS
+            )
+            plan = self._source_for(query, task).plan(
+                planning, zeros(len(states)), states, task, self._levers.for_any_weights()
+            )
+            self._shared[key] = plan if plan.cost <= MAX_SHARED_COST and planning.fits(plan) else None
+        return self._shared.get(key)
+
+    def _source_for(self, query: Query, task: Task) -> Source:
+        return self._source_for_maxima if task.kind == "max" and query.wanted is None else self._source
 
     @cached_property
     def _source_for_maxima(self) -> Source:
         return Source(self._graph.expanded(MAX_EXPANDED), recognises=False)
 
-    def _run(self, context: _native.Context, plan: Plan, weights: Floats, has_marginals: bool) -> Answer:
+    def _run(self, context: _native.Context, plan: Plan, weights: Vector, has_marginals: bool) -> Answer:
         if not self._budget.allows(plan.memory, plan.work):
             raise self._refusal(plan, has_marginals)
         # Kernels count a term once on the way up, and once for its two products on the way down.
@@ -137,7 +155,11 @@ class AutoEngine:
         return self._budget.too_wide(plan.memory, plan.work, remedies)
 
 
-def _states_of(graph: FactorGraph, variables: Sequence[int]) -> Mask:
-    is_wanted = np.zeros(len(graph.sizes), bool)
-    is_wanted[list(variables)] = True
-    return is_wanted.repeat(graph.sizes)
+def _states_of(graph: FactorGraph, variables: Sequence[int] | None) -> Mask:
+    """None stands for all."""
+    if variables is None:
+        return b"\1" * graph.offsets[-1]
+    mask = bytearray(graph.offsets[-1])
+    for v in variables:
+        mask[graph.offsets[v] : graph.offsets[v + 1]] = b"\1" * graph.sizes[v]
+    return bytes(mask)

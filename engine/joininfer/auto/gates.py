@@ -7,11 +7,9 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
+from joininfer.arrays import Floats, np
 from joininfer.auto.recognition import function_chain
 from joininfer.causes import Causes
-from joininfer.factors import Floats
 from joininfer.graph import FactorGraph, PlainTable, Scope
 from joininfer.limits import check_dense
 

@@ -7,15 +7,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Mask, Places, Vector, zeros
 from joininfer.auto.circuits import plan_circuit
 from joininfer.auto.planning import LONG_LOOK, Planning, Question
-from joininfer.auto.plans import NO_WEIGHT, Answer, Mask, Plan, run_each, totals
+from joininfer.auto.plans import NO_WEIGHT, Answer, Plan, run_each, totals
 from joininfer.auto.search import EFFORT_SHARE, TreeSearch
 from joininfer.budget import Budget
-from joininfer.factors import Floats, Ints
 
 # Predicted nanoseconds.
 GROUP_COST = 1e5  # of Python, to plan and run one
@@ -35,24 +33,24 @@ MIN_SAMPLE = 8
 class Group(NamedTuple):
     question: Question
     search: TreeSearch
-    states: Ints  # the place of each of its states in the whole
+    states: Places  # the place of each of its states in the whole
     log_rest: float
 
 
 class Groups:
     """Each plan has the places of its states in the whole, and marks those that it answers. The first gives Z."""
 
-    def __init__(self, groups: Sequence[tuple[Plan, Ints, Mask]], log_rest: float) -> None:
+    def __init__(self, groups: Sequence[tuple[Plan, Places, Mask]], log_rest: float) -> None:
         self._groups, self._log_rest = groups, log_rest
         self.cost, self.work, self.memory = totals([plan for plan, _, _ in groups])
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        plans, marginals, sums = [plan for plan, _, _ in self._groups], np.zeros(len(log_weights)), []
-        answers = run_each(context, budget, plans, lambda g: log_weights[self._groups[g][1]])
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
+        plans, marginals, sums = [plan for plan, _, _ in self._groups], zeros(len(log_weights)), []
+        answers = run_each(context, budget, plans, lambda g: _native.take(log_weights, self._groups[g][1]))
         for (log_z, part), (_, states, answered) in zip(answers, self._groups):
             sums.append(log_z)
             if log_z > -math.inf:
-                marginals[states[answered]] = part[answered]
+                _native.put(marginals, states, part, answered)
         return (sums[0] + self._log_rest, marginals) if sums[0] > -math.inf else NO_WEIGHT
 
 
@@ -86,7 +84,7 @@ def _is_worth_trying(planning: Planning, question: Question, whole: TreeSearch) 
 def _race(planning: Planning, question: Question, whole: TreeSearch, grouping: "_Grouping") -> Plan | None:
     """Plans group by group, while the search of the whole goes on. None once the whole looks cheaper."""
     forced, before = question.levers.groups, planning.effort
-    plans: list[tuple[Plan, Ints, Mask]] = []
+    plans: list[tuple[Plan, Places, Mask]] = []
     cost = work = memory = log_rest = 0.0
     for group in grouping.groups():
         plan = planning.choose(group.question, group.search)
@@ -116,7 +114,7 @@ def _race(planning: Planning, question: Question, whole: TreeSearch, grouping: "
 class _Grouping:
     def __init__(self, planning: Planning, question: Question, ancestry: _native.Ancestry) -> None:
         self._planning, self._ancestry, self._is_forced = planning, ancestry, bool(question.levers.groups)
-        self._question = question._replace(levers=question.levers._replace(groups=False), wanted=question.wanted.copy())
+        self._question = question._replace(levers=question.levers._replace(groups=False))
         self._batch = 1 if self._is_forced else FIRST_BATCH
         self.leaves = self.left = len(ancestry.leaves)
         self.core = self._group([], None)
@@ -134,9 +132,10 @@ class _Grouping:
         while leaves:
             group, taken = self._grown(self._ancestry.nearest_first(leaves))
             leaves = [leaf for leaf in leaves if leaf not in taken]
-            self.left, self._question.wanted[group.states] = len(leaves), False
+            self.left = len(leaves)
             yield group
-            self._question = self._question._replace(deadline=planning.deadline())
+            unanswered = _native.clear_mask(self._question.wanted, group.states)
+            self._question = self._question._replace(wanted=unanswered, deadline=planning.deadline())
 
     def _grown(self, leaves: list[int]) -> tuple[Group, set[int]]:
         """The first leaf, with a batch of the next that halves until it adds little. The next batch is larger."""

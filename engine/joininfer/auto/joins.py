@@ -4,15 +4,13 @@ import contextlib
 import math
 from itertools import accumulate
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Vector, zeros
 from joininfer.auto.planning import Question
 from joininfer.auto.plans import NO_WEIGHT, Answer
 from joininfer.budget import Budget
 from joininfer.decomposition import Bag, decompose
 from joininfer.errors import LimitError
-from joininfer.factors import Floats
 from joininfer.graph import Scope
 from joininfer.junction.costs import BAG_COST, NODE_COST, BagPlan, dense_plan, join_plans
 from joininfer.junction.factors import FactorTables, Table
@@ -29,25 +27,25 @@ class Joins:
     """Its cost assumes that the factors' zeros are independent, and they need not be."""
 
     def __init__(self, question: Question, scopes: list[Scope], bags: list[Bag], plans: list[BagPlan]) -> None:
-        self._problem, self._has_marginals = question.problem, question.wanted.any()
+        self._problem, self._has_marginals = question.problem, 1 in question.wanted
         self._scopes, self._bags, self._strategies = scopes, bags, [plan.strategy for plan in plans]
         self.cost, self.memory = sum(plan.cost for plan in plans), sum(plan.memory for plan in plans)
         self.work = self.cost / NODE_COST
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         def passes(kernels: _native.Kernels) -> Answer:
             products, messages, log_z = self._up_pass(kernels, log_weights)
             if log_z == -math.inf:
                 return NO_WEIGHT
             if not self._has_marginals:
-                return log_z, np.zeros(len(log_weights))
+                return log_z, zeros(len(log_weights))
             down_pass(kernels, self._bags, products, messages)
             return log_z, variable_marginals(kernels, self._bags, products, self._problem.sizes)
 
         return in_range(context, self._problem.sizes, True, budget.work, passes)
 
     def descend(
-        self, context: _native.Context, budget: Budget, log_weights: Floats, maximises: bool
+        self, context: _native.Context, budget: Budget, log_weights: Vector, maximises: bool
     ) -> _native.Descent:
         def passes(kernels: _native.Kernels) -> _native.Descent:
             products, _, log_z = self._up_pass(kernels, log_weights)
@@ -55,7 +53,7 @@ class Joins:
 
         return in_range(context, self._problem.sizes, True, budget.work, passes)
 
-    def _up_pass(self, kernels: _native.Kernels, log_weights: Floats) -> tuple[list[Table], list[Table], float]:
+    def _up_pass(self, kernels: _native.Kernels, log_weights: Vector) -> tuple[list[Table], list[Table], float]:
         sizes = self._problem.sizes
         count = len(self._scopes) - len(sizes)
         factors = FactorTables(kernels, len(sizes), self._scopes, [self._problem.factor(f) for f in range(count)])

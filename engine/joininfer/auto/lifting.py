@@ -2,22 +2,20 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from joininfer.assignments import States, blank
+from joininfer.arrays import Ints, Places, States, np
+from joininfer.assignments import blank
 from joininfer.auto.plans import Reduction
-from joininfer.factors import Ints
 
 
-def variables_of(states: Ints, sizes: Ints) -> Ints:
+def variables_of(states: Places, sizes: Ints) -> Ints:
     """The variables of a part that has these states of the whole."""
-    owners = _owners(sizes)[states]
+    owners = _owners(sizes)[np.asarray(states)]
     return np.compress(np.diff(owners, prepend=-1) != 0, owners)
 
 
 def lifter(reduction: Reduction, sizes: Ints) -> Callable[[States], States]:
     """Each variable is certain, or its possible states are one to one with those of a reduced variable."""
-    places, owners = reduction.states, _owners(sizes)
+    places, owners = np.asarray(reduction.states), _owners(sizes)
     possible = np.flatnonzero(places != -1)
     possible = possible[np.lexsort((places[possible], owners[possible]))]
     firsts = np.searchsorted(owners[possible], np.arange(len(sizes)))

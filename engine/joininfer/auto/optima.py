@@ -5,14 +5,12 @@ from collections.abc import Iterable
 from functools import singledispatch
 from typing import NamedTuple
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Ints, Vector, np
 from joininfer.assignments import Ranking, blank, ranking_of
 from joininfer.auto.lifting import lifter, variables_of
 from joininfer.auto.plans import Answer, Attempt, Cases, Components, Contraction, Descends, Reduced
 from joininfer.budget import Budget
-from joininfer.factors import Floats, Ints
 
 
 class Run(NamedTuple):
@@ -29,28 +27,28 @@ class Solved:
     def __init__(self, ranking: Ranking) -> None:
         self.ranking = ranking
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         raise TypeError("this plan holds for maxima only")
 
 
 @singledispatch
-def best(plan: object, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def best(plan: object, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     assert isinstance(plan, Descends), "this plan holds for sums only"
     return ranking_of(run.context, plan.descend(run.context, run.budget, log_weights, True), len(sizes), run.top)
 
 
 @best.register
-def _solved(plan: Solved, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def _solved(plan: Solved, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     return plan.ranking
 
 
 @best.register
-def _attempt(plan: Attempt, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def _attempt(plan: Attempt, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     return plan.tried(run.context, run.budget, lambda p, b: best(p, run._replace(budget=b), sizes, log_weights))
 
 
 @best.register
-def _reduced(plan: Reduced, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def _reduced(plan: Reduced, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     reduction = plan.reduction
     carried, certain = reduction.carry(log_weights)
     if certain == -math.inf:
@@ -60,11 +58,11 @@ def _reduced(plan: Reduced, run: Run, sizes: Ints, log_weights: Floats) -> Ranki
 
 
 @best.register
-def _components(plan: Components, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def _components(plan: Components, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     weights, states = np.array([plan.log_rest]), blank(len(sizes), 1)
     for part, places in plan.parts:
         variables = variables_of(places, sizes)
-        found = best(part, run, sizes[variables], log_weights[places])
+        found = best(part, run, sizes[variables], _native.take(log_weights, places))
         # The pair of the i-th and the j-th best comes after i * j - 1 others.
         counts = np.minimum(run.top // np.arange(1, len(weights) + 1), len(found.log_weights))
         old = np.repeat(np.arange(len(weights)), counts)
@@ -76,12 +74,12 @@ def _components(plan: Components, run: Run, sizes: Ints, log_weights: Floats) ->
 
 
 @best.register
-def _cases(plan: Cases, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def _cases(plan: Cases, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     return _merged((best(case, run, sizes, log_weights) for case in plan.cases), sizes, run.top)
 
 
 @best.register
-def _contraction(plan: Contraction, run: Run, sizes: Ints, log_weights: Floats) -> Ranking:
+def _contraction(plan: Contraction, run: Run, sizes: Ints, log_weights: Vector) -> Ranking:
     def rank(arena: _native.Arena, case: tuple[int, ...]) -> Ranking:
         return ranking_of(run.context, plan.descend(run.context, arena, log_weights, case, True), len(sizes), run.top)
 

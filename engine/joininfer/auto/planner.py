@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from joininfer import _native
 from joininfer.auto.bounds import plan_bounded
 from joininfer.auto.circuits import plan_circuit
@@ -37,7 +35,7 @@ class Start(NamedTuple):
 
 def start(planning: Planning, question: Question) -> Start | None:
     """None if nothing has weight."""
-    reduction = planning.simplify(question, question.log_weights > -math.inf)
+    reduction = planning.simplify(question, _native.possible(question.log_weights))
     if reduction is None:
         return None
     question = question.reduced(reduction)
@@ -49,7 +47,7 @@ def start(planning: Planning, question: Question) -> Start | None:
 
 def _pruned(planning: Planning, question: Question, slack: float) -> Start | None:
     """Without the barren variables. Only a summed variable can be one, so an MPE has none."""
-    if not question.levers.prune or np.count_nonzero(question.wanted) == len(question.wanted):
+    if not question.levers.prune or 0 not in question.wanted:
         return None
     ancestry = _native.Ancestry(planning.context, question.problem, question.log_weights, question.wanted, slack)
     if not ancestry.barren:

@@ -5,13 +5,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from joininfer import _native
-from joininfer.auto.plans import Mask, Plan, Reduction
+from joininfer.arrays import Mask, Places, Vector
+from joininfer.auto.plans import Plan, Reduction
 from joininfer.auto.search import TreeSearch
 from joininfer.budget import Budget
-from joininfer.factors import Floats, Ints
 from joininfer.limits import DEFAULT_WORK_LIMIT
 
 # In predicted nanoseconds.
@@ -61,7 +59,7 @@ class Question(NamedTuple):
     """`wanted` marks the states whose marginals are needed, or whose variables are maximised. The rest are summed."""
 
     problem: _native.Problem
-    log_weights: Floats
+    log_weights: Vector
     wanted: Mask
     task: Task
     levers: Levers
@@ -73,20 +71,21 @@ class Question(NamedTuple):
     @property
     def kind(self) -> str:
         """That of the task, or "mixed" for maxima that come after sums."""
-        return "mixed" if self.task.kind == "max" and not self.wanted.all() else self.task.kind
+        return "mixed" if self.task.kind == "max" and 0 in self.wanted else self.task.kind
 
     @property
     def passes(self) -> float:
         """The part of a tree's work that is needed: the pass down is two thirds of it."""
-        return 1 if self.task == SUMS and np.count_nonzero(self.wanted) else 1 / 3
+        return 1 if self.task == SUMS and 1 in self.wanted else 1 / 3
 
-    def part(self, problem: _native.Problem, states: Ints) -> "Question":
-        return self._replace(problem=problem, log_weights=self.log_weights[states], wanted=self.wanted[states])
+    def part(self, problem: _native.Problem, states: Places) -> "Question":
+        return Question(
+            problem, _native.take(self.log_weights, states), _native.take_mask(self.wanted, states), *self[3:]
+        )
 
     def reduced(self, reduction: Reduction) -> "Question":
-        wanted = np.zeros(reduction.problem.states + 2, bool)
-        wanted[reduction.states[self.wanted]] = True
-        return Question(reduction.problem, reduction.carry(self.log_weights)[0], wanted[:-2], *self[3:])
+        wanted = _native.carry_mask(self.wanted, reduction.states, reduction.problem.states)
+        return Question(reduction.problem, reduction.carry(self.log_weights)[0], wanted, *self[3:])
 
 
 # None if it has nothing better than the planners after it would find from the tree.

@@ -1,6 +1,6 @@
 """Plans are values, each with its cost. `run` maps log weights on states to log Z and marginals.
 
-The other tasks go over the same plans, in optima.py and samples.py.
+The other tasks go over the same plans, in optima.py and samples.py, and so do many cases at once, in lanes.py.
 """
 
 import contextlib
@@ -9,18 +9,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from joininfer import _native
+from joininfer.arrays import Places, Vector, zeros
 from joininfer.budget import Budget
-from joininfer.factors import Floats, Ints
 
-Mask = NDArray[np.bool_]
 # log Z and the marginals. Those that were not asked for mean nothing, and nor do any if Z is zero.
-Answer = tuple[float, Floats]
-NO_WEIGHT: Answer = (-math.inf, np.zeros(0))
-CERTAIN_OR_NOT = np.array([1.0, 0.0])
+Answer = tuple[float, Vector]
+NO_WEIGHT: Answer = (-math.inf, zeros(0))
 # Predicted nanoseconds below which cases are not worth threads.
 THREAD_COST = 2e7
 
@@ -41,13 +36,13 @@ class Plan(Protocol):
     def memory(self) -> float:
         """Predicted bytes."""
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer: ...
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer: ...
 
 
 @runtime_checkable
 class Descends(Protocol):
     def descend(
-        self, context: _native.Context, budget: Budget, log_weights: Floats, maximises: bool
+        self, context: _native.Context, budget: Budget, log_weights: Vector, maximises: bool
     ) -> _native.Descent:
         """The pass up, of maxima or of sums, and the way down from it."""
 
@@ -59,14 +54,14 @@ class Reduction(NamedTuple):
     """
 
     problem: _native.Problem
-    states: Ints
-    log_weights: Floats
+    states: Places
+    log_weights: Vector
     log_constant: float
 
-    def carry(self, log_weights: Floats) -> tuple[Floats, float]:
+    def carry(self, log_weights: Vector) -> tuple[Vector, float]:
         """The weights of the reduced problem, and that of the certain states."""
-        moved = np.bincount(self.states + 2, log_weights, len(self.log_weights) + 2)
-        return moved[2:] + self.log_weights, moved[0]
+        carried, (certain,) = _native.carry(log_weights, self.states, self.log_weights, 1)
+        return carried, certain
 
 
 class Reduced:
@@ -76,7 +71,7 @@ class Reduced:
         self.reduction, self.inner = reduction, inner
         self.cost, self.work, self.memory = inner.cost, inner.work, inner.memory
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         reduction = self.reduction
         carried, certain = reduction.carry(log_weights)
         if certain == -math.inf:
@@ -84,7 +79,7 @@ class Reduced:
         log_z, marginals = self.inner.run(context, budget, carried)
         if log_z == -math.inf:
             return NO_WEIGHT
-        return log_z + reduction.log_constant + certain, np.concatenate((marginals, CERTAIN_OR_NOT))[reduction.states]
+        return log_z + reduction.log_constant + certain, _native.restore(marginals, reduction.states, 1)
 
 
 class Contraction:
@@ -94,14 +89,14 @@ class Contraction:
     """
 
     def __init__(self, problem: _native.Problem, tree: _native.Tree, passes: float) -> None:
-        self._problem, self._tree, self._has_marginals = problem, tree, passes == 1
+        self._problem, self._tree, self.has_marginals = problem, tree, passes == 1
         self._compiled: _native.Program | None = None
         self.cost, self.work, self.memory = tree.cost, tree.work * passes, tree.memory
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         def run_case(arena: _native.Arena, case: tuple[int, ...]) -> Answer:
-            program, marginals = self._program(context), np.zeros(len(log_weights))
-            out = marginals if self._has_marginals else None
+            program, marginals = self.program(context), zeros(len(log_weights))
+            out = marginals if self.has_marginals else None
             try:
                 return program.run(context, arena, log_weights, case, False, out), marginals
             except _native.OutOfRange:
@@ -110,16 +105,16 @@ class Contraction:
         return mixture(self.each_case(context, budget, run_case))
 
     def descend(
-        self, context: _native.Context, arena: _native.Arena, log_weights: Floats, case: Sequence[int], maximises: bool
+        self, context: _native.Context, arena: _native.Arena, log_weights: Vector, case: Sequence[int], maximises: bool
     ) -> _native.Descent:
         """Only sums gain from plain numbers."""
         if not maximises or self._problem.is_mixed:
             with contextlib.suppress(_native.OutOfRange):
-                return self._program(context).descend(context, arena, log_weights, case, False, maximises)
-        return self._program(context).descend(context, arena, log_weights, case, True, maximises)
+                return self.program(context).descend(context, arena, log_weights, case, False, maximises)
+        return self.program(context).descend(context, arena, log_weights, case, True, maximises)
 
     def arena(self, context: _native.Context) -> _native.Arena:
-        return _native.Arena(context, self._program(context))
+        return _native.Arena(context, self.program(context))
 
     def cases(self) -> Iterator[tuple[int, ...]]:
         sizes = self._problem.sizes
@@ -145,7 +140,7 @@ class Contraction:
         threads = _threads(budget, self.memory, self._tree.cases // 4) if self.cost > THREAD_COST else 1
         return _in_threads(context, threads, in_arena, self.cases())
 
-    def _program(self, context: _native.Context) -> _native.Program:
+    def program(self, context: _native.Context) -> _native.Program:
         self._compiled = self._compiled or _native.Program(context, self._problem, self._tree)
         return self._compiled
 
@@ -153,24 +148,25 @@ class Contraction:
 class Components:
     """Independent parts, each with the places of its states in the whole, and what any other states sum to."""
 
-    def __init__(self, parts: list[tuple[Plan, Ints]], log_rest: float = 0.0) -> None:
+    def __init__(self, parts: list[tuple[Plan, Places]], log_rest: float = 0.0) -> None:
         self.parts, self.log_rest = parts, log_rest
         self.cost, self.work, self.memory = totals([plan for plan, _ in parts])
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
-        total, marginals = self.log_rest, np.zeros(len(log_weights))
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
+        total, marginals = self.log_rest, zeros(len(log_weights))
         for plan, states in self.parts:
-            log_z, part = plan.run(context, budget, log_weights[states])
+            log_z, part = plan.run(context, budget, _native.take(log_weights, states))
             if log_z == -math.inf:
                 return NO_WEIGHT
-            total, marginals[states] = total + log_z, part
+            total += log_z
+            _native.put(marginals, states, part, None)
         return total, marginals
 
 
 class Pruned(Components):
     """The plan for what is left once barren variables are dropped."""
 
-    def __init__(self, ancestry: _native.Ancestry, plan: Plan, states: Ints, log_rest: float) -> None:
+    def __init__(self, ancestry: _native.Ancestry, plan: Plan, states: Places, log_rest: float) -> None:
         super().__init__([(plan, states)], log_rest)
         self.ancestry = ancestry
 
@@ -182,7 +178,7 @@ class Cases:
         self.cases = cases
         self.cost, self.work, self.memory = totals(cases)
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         return mixture(run_each(context, budget, self.cases, lambda _: log_weights))
 
 
@@ -194,7 +190,7 @@ class Attempt:
         self.cost, self.work, self.memory = first.cost, first.work, first.memory
         self._other: Plan | None = None  # kept, so that further runs do not fail first
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         return self.tried(context, budget, lambda plan, limits: plan.run(context, limits, log_weights))
 
     def tried(self, context: _native.Context, budget: Budget, answer: Callable[[Plan, Budget], Found]) -> Found:
@@ -208,7 +204,7 @@ class Attempt:
 
 
 def run_each(
-    context: _native.Context, budget: Budget, plans: Sequence[Plan], weights_of: Callable[[int], Floats]
+    context: _native.Context, budget: Budget, plans: Sequence[Plan], weights_of: Callable[[int], Vector]
 ) -> Iterator[Answer]:
     """The plans' answers in order, side by side if that is faster."""
     cost, _, memory = totals(plans)
@@ -250,7 +246,7 @@ def mixture(answers: Iterable[Answer]) -> Answer:
         elif log_z > -math.inf:
             peak = max(total, log_z)
             old, new = math.exp(total - peak), math.exp(log_z - peak)
-            total, mixed = peak + math.log(old + new), (old * mixed + new * marginals) / (old + new)
+            total, mixed = peak + math.log(old + new), _native.mix(mixed, old, marginals, new)
     return total, mixed
 
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from joininfer.arrays import Floats, np
 from joininfer.causes import Causes
-from joininfer.factors import Floats
 from joininfer.graph import FactorGraph
 from joininfer.noisy import MAX_WEIGHT
 
@@ -17,7 +15,8 @@ SAMPLE = 32
 
 def recognised(graph: FactorGraph) -> dict[int, Causes | Floats]:
     """By factor: its noisy-MAX, or the table itself if it is a function with a short chain."""
-    large = {f: t for f, t in enumerate(graph.tables) if isinstance(t, np.ndarray) and t.ndim >= MIN_AXES}
+    wide = {f: graph.tables[f] for f, scope in enumerate(graph.scopes) if len(scope) >= MIN_AXES}
+    large = {f: table for f, table in wide.items() if isinstance(table, np.ndarray)}
     gates: dict[int, Causes | Floats] = {}
     for f, table in large.items():
         if len(set(table.flat[:SAMPLE].tolist())) <= SAMPLE // 4 and function_chain(table):

@@ -5,15 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import partial, singledispatch
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
 from joininfer import _native
-from joininfer.assignments import Sampler, States, blank, drawn
+from joininfer.arrays import Ints, States, Vector, np
+from joininfer.assignments import Sampler, blank, drawn
 from joininfer.auto.lifting import lifter, variables_of
 from joininfer.auto.plans import Attempt, Cases, Components, Contraction, Descends, Pruned, Reduced
 from joininfer.budget import Budget
-from joininfer.factors import Floats, Ints
 
 
 class Run(NamedTuple):
@@ -25,18 +24,18 @@ class Run(NamedTuple):
 
 
 @singledispatch
-def sampler(plan: object, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def sampler(plan: object, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     assert isinstance(plan, Descends), "this plan has no way down to an assignment"
     return _from_descent(run, sizes, partial(plan.descend, run.context, run.budget, log_weights, False))
 
 
 @sampler.register
-def _attempt(plan: Attempt, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def _attempt(plan: Attempt, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     return plan.tried(run.context, run.budget, lambda p, b: sampler(p, run._replace(budget=b), sizes, log_weights))
 
 
 @sampler.register
-def _reduced(plan: Reduced, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def _reduced(plan: Reduced, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     reduction = plan.reduction
     carried, certain = reduction.carry(log_weights)
     inner, lift = sampler(plan.inner, run, np.array(reduction.problem.sizes, int), carried), lifter(reduction, sizes)
@@ -44,11 +43,11 @@ def _reduced(plan: Reduced, run: Run, sizes: Ints, log_weights: Floats) -> Sampl
 
 
 @sampler.register
-def _components(plan: Components, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def _components(plan: Components, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     parts = []
     for part, places in plan.parts:
         variables = variables_of(places, sizes)
-        parts.append((variables, sampler(part, run, sizes[variables], log_weights[places])))
+        parts.append((variables, sampler(part, run, sizes[variables], _native.take(log_weights, places))))
 
     def draw(random: Generator, count: int) -> States:
         states = blank(len(sizes), count)
@@ -60,19 +59,19 @@ def _components(plan: Components, run: Run, sizes: Ints, log_weights: Floats) ->
 
 
 @sampler.register
-def _pruned(plan: Pruned, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def _pruned(plan: Pruned, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     barren = plan.ancestry.descend(run.context, log_weights)
     core = _components(plan, run, sizes, log_weights)
     return Sampler(core.log_z, lambda random, count: drawn(run.context, barren, random, core.draw(random, count)))
 
 
 @sampler.register
-def _cases(plan: Cases, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def _cases(plan: Cases, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     return _mixture([sampler(case, run, sizes, log_weights) for case in plan.cases], sizes)
 
 
 @sampler.register
-def _contraction(plan: Contraction, run: Run, sizes: Ints, log_weights: Floats) -> Sampler:
+def _contraction(plan: Contraction, run: Run, sizes: Ints, log_weights: Vector) -> Sampler:
     def descend(case: tuple[int, ...]) -> _native.Descent:
         return plan.descend(run.context, plan.arena(run.context), log_weights, case, False)
 

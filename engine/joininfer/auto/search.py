@@ -76,10 +76,10 @@ def fitted(context: _native.Context, search: TreeSearch, memory: float, work: fl
         must = tree.memory > HEADROOM * (memory - context.held)
         if not must and (not for_speed or tree.memory < CACHE_BYTES or tree.cost < 30 * search.first_effort):
             break
-        shares = tree.shares(True)
-        if shares.max(initial=0) < 0.05:
+        variable, share = tree.most_stored()
+        if share < 0.05:
             break
-        smaller = tree.conditioned_on(int(shares.argmax()))
+        smaller = tree.conditioned_on(variable)
         if must or tree.cost > 300 * search.first_effort:
             smaller = min(smaller, *_native.anneal(context, [smaller], REFIT_SWEEPS, [COOL], 0), key=_cost)
         if not must and smaller.cost > 0.98 * tree.cost:

@@ -1,16 +1,15 @@
 """A model's tables as a problem: its noisy-MAX factors as chains, and other gates too if that pays."""
 
+from array import array
 from collections.abc import Mapping
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Floats, Mask, Vector, np, zeros
 from joininfer.auto.planner import Start, start
 from joininfer.auto.planning import FIRST_LOOK, Levers, Planning, Question, Task
-from joininfer.auto.plans import Cases, Mask, Plan, Reduced, Reduction
+from joininfer.auto.plans import Cases, Plan, Reduced, Reduction
 from joininfer.auto.search import EFFORT_SHARE
 from joininfer.causes import Causes
-from joininfer.factors import Floats
 from joininfer.graph import FactorGraph
 
 # A tree must cost this many predicted nanoseconds, and this many times its first search, before tables are examined.
@@ -26,7 +25,7 @@ class Source:
         self._listed: _native.Problem | None = None
         self._recognised: Gates | None = None if recognises else {}
 
-    def plan(self, planning: Planning, log_weights: Floats, wanted: Mask, task: Task, levers: Levers) -> Plan:
+    def plan(self, planning: Planning, log_weights: Vector, wanted: Mask, task: Task, levers: Levers) -> Plan:
         plain = self._start(planning, self._graph.noisy, log_weights, wanted, task, levers)
         if plain is None:
             return Cases([])
@@ -55,16 +54,16 @@ class Source:
         return self._recognised
 
     def _start(
-        self, planning: Planning, gates: Gates, weights: Floats, wanted: Mask, task: Task, levers: Levers
+        self, planning: Planning, gates: Gates, weights: Vector, wanted: Mask, task: Task, levers: Levers
     ) -> Start | None:
         graph, context = self._graph, planning.context
         if not gates:
             if self._listed is None:
-                self._listed = _native.list_problem(context, graph.sizes, graph.scopes, graph.plain_tables())
+                self._listed = graph.problem(context)
             return start(planning, Question(self._listed, weights, wanted, task, levers, planning.deadline()))
         from joininfer.auto.gates import with_chains
 
-        problem = _native.list_problem(context, *with_chains(graph, gates, weights))
-        padding = Reduction(problem, np.arange(len(weights)), np.zeros(problem.states), 0.0)
+        problem = _native.list_problem(context, *with_chains(graph, gates, np.asarray(weights)))
+        padding = Reduction(problem, array("q", range(len(weights))), zeros(problem.states), 0.0)
         found = start(planning, Question(problem, weights, wanted, task, levers, planning.deadline()).reduced(padding))
         return found and found._replace(restore=lambda plan: Reduced(padding, found.restore(plan)))

@@ -7,14 +7,12 @@ import itertools
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Places, Vector, as_vector, np
 from joininfer.auto.planning import Planning, Question
 from joininfer.auto.plans import Answer, Cases, Plan, Reduced
 from joininfer.auto.search import TreeSearch
 from joininfer.budget import Budget
-from joininfer.factors import Floats, Ints
 
 # Predicted nanoseconds.
 CASE_COST, FACTOR_COST = 1e5, 400
@@ -28,15 +26,16 @@ MARGIN = 10
 class Symmetrised:
     """Each case holds one of its equivalent assignments, so a state's marginal is the mean over its orbit."""
 
-    def __init__(self, inner: Plan, orbits: Ints) -> None:
+    def __init__(self, inner: Plan, orbits: Places) -> None:
         self._inner, self._orbits = inner, orbits
         self.cost, self.work, self.memory = inner.cost, inner.work, inner.memory
 
-    def run(self, context: _native.Context, budget: Budget, log_weights: Floats) -> Answer:
+    def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Answer:
         log_z, marginals = self._inner.run(context, budget, log_weights)
         if log_z == -math.inf:
             return log_z, marginals
-        return log_z, np.bincount(self._orbits, marginals)[self._orbits] / np.bincount(self._orbits)[self._orbits]
+        orbits = np.asarray(self._orbits)
+        return log_z, as_vector(np.bincount(orbits, marginals)[orbits] / np.bincount(orbits)[orbits])
 
 
 def plan_counts(planning: Planning, question: Question, search: TreeSearch) -> Plan | None:
@@ -54,14 +53,14 @@ def plan_counts(planning: Planning, question: Question, search: TreeSearch) -> P
     count = math.comb(len(members) + size - 1, size - 1)
     if count > min(affordable / case_cost, 1e6):
         return None
-    wanted = np.bincount(orbits, question.wanted)[orbits] > 0
+    wanted = (np.bincount(orbits, np.frombuffer(question.wanted, bool))[np.asarray(orbits)] > 0).tobytes()
     deeper = question._replace(wanted=wanted, depth=question.depth + 1)
     cases: list[Plan] = []
     before, cost = planning.effort, 0.0
     for states, log_ways in _counts(len(members), size):
         allowed = np.ones(problem.states, bool)
         allowed[starts[:, None] + np.arange(size)] = np.equal.outer(states, np.arange(size))
-        if not (case := planning.simplify(question, allowed)):
+        if not (case := planning.simplify(question, allowed.tobytes())):
             continue
         found = planning.search(case.problem)
         # A class that leaves the rest as wide as it was only multiplies the work.

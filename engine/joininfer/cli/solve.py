@@ -1,14 +1,17 @@
 """`joininfer solve`: one task, for one set of evidence or for each case of a file."""
 
+import math
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from joininfer import Explanation, Factor, ImpossibleEvidenceError, InputError, Model, Result, Solver
+from joininfer.arrays import as_vector
 from joininfer.cli import inputs, output
 from joininfer.cli.progress import progress_line
+from joininfer.engine import Posterior
 from joininfer.errors import listed, quoted
 from joininfer.solver import SingleUseSolver
 
@@ -55,7 +58,14 @@ def solve(arguments: Namespace) -> None:
         return found.top
 
     if arguments.task in ("mar", "pr"):
-        answers = [output.Answer(label, *(found or (None, None))) for label, found in each(marginals)]
+        if arguments.cases and not arguments.joint:
+            with progress_line() as progress:
+                solver = Solver(model, progress=progress, **inputs.options(arguments))
+                results = _results(solver, [observed for _, observed in cases], variables, conditions)
+                answers = [output.Answer(label, result, None) for (label, _), result in zip(cases, results)]
+            impossible += [quoted(answer.case) for answer in answers if answer.result is None]
+        else:
+            answers = [output.Answer(label, *(found or (None, None))) for label, found in each(marginals)]
         output.WRITERS[arguments.format](output.Report(model, answers, arguments.task, seconds()))
     else:
         from joininfer.cli.explanations import WRITERS, Report
@@ -66,6 +76,18 @@ def solve(arguments: Namespace) -> None:
     if impossible:
         sys.stdout.flush()
         raise ImpossibleEvidenceError(f"the evidence has probability zero in case {listed(impossible)}")
+
+
+def _results(
+    solver: Solver, cases: list[inputs.Observations], variables: list[str] | None, conditions: dict[str, Any]
+) -> Iterator[Result | None]:
+    """The marginals of all cases together. One of probability zero gets None."""
+    from joininfer.batch import as_observed
+
+    solver, query = solver._ask(None, variables=variables, **conditions)
+    for log_z, marginals in solver._infer_each(query, as_observed(solver._model, cases)):
+        for case_z, row in zip(log_z.tolist(), marginals):
+            yield Result(solver, query, Posterior(case_z, as_vector(row))) if case_z > -math.inf else None
 
 
 def _check(arguments: Namespace) -> None:

@@ -1,14 +1,15 @@
 """Model files. Reading detects the format by content; writing takes it from the extension."""
 
 import importlib
+import os
 import re
-from pathlib import Path
 
 from joininfer.errors import InputError, quoted, warn
+from joininfer.formats import plain
 from joininfer.formats.detect import detect, unknown_format, unknown_root
 from joininfer.formats.reading import Reading
 from joininfer.formats.rows import checked_rows
-from joininfer.formats.text import PathLike, Source, read_text, suffix_of, write_text
+from joininfer.formats.text import PathLike, Source, blank, read_text, suffix_of, write_text
 from joininfer.model import Model
 
 UAI_ORDERS = ("spec", "agrum", "pgmpy")
@@ -65,10 +66,12 @@ def parse(source: Source, uai_order: str | None = None) -> Reading:
         case None:
             raise unknown_format(source)
         case "xml":
-            return _read_xml(source)
+            return plain.read_xml(source) or _read_xml(source)
         case "numeric":
             return _read_numeric(source)
         case name:
+            if name in ("bif", "dsc", "hugin") and (found := plain.read(source, name)):
+                return found
             reader = importlib.import_module(f"joininfer.formats.{name}")
             reading: Reading = reader.read(source, uai_order) if name == "uai" else reader.read(source)
             return reading
@@ -93,9 +96,12 @@ def _read_xml(source: Source) -> Reading:
 
 def _read_numeric(source: Source) -> Reading:
     """Ergo and libDAI both open with a count. Comments tell them apart, or else the grammar that fits."""
+    is_ergo = "/*" in source.text and re.search(r"(?m)^[^#\n]*?/\*", source.text)
+    if not is_ergo and (found := plain.read(Source(source.path, blank(r"#.*", source.text)), "libdai", False)):
+        return found
     from joininfer.formats import ergo, libdai
 
-    if re.search(r"(?m)^[^#\n]*?/\*", source.text) if "/*" in source.text else False:
+    if is_ergo:
         return ergo.read(source)
     try:
         return libdai.read(source)
@@ -103,6 +109,6 @@ def _read_numeric(source: Source) -> Reading:
         try:
             return ergo.read(source)
         except InputError:
-            if ".erg" in Path(source.path).suffixes:
+            if "erg" in os.path.basename(source.path).split(".")[1:]:
                 raise
         raise error from None

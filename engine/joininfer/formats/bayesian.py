@@ -5,10 +5,9 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
+from joininfer.arrays import Floats, np
 from joininfer.errors import InputError, nearest, quoted
-from joininfer.factors import Factor, Floats, first_repeat, trusted_factor
+from joininfer.factors import Factor, first_repeat, trusted_factor
 from joininfer.formats.reading import Reading
 from joininfer.formats.rows import COARSE_TOLERANCE, ROW_TOLERANCE, worst_row
 from joininfer.formats.text import Source

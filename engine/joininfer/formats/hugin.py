@@ -2,11 +2,9 @@
 
 import re
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Floats, np
 from joininfer.errors import InputError, quoted
-from joininfer.factors import Floats
 from joininfer.formats.bayesian import NetworkBuilder, why_not_bayesian
 from joininfer.formats.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
 from joininfer.formats.names import INNER_SEMICOLON, SpacedNames, interval_words

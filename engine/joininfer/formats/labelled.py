@@ -5,11 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Floats, np
 from joininfer.errors import quoted
-from joininfer.factors import Floats
 from joininfer.formats.bayesian import NetworkBuilder
 from joininfer.formats.names import splits, words
 

@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import np
 from joininfer.errors import JoinInferError, LimitError
 from joininfer.factors import AnyFactor, SparseFactor, clear_rounding, nonzero_entries, trusted_factor
 from joininfer.formats.reading import Reading

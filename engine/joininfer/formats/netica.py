@@ -3,8 +3,8 @@
 import math
 import re
 
+from joininfer.arrays import Floats
 from joininfer.errors import InputError, listed, quoted
-from joininfer.factors import Floats
 from joininfer.formats.bayesian import NetworkBuilder
 from joininfer.formats.lexer import C_COMMENT, CLOSE, END, STRING, Lexer, pattern, unquote, without_comments
 from joininfer.formats.reading import Reading

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
+from joininfer.arrays import Flags, Floats, np
 from joininfer.errors import quoted, warn
-from joininfer.factors import TOLERANCE, AnyFactor, Factor, Floats, trusted_factor
+from joininfer.factors import TOLERANCE, AnyFactor, Factor, trusted_factor
 from joininfer.formats.reading import Reading
 from joininfer.model import Model
 from joininfer.noisy import NoisyMax, noisy_factor
@@ -37,6 +35,8 @@ def checked_rows(path: str, reading: Reading, normalize: bool) -> Model:
     if reading.where is None:
         if normalize:
             warn(f"{path}: this is no Bayesian network, so it has no rows to normalize")
+        return model
+    if reading.has_sound_rows and not normalize:
         return model
     positions = [i for i, factor in enumerate(model.factors) if factor.scope]
     tables = [_rows_of(model, model.factors[i]) for i in positions]
@@ -71,7 +71,7 @@ def _with_rows(factor: AnyFactor, rows: Floats) -> Factor:
     return trusted_factor(factor.scope, rows)
 
 
-def _rescaled(table: Floats, wanted: NDArray[np.bool_]) -> Floats:
+def _rescaled(table: Floats, wanted: Flags) -> Floats:
     rows = table.reshape(-1, table.shape[-1]).copy()
     # By the largest entry first, so that a sum cannot overflow.
     scaled = rows[wanted] / rows[wanted].max(axis=-1, keepdims=True)

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from joininfer.arrays import Floats
 from joininfer.errors import InputError, JoinInferError
-from joininfer.factors import Floats, clear_rounding
+from joininfer.factors import clear_rounding
 from joininfer.formats.text import Source, nth_token
 from joininfer.limits import check_dense
 from joininfer.model import check_total_states, checked_states, record_observation

@@ -3,12 +3,12 @@
 import os
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from types import TracebackType
 
 from joininfer import _native
+from joininfer.arrays import Floats
 from joininfer.errors import InputError, JoinInferError, LimitError, quoted
-from joininfer.factors import Floats, clear_rounding
+from joininfer.factors import clear_rounding
 from joininfer.limits import MAX_FILE_BYTES, format_bytes
 
 PathLike = str | os.PathLike[str]
@@ -47,11 +47,13 @@ def as_text(path: PathLike, data: bytes, encoding: str | None, names: Iterable[s
 
 def suffix_of(path: PathLike) -> str:
     """The extension in lower case, or the one before .gz."""
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
 
 
 def write_text(path: PathLike, text: str) -> None:
     """Replace `path` whole or not at all."""
+    from pathlib import Path
+
     target, data = Path(path), text.encode(errors="replace")
     if target.suffix.lower() == ".gz":
         import gzip

@@ -3,10 +3,10 @@
 import math
 import re
 
-import numpy as np
-
 from joininfer import _native
-from joininfer.factors import TOLERANCE, Factor, Floats, trusted_factor
+from joininfer.arrays import Floats, np
+from joininfer.factors import TOLERANCE, trusted_factor
+from joininfer.formats import plain
 from joininfer.formats.bayesian import describe_cycle, find_cycle, why_not_bayesian
 from joininfer.formats.reading import Reading
 from joininfer.formats.rows import COARSE_TOLERANCE, worst_row
@@ -32,9 +32,19 @@ def read(source: Source, order: str | None = None) -> Reading:
     if not header:
         raise source.error(0, "a UAI file starts with BAYES or MARKOV")
     bayes = header[1].upper() == "BAYES"
+    is_plain = not has_logs and (order in (None, "spec") or not bayes)
+    reading = plain.read(Source(source.path, text), "uai", bayes) if is_plain else None
+    reading = reading or _read_any(Source(source.path, text.replace(header[1], " ", 1)), bayes, has_logs, order)
+    if bayes and order is None:
+        _question_order(source, reading)
+    return reading
+
+
+def _read_any(source: Source, bayes: bool, has_logs: bool, order: str | None) -> Reading:
+    text = source.text
     if has_logs:
         text = re.sub(r"(?i)-inf(?:inity)?\b", "-1e308", text)
-    stream = NumberStream(Source(source.path, text.replace(header[1], " ", 1)))
+    stream = NumberStream(Source(source.path, text))
     sizes = stream.sizes()
     scopes = _scopes(stream, len(sizes), bayes)
     starts, factors = [], []
@@ -49,10 +59,7 @@ def read(source: Source, order: str | None = None) -> Reading:
             factors.append(trusted_factor(scope, table.T if direction < 0 else table))
     stream.end()
     model = Model({str(v): size for v, size in enumerate(sizes)}, factors)
-    reading = Reading(model, (lambda table: stream.where(starts[table])) if bayes else None)
-    if bayes and order is None:
-        _question_order(source, reading, factors)
-    return reading
+    return Reading(model, (lambda table: stream.where(starts[table])) if bayes else None)
 
 
 def _scopes(stream: NumberStream, variables: int, bayes: bool) -> list[list[str]]:
@@ -77,20 +84,21 @@ def _exp(stream: NumberStream, shape: list[int], what: str, bayes: bool) -> list
     return [np.asarray(np.exp(np.where(kept, logs / roots, -np.inf)))] * roots
 
 
-def _question_order(source: Source, reading: Reading, factors: list[Factor]) -> None:
+def _question_order(source: Source, reading: Reading) -> None:
     def doubt(sign: str, writer: str, order: str) -> str:
         return (
             f"{source.path}: {sign}. It is read by the UAI specification; if {writer} saved it, set the UAI order "
             f"to '{order}' (--uai-order {order}). 'spec' silences this warning"
         )
 
-    if _only_child_slowest_fits([factor.table for factor in factors if len(factor.scope) > 1]):
+    model, scopes = reading.model, reading.model._graph.scopes
+    if not reading.has_sound_rows and _only_child_slowest_fits([model.table(f) for f in model.factors if f.scope[1:]]):
         sign = "the rows sum to 1 only if the child runs slowest, as pgmpy writes it"
         reading.doubt, reading.explains_rows = doubt(sign, "pgmpy", "pgmpy"), True
     elif (
         "#" in source.text
-        and any(len(factor.scope) > 2 for factor in factors)
-        and len(re.findall(_AGRUM_SIGN, source.text)) >= len(factors)
+        and any(len(scope) > 2 for scope in scopes)
+        and len(re.findall(_AGRUM_SIGN, source.text)) >= len(scopes)
     ):
         sign = "a comment after each scope suggests that aGrUM wrote this file, with the first parent fastest"
         reading.doubt = doubt(sign, "pyAgrum", "agrum")

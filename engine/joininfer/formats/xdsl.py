@@ -2,11 +2,10 @@
 
 from itertools import pairwise
 
-import numpy as np
-
+from joininfer.arrays import Floats, np
 from joininfer.causes import Causes
 from joininfer.errors import listed, quoted
-from joininfer.factors import Floats, checked_scope
+from joininfer.factors import checked_scope
 from joininfer.formats.bayesian import NetworkBuilder
 from joininfer.formats.names import SpacedNames, phrasings
 from joininfer.formats.reading import Reading

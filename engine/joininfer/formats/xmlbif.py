@@ -1,7 +1,6 @@
 """XMLBIF. Version 0.3 (DEFINITION) has the child fastest; 0.2 (PROBABILITY) has it slowest."""
 
-import numpy as np
-
+from joininfer.arrays import np
 from joininfer.formats.bayesian import NetworkBuilder
 from joininfer.formats.reading import Reading
 from joininfer.formats.text import Source

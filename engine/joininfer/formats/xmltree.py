@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from joininfer.arrays import Floats
 from joininfer.errors import InputError, LimitError, quoted
-from joininfer.factors import Floats
 from joininfer.formats.text import Source, blank
 from joininfer.limits import MAX_NESTING
 

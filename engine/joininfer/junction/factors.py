@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from joininfer._native import Dense, Kernels, Listing
+from joininfer.arrays import Floats, Vector
 from joininfer.decomposition import Incidence
-from joininfer.factors import Entries, Floats
+from joininfer.factors import Entries
 from joininfer.graph import Scope
 
 Table = Dense | Listing
@@ -36,7 +37,7 @@ class FactorTables:
         table, self._log_scales[f] = self.kernels.load_dense(self.scopes[f], self._tables[f])
         return table
 
-    def set_logs(self, f: int, log_weights: Floats) -> None:
+    def set_logs(self, f: int, log_weights: Vector) -> None:
         """Give a factor over one variable as logarithms, which may be past the range of a double."""
         self._listings[f], self._log_scales[f] = self.kernels.load_logs(self.scopes[f][0], log_weights)
 

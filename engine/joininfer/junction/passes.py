@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import TypeVar
 
-import numpy as np
-
+from joininfer import _native
 from joininfer._native import Context, Dense, Descent, Kernels, OutOfRange, descend_bags
+from joininfer.arrays import Vector, zeros
 from joininfer.decomposition import Bag
-from joininfer.factors import Floats
 from joininfer.junction.factors import FactorTables, Table, as_dense, as_listing
 from joininfer.junction.products import PRODUCTS
 
@@ -69,13 +68,14 @@ def descent(
     return descend_bags(context, variables, listings, [bag.separator for bag in bags], parents, log_z, maximises)
 
 
-def variable_marginals(kernels: Kernels, bags: Sequence[Bag], posteriors: list[Table], sizes: Sequence[int]) -> Floats:
+def variable_marginals(kernels: Kernels, bags: Sequence[Bag], posteriors: list[Table], sizes: Sequence[int]) -> Vector:
     """All states in a row. Each variable is read from the smallest bag that holds it."""
     offsets = [0, *accumulate(sizes)]
-    marginals = np.zeros(offsets[-1])
+    marginals = zeros(offsets[-1])
     done: set[int] = set()
     for bag, posterior in sorted(zip(bags, posteriors), key=lambda pair: pair[0].size):
         if fresh := [v for v in bag.variables if v not in done]:
             kernels.add_marginals(posterior, fresh, [offsets[v] for v in fresh], marginals)
             done.update(fresh)
-    return marginals / np.repeat(np.add.reduceat(marginals, offsets[:-1]), sizes) if sizes else marginals
+    _native.normalise(marginals, sizes)
+    return marginals

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from joininfer import _native
-from joininfer.assignments import Ranking, Sampler, States, batches, blank, drawn, ranking_of
+from joininfer.arrays import Flags, Floats, Ints, States, as_vector, np, zeros
+from joininfer.assignments import Ranking, Sampler, batches, blank, drawn, ranking_of
 from joininfer.budget import Budget, Meter
 from joininfer.engine import Posterior
 from joininfer.errors import LimitError
-from joininfer.factors import Entries, Floats, Ints
+from joininfer.factors import Entries
 from joininfer.model import Model
 from joininfer.paper.infer import Inference, WayDown, join_infer
 from joininfer.query import Query
@@ -25,7 +23,7 @@ class PaperEngine:
     def infer(self, query: Query) -> Posterior:
         graph, inference = self._model._graph, self._solved(query, [], "marginals" if query.has_marginals else "none")
         if inference.log_z == -math.inf:
-            return Posterior(inference.log_z, inference.marginals)
+            return Posterior(inference.log_z, zeros(0))
         free = [v for v in range(len(graph.sizes)) if v not in query.observed]
         marginals = np.zeros(graph.offsets[-1])
         is_free = np.ones(len(graph.sizes), bool)
@@ -33,7 +31,10 @@ class PaperEngine:
         marginals[np.repeat(is_free, graph.sizes)] = inference.marginals
         marginals[[graph.offsets[v] + state for v, state in query.observed.items()]] = 1
         bags = [([free[v] for v in bag.variables], used) for bag, used in zip(inference.bags, inference.strategies)]
-        return Posterior(inference.log_z, marginals, bags)
+        return Posterior(inference.log_z, as_vector(marginals), bags)
+
+    def infer_together(self, query: Query, observed: Ints) -> None:
+        """Each case has a decomposition of its own."""
 
     def best(self, query: Query, top: int) -> Ranking:
         variables = len(self._model.variables)
@@ -104,7 +105,7 @@ def _with_observed(query: Query, free: States) -> States:
     return states
 
 
-def _agree(query: Query, scope: tuple[int, ...], rows: Ints) -> NDArray[np.bool_]:
+def _agree(query: Query, scope: tuple[int, ...], rows: Ints) -> Flags:
     agree = np.ones(len(rows), bool)
     for column, v in zip(rows.T, scope):
         if v in query.observed:

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
 from joininfer import _native
+from joininfer.arrays import Floats, Vector, zeros
 from joininfer.budget import Budget
 from joininfer.decomposition import Bag, decompose
-from joininfer.factors import Entries, Floats
+from joininfer.factors import Entries
 from joininfer.graph import Scope
 from joininfer.junction.factors import FactorTables, as_listing
 from joininfer.junction.passes import descent, down_pass, in_range, up_pass, variable_marginals
@@ -23,7 +22,7 @@ WayDown = Literal["none", "marginals", "best", "draws"]
 @dataclass(frozen=True)
 class Inference:
     log_z: float
-    marginals: Floats
+    marginals: Vector
     bags: list[Bag] = field(default_factory=list)
     strategies: list[str] = field(default_factory=list)
     factor_marginals: dict[int, Entries] = field(default_factory=dict)
@@ -49,12 +48,12 @@ def join_infer(
         strategies = hyjar.choose_strategies(factors, bags, choices) if choices else [strategy] * len(bags)
         products, messages, log_z = up_pass(factors, bags, strategies)
         if log_z == -math.inf:
-            return Inference(log_z, np.zeros(0))
+            return Inference(log_z, zeros(0))
         if way_down in ("best", "draws"):
             way = descent(context, kernels, len(sizes), bags, products, log_z, way_down == "best")
-            return Inference(log_z, np.zeros(0), descent=way)
+            return Inference(log_z, zeros(0), descent=way)
         if way_down == "none":
-            return Inference(log_z, np.zeros(sum(sizes)), bags, strategies)
+            return Inference(log_z, zeros(sum(sizes)), bags, strategies)
         down_pass(kernels, bags, products, messages)
         marginals = variable_marginals(kernels, bags, products, sizes)
         homes = {f: product for bag, product in zip(bags, products) for f in bag.factors if wanted_factors}

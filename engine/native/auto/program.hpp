@@ -21,6 +21,13 @@ class Program {
   double run(Context& context, Arena& arena, const double* log_weights, const std::vector<uint32_t>& states,
              bool logarithmic, double* marginals) const;
 
+  // Whether its tables are small enough to hold those of many cases side by side in the cache.
+  bool suits_lanes() const;
+
+  // `run` for each of `cases` rows of weights, as vector lanes. A case that leaves the range of a double, or shares
+  // its lanes with one that does, gets NaN as its log Z.
+  void run_together(Context& context, const double* log_weights, size_t cases, double* log_z, double* marginals) const;
+
   // The pass up for one case, of maxima or of sums. The descent reads the arena, until that is used again.
   std::unique_ptr<Descent> descend(Context& context, Arena& arena, const double* log_weights,
                                    const std::vector<uint32_t>& states, bool logarithmic, bool maximises) const;
@@ -31,6 +38,7 @@ class Program {
  private:
   template <class S>
   class Execution;
+  class Lanes;
 
   // A factor's axis. Each variable has one host, the factor that takes its weights and gives its marginal.
   struct Column {

@@ -1,4 +1,7 @@
+#include <numeric>
+
 #include "arrays.hpp"
+#include "auto/conditioning.hpp"
 #include "auto/program.hpp"
 #include "auto/relevance.hpp"
 #include "auto/simplify.hpp"
@@ -46,30 +49,28 @@ void bind_problem(nb::module_& m) {
       .def_prop_ro("is_mixed", [](const Problem& p) { return !p.summed_first.empty(); })
       .def_prop_ro("factors", [](const Problem& p) { return p.factors.size(); })
       .def("scopes", &Problem::scopes)
-      .def("degrees", [](const Problem& p) { return to_numpy(p.degrees()); })
       .def(
           "factor", [](const Problem& p, size_t f) { return &p.factors.at(f); }, nb::rv_policy::reference_internal)
       .def("for_marginal_map",
-           [](const Problem& p, Context& context, ArrayIn<bool> maximised) {
-             return check_states(p.states(), maximised.size()), for_marginal_map(context, p, maximised.data());
+           [](const Problem& p, Context& context, nb::bytes maximised) {
+             return for_marginal_map(context, p, mask_of(p.states(), maximised));
            })
       .def("split",
            [](const Problem& p, Context& context) {
              nb::list parts;
              for (Component& part : split(context, p))
-               parts.append(nb::make_tuple(std::move(part.problem), to_numpy(std::move(part.states))));
+               parts.append(nb::make_tuple(std::move(part.problem), to_array(part.states)));
              return parts;
            })
-      .def("simplify", [](const Problem& p, Context& context, ArrayIn<bool> allowed, bool thorough) -> nb::object {
-        check_states(p.states(), allowed.size());
+      .def("simplify", [](const Problem& p, Context& context, nb::bytes mask, bool thorough) -> nb::object {
+        const bool* allowed = mask_of(p.states(), mask);
         std::optional<Reduction> r;
         {
           nb::gil_scoped_release released;
-          r = simplify(context, p, allowed.data(), thorough);
+          r = simplify(context, p, allowed, thorough);
         }
         if (!r) return nb::none();
-        return nb::make_tuple(std::move(r->problem), to_numpy(std::move(r->states)),
-                              to_numpy(std::move(r->log_weights)), r->log_constant);
+        return nb::make_tuple(std::move(r->problem), to_array(r->states), to_array(r->log_weights), r->log_constant);
       });
 }
 
@@ -81,13 +82,17 @@ void bind_tree(nb::module_& m) {
       .def_ro("cases", &Tree::cases)
       .def_ro("effort", &Tree::effort)
       .def_ro("conditioned", &Tree::conditioned)
-      .def("elimination_order", [](const Tree& tree) { return to_numpy(tree.elimination_order()); })
-      .def("depths", [](const Tree& tree) { return to_numpy(tree.depths()); })
-      .def("shares", [](const Tree& tree, bool of_memory) { return to_numpy(tree.shares(of_memory)); })
+      .def("depths", [](const Tree& tree) { return to_array(tree.depths()); })
+      .def("most_used", &most_used)
+      .def("most_stored", &most_stored)
       .def("widest_rows", &Tree::widest_rows)
       .def("conditioned_on", &Tree::conditioned_on, ReleaseGil());
   m.def("graft", &graft, ReleaseGil());
-  m.def("tree_from_order", &tree_from_order, ReleaseGil());
+  m.def("inherited_tree", [](Context& context, const Tree& parent, ArrayIn<int64_t> places, const Problem& problem) {
+    check_states(std::accumulate(parent.sizes.begin(), parent.sizes.end(), size_t(0)), places.size());
+    nb::gil_scoped_release released;
+    return inherited_tree(context, parent, places.data(), problem);
+  });
   m.def(
       "find_tree",
       [](Context& context, const Problem& problem, std::string_view name, uint32_t seed, double max_effort) {
@@ -115,10 +120,11 @@ void bind_rewrites(nb::module_& m) {
       .def(
           "__init__",
           [](Ancestry* self, Context& context, const Problem& problem, ArrayIn<double> log_weights,
-             ArrayIn<bool> wanted, double slack) {
-            check_states(problem.states(), log_weights.size()), check_states(problem.states(), wanted.size());
+             nb::bytes mask, double slack) {
+            check_states(problem.states(), log_weights.size());
+            const bool* wanted = mask_of(problem.states(), mask);
             nb::gil_scoped_release released;
-            new (self) Ancestry(context, problem, log_weights.data(), wanted.data(), slack);
+            new (self) Ancestry(context, problem, log_weights.data(), wanted, slack);
           },
           nb::keep_alive<1, 3>())
       .def_prop_ro("barren", &Ancestry::barren)
@@ -130,7 +136,7 @@ void bind_rewrites(nb::module_& m) {
            })
       .def("part", [](const Ancestry& ancestry, Context& context, const Scope& leaves) {
         auto [part, log_rest] = ancestry.part(context, leaves);
-        return nb::make_tuple(std::move(part.problem), to_numpy(std::move(part.states)), log_rest);
+        return nb::make_tuple(std::move(part.problem), to_array(part.states), log_rest);
       });
   m.def("find_symmetry", [](Context& context, const Problem& problem, ArrayIn<double> log_weights, double max_effort) {
     check_states(problem.states(), log_weights.size());
@@ -139,7 +145,7 @@ void bind_rewrites(nb::module_& m) {
       nb::gil_scoped_release released;
       symmetry = find_symmetry(context, problem, log_weights.data(), max_effort);
     }
-    return nb::make_tuple(symmetry.members, to_numpy(std::move(symmetry.orbits)));
+    return nb::make_tuple(symmetry.members, to_array(symmetry.orbits));
   });
 }
 
@@ -196,6 +202,16 @@ void bind_auto(nb::module_& m) {
             return program.descend(context, arena, log_weights.data(), states, logarithmic, maximises);
           },
           nb::keep_alive<0, 3>())
+      .def_prop_ro("suits_lanes", &Program::suits_lanes)
+      .def("run_together",
+           [](const Program& program, Context& context, ArrayIn<double> log_weights, ArrayOut log_z,
+              std::optional<ArrayOut> marginals) {
+             check_states(program.problem().states() * log_z.size(), log_weights.size());
+             double* out = marginals_of(log_weights.size(), marginals);
+             nb::gil_scoped_release released;
+             program.run_together(context, log_weights.data(), log_z.size(), log_z.data(), out);
+           },
+           nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().none().noconvert())
       .def(
           "run",
           [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,

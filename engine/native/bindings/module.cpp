@@ -27,5 +27,5 @@ NB_MODULE(_native, m) {
 
   m.def("instruction_sets", &instruction_sets);
   m.def("use_instruction_set", &use_instruction_set);
-  bind_text(m), bind_tables(m), bind_descent(m), bind_auto(m);
+  bind_text(m), bind_tables(m), bind_descent(m), bind_vectors(m), bind_auto(m);
 }

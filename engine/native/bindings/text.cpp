@@ -1,10 +1,72 @@
+#include "auto/problem.hpp"
 #include "bindings.hpp"
 #include "text/numbers.hpp"
+#include "text/plain.hpp"
 #include "text/rows.hpp"
 
 namespace joininfer {
+namespace {
+
+template <class Items, class Convert>
+nb::object tuple_of(const Items& items, Convert convert) {
+  nb::object tuple = nb::steal(PyTuple_New(Py_ssize_t(items.size())));
+  if (!tuple) throw nb::python_error();
+  for (size_t i = 0; i < items.size(); ++i) PyTuple_SET_ITEM(tuple.ptr(), i, convert(items[i]).release().ptr());
+  return tuple;
+}
+
+nb::object strings(const std::vector<std::string_view>& words) {
+  return tuple_of(words, [](std::string_view word) { return nb::str(word.data(), word.size()); });
+}
+
+void bind_network(nb::module_& m) {
+  nb::class_<Network>(m, "Network")
+      .def_ro("sizes", &Network::sizes)
+      .def_ro("starts", &Network::starts)
+      .def_ro("positions", &Network::positions)
+      .def("worst_row", &Network::worst_row)
+      .def("scopes",
+           [](const Network& network) {
+             nb::list scopes;
+             for (const Scope& scope : network.scopes) scopes.append(tuple_of(scope, [](int v) { return nb::int_(v); }));
+             return scopes;
+           })
+      .def(
+          "values",
+          [](const Network& network) {
+            return nb::ndarray<nb::numpy, const double>(network.values.data(), {network.values.size()});
+          },
+          nb::rv_policy::reference_internal)
+      .def("problem", [](const Network& network, Context& context) {
+        Problem problem;
+        for (uint32_t size : network.sizes) problem.add_variable(size);
+        problem.factors.reserve(network.scopes.size());
+        for (size_t f = 0; f < network.scopes.size(); ++f) {
+          const double* values = network.values.data() + network.starts[f];
+          problem.factors.push_back(list_entries(context, axes_of(network.scopes[f], network.sizes), values, false));
+          context.spend(64);
+        }
+        return problem;
+      });
+  m.def("read_plain",
+        [](std::string_view format, std::string_view text, size_t states, size_t total_states, size_t entries,
+           size_t axes) -> nb::object {
+          NetworkReader reader(text, {states, total_states, entries, axes});
+          try {
+            nb::gil_scoped_release released;
+            reader.read(format);
+          } catch (const Unusual&) {
+            return nb::none();
+          }
+          return nb::make_tuple(std::move(reader.network), strings(reader.names), tuple_of(reader.states, strings),
+                                to_array(reader.labels));
+        });
+}
+
+}  // namespace
 
 void bind_text(nb::module_& m) {
+  bind_network(m);
   m.def("scan_numbers", [](std::string_view text) {
     std::vector<double> numbers;
     bool complete;

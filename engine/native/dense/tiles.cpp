@@ -39,6 +39,13 @@ struct Workspace {
   size_t b_size;
 };
 
+// The rows of a tile: in the workspace, or in their table if each is one run of whole vectors.
+struct Rows {
+  double* first;
+  const size_t* offsets;
+  double* operator[](size_t row) const { return first + offsets[row]; }
+};
+
 // One specialisation each: GCC drops a vector size that depends on a template argument.
 template <size_t N>
 struct VectorOf;
@@ -103,8 +110,8 @@ struct Vectors {
 
   // result[r][lane] = sum over i of b[r * row_step + i * inner_step] * rows[i][lane]
   template <bool Lanewise>
-  static void multiply(double* result, size_t result_rows, const double* rows, size_t inner, const double* b,
-                       size_t row_step, size_t inner_step, size_t width) {
+  static void multiply(Rows result, size_t result_rows, Rows rows, size_t inner, const double* b, size_t row_step,
+                       size_t inner_step, size_t width) {
     in_blocks<kColumns>(width / N, [&]<size_t C>(size_t column) {
       in_blocks<4>(result_rows, [&]<size_t R>(size_t row) {
         Vector sums[R][C] = {};
@@ -116,7 +123,7 @@ struct Vectors {
 #pragma GCC unroll 4
             for (size_t c = 0; c < C; ++c) {
               const size_t lane = (column + c) * N, entry = (row + r) * row_step + i * inner_step;
-              Vector term = *at(rows + i * width + lane);
+              Vector term = *at(rows[i] + lane);
               if constexpr (Max && Lanewise)
                 term += *at(b + entry * width + lane);
               else if constexpr (Max)
@@ -130,19 +137,19 @@ struct Vectors {
 #pragma GCC unroll 4
         for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
-          for (size_t c = 0; c < C; ++c) *at(result + (row + r) * width + (column + c) * N) = sums[r][c];
+          for (size_t c = 0; c < C; ++c) *at(result[row + r] + (column + c) * N) = sums[r][c];
       });
     });
   }
 
   // by_b[n][k] += out[n] * a[k], lane by lane or summed over the lanes.
-  static void correlate(const Tiling& t, const Workspace& w) {
+  static void correlate(const Tiling& t, const Workspace& w, Rows a, Rows by_out) {
     const size_t in = t.summed_a.size(), out = t.new_out.size(), width = t.width;
     if (t.lanewise) {
       for (size_t n = 0; n < out; ++n)
         for (size_t k = 0; k < in; ++k) {
           double* sum = w.by_b + (n * in + k) * width;
-          const double *x = w.out + n * width, *y = w.a + k * width;
+          const double *x = by_out[n], *y = a[k];
           for (size_t lane = 0; lane < width; lane += N) *at(sum + lane) += *at(x + lane) * *at(y + lane);
         }
       return;
@@ -155,7 +162,7 @@ struct Vectors {
           for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
             for (size_t c = 0; c < C; ++c)
-              sums[r][c] += *at(w.out + (n + r) * width + lane) * *at(w.a + (k + c) * width + lane);
+              sums[r][c] += *at(by_out[n + r] + lane) * *at(a[k + c] + lane);
 #pragma GCC unroll 4
         for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
@@ -199,6 +206,8 @@ struct Vectors {
   static void run(const Tiling& t, size_t from, size_t to, double* a, const double* b, double* out, double* by_b) {
     const Workspace w(t, by_b);
     const size_t in = t.summed_a.size(), rows = t.new_out.size(), width = t.width;
+    const bool is_a_in_place = t.lies_in_place(t.lanes_a, in);
+    const bool is_out_in_place = t.lies_in_place(t.lanes_out, rows) && (by_b || !t.accumulates);
     Odometer tile(t.outer, from);
     size_t packed = tile.b;
     pack_b(t, b + packed, w.b);
@@ -207,26 +216,30 @@ struct Vectors {
         if (!Max && by_b) unpack_by_b(t, w, by_b + packed);
         pack_b(t, b + (packed = tile.b), w.b);
       }
-      for (size_t k = 0; k < in; ++k) gather(w.a + k * width, a + tile.a + t.summed_a[k], t.lanes_a);
+      const Rows rows_a = is_a_in_place ? Rows{a + tile.a, t.summed_a.data()} : Rows{w.a, t.packed.data()};
+      const Rows rows_out = is_out_in_place ? Rows{out + tile.out, t.new_out.data()} : Rows{w.out, t.packed.data()};
+      for (size_t k = 0; !is_a_in_place && k < in; ++k) gather(rows_a[k], a + tile.a + t.summed_a[k], t.lanes_a);
       if (!Max && by_b) {
-        for (size_t n = 0; n < rows; ++n) gather(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
-        correlate(t, w);
+        for (size_t n = 0; !is_out_in_place && n < rows; ++n)
+          gather(rows_out[n], out + tile.out + t.new_out[n], t.lanes_out);
+        correlate(t, w, rows_a, rows_out);
         if (t.lanewise)
-          multiply<true>(w.a, in, w.out, rows, w.b, 1, in, width);
+          multiply<true>(rows_a, in, rows_out, rows, w.b, 1, in, width);
         else
-          multiply<false>(w.a, in, w.out, rows, w.b, 1, in, width);
-        for (size_t k = 0; k < in; ++k) scatter<false>(w.a + k * width, a + tile.a + t.summed_a[k], t.lanes_a);
+          multiply<false>(rows_a, in, rows_out, rows, w.b, 1, in, width);
+        for (size_t k = 0; !is_a_in_place && k < in; ++k)
+          scatter<false>(rows_a[k], a + tile.a + t.summed_a[k], t.lanes_a);
         continue;
       }
       if (t.lanewise)
-        multiply<true>(w.out, rows, w.a, in, w.b, in, 1, width);
+        multiply<true>(rows_out, rows, rows_a, in, w.b, in, 1, width);
       else
-        multiply<false>(w.out, rows, w.a, in, w.b, in, 1, width);
-      for (size_t n = 0; n < rows; ++n)
+        multiply<false>(rows_out, rows, rows_a, in, w.b, in, 1, width);
+      for (size_t n = 0; !is_out_in_place && n < rows; ++n)
         if (t.accumulates)
-          scatter<true>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+          scatter<true>(rows_out[n], out + tile.out + t.new_out[n], t.lanes_out);
         else
-          scatter<false>(w.out + n * width, out + tile.out + t.new_out[n], t.lanes_out);
+          scatter<false>(rows_out[n], out + tile.out + t.new_out[n], t.lanes_out);
     }
     if (!Max && by_b) unpack_by_b(t, w, by_b + packed);
   }

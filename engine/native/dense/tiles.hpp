@@ -50,11 +50,15 @@ struct Tiling {
   // Moves outer loops that one table has to the front, until they make `wanted` parts. Returns how many.
   size_t lead_with(size_t Loop::* stride, size_t wanted);
 
+  // Whether rows can be used without a copy. Many would evict each other, since their strides are often powers of two.
+  bool lies_in_place(const LaneOffsets& offsets, size_t rows) const { return offsets.run == width && rows <= 8; }
+
   size_t lanes, width;  // width: the lanes padded to whole vectors
   bool lanewise;        // b differs by lane
   bool accumulates;     // several lanes or tiles add to one entry of the output
   LaneOffsets lanes_a, lanes_b, lanes_out;
   std::vector<size_t> summed_a, summed_b, new_b, new_out;
+  std::vector<size_t> packed;  // the offsets of rows that lie side by side
   std::vector<Loop> outer;
   size_t tiles;
 };

@@ -95,6 +95,8 @@ Tiling::Tiling(Loops loops) {
   if (lanewise) lanes_b = lane_offsets(split.lanes, &Loop::b);
   summed_a = offsets(split.summed, &Loop::a), summed_b = offsets(split.summed, &Loop::b);
   new_b = offsets(split.fresh, &Loop::b), new_out = offsets(split.fresh, &Loop::out);
+  packed.resize(std::max(summed_a.size(), new_out.size()));
+  for (size_t row = 0; row < packed.size(); ++row) packed[row] = row * width;
   const auto is_summed = [](const Loop& loop) { return !loop.out; };
   accumulates = std::ranges::any_of(split.lanes, is_summed) || std::ranges::any_of(split.outer, is_summed);
   if (split.holds_b()) std::ranges::stable_partition(split.outer, [](const Loop& loop) { return loop.b != 0; });

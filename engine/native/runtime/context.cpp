@@ -22,6 +22,7 @@ void MemoryBudget::charge(double bytes) {
 
 Context::Context(size_t memory_limit, int threads, std::function<void()> poll)
     : memory(std::make_shared<MemoryBudget>(memory_limit)),
+      threads_(size_t(std::max(threads, 1))),
       poll_(std::move(poll)),
       pool_(threads > 1 ? std::make_unique<ThreadPool>(threads - 1) : nullptr),
       last_poll_(std::chrono::steady_clock::now()) {}

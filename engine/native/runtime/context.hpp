@@ -44,8 +44,10 @@ class Context {
   void cancel() { cancelled_ = true; }
   double spent() const { return double(spent_); }
 
-  // Runs task(0) to task(count - 1). How work is cut into tasks must never depend on the number of
-  // threads: that keeps every sum in the same order, and so every answer the same.
+  size_t threads() const { return threads_; }
+
+  // Runs task(0) to task(count - 1). How a sum is cut into tasks must never depend on the number of
+  // threads: that keeps its terms in the same order, and so every answer the same.
   void parallel(size_t count, const std::function<void(size_t)>& task);
 
   const std::shared_ptr<MemoryBudget> memory;
@@ -53,6 +55,7 @@ class Context {
  private:
   void poll();
 
+  const size_t threads_;
   const std::function<void()> poll_;
   std::unique_ptr<ThreadPool> pool_;
   std::atomic<uint64_t> spent_ = 0;

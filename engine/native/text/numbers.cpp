@@ -12,17 +12,14 @@
 
 namespace joininfer {
 
-static bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-
-// The end of the decimal number that starts at `at`, or null if there is none in the range of a double.
-static const char* scan_number(const char* at, const char* end, double& number) {
+const char* scan_number(const char* at, const char* end, double& number) {
 #ifdef __cpp_lib_to_chars
   auto [next, error] = std::from_chars(at, end, number);
   return error == std::errc() ? next : nullptr;
 #else
   // libc++ has no from_chars for doubles. strtod would follow the user's locale, and take hexadecimal and a plus sign.
   static const locale_t plain = newlocale(LC_ALL_MASK, "C", locale_t());
-  const std::string word(at, std::find_if(at, end, is_space));
+  const std::string word(at, std::find_if(at, end, [](char c) { return is_space(c) || c == ',' || c == ')'; }));
   if (word[0] == '+' || word.find_first_of("xX") != word.npos) return nullptr;
   char* next = nullptr;
   errno = 0;
