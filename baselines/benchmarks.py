@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from baselines.runner import Outcome, output_of
+from datasets.selection import in_catalogue
 from joininfer import parse_bytes, read_text
 
 Request = dict[str, Any]
@@ -17,6 +18,7 @@ Row = dict[str, Any]
 # Threads are timed where a solve takes over half a second, and is predicted to take at most ten.
 MIN_THREADED_S, PREDICTED_RANGE_S = 0.5, (0.1, 10)
 CHAIN_LENGTHS = (20_000, 200_000)
+WANTED_MB_S = 30
 
 
 def _run(request: Request, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:
@@ -40,15 +42,23 @@ def _row(benchmark: str, subject: str, unit: str, pairs: list[Any], reference: s
 
 
 def threads(request: Request) -> Iterator[Row]:
-    for name, (model, measures) in request["prepared"].items():
-        predicted = measures.get("auto_cost", 0)
-        if not PREDICTED_RANGE_S[0] < predicted < PREDICTED_RANGE_S[1]:
-            continue
+    least, most = PREDICTED_RANGE_S
+    models = {n: model for n, (model, facts) in request["prepared"].items() if least < facts.get("auto_cost", 0) < most}
+    for name, model in models.items():
         pairs: list[list[float]] = []
         while len(pairs) < 3 and sum(map(sum, pairs)) < 10:
             pairs.append([_task(request, "solve", Path(model).absolute(), n, cores=n) for n in (2, 1)])
+            if pairs[-1][1] < MIN_THREADED_S / 2:
+                break
         if (row := _row("threads", name, "s", pairs, "one thread"))["reference"] > MIN_THREADED_S:
             yield row
+
+
+def further(request: Request) -> Iterator[Row]:
+    for network in in_catalogue("paper"):
+        if prepared := request["prepared"].get(network.name):
+            pairs = _task(request, "further", Path(prepared[0]).absolute())
+            yield _row("further_query", network.name, "s", pairs, "the first query")
 
 
 def start_up(request: Request) -> Iterator[Row]:
@@ -70,10 +80,15 @@ def chain(request: Request) -> Iterator[Row]:
 
 
 def beside_pyagrum(request: Request) -> Iterator[Row]:
-    for task, names in (("cases", ("Alarm", "Hepar2")), ("reading", ("Barley", "Diabetes", "Munin"))):
-        for name in names:
-            if name in request["sources"]:
-                yield _row(task, name, "s", _task(request, task, Path(request["sources"][name]).absolute()), "pyAgrum")
+    sources = request["sources"]
+    for name in filter(sources.__contains__, ("Alarm", "Hepar2")):
+        yield _row("cases", name, "s", _task(request, "cases", Path(sources[name]).absolute()), "pyAgrum")
+    for name in filter(sources.__contains__, ("Barley", "Diabetes", "Munin2")):
+        for kind, found in _task(request, "reading", Path(sources[name]).absolute()).items():
+            if len(found["seconds"][0]) == 2:
+                yield _row("reading", f"{name}.{kind}", "s", found["seconds"], "pyAgrum")
+            rates = [(found["megabytes"] / seconds[0], WANTED_MB_S) for seconds in found["seconds"]]
+            yield _row("reading_rate", f"{name}.{kind}", "MB/s", rates, "the target")
 
 
 def samples(request: Request) -> Iterator[Row]:
@@ -87,8 +102,9 @@ def bandwidth(request: Request) -> Iterator[Row]:
     rates = json.loads(_run(request, "-m", "baselines.workers.throughput")[1])
     yield _row("bandwidth", "product in place", "GB/s", [(rates["product"], rates["copy"])], "numpy's copy")
     yield _row("bandwidth", "marginal", "GB/s", [(rates["sum"], rates["read"])], "numpy's sum")
+    yield _row("fresh_memory", "filling new pages", "GB/s", [(rates["fresh"], rates["used"])], "filling them again")
 
 
 BENCHMARKS: dict[str, Callable[[Request], Iterator[Row]]] = {
-    function.__name__: function for function in (threads, start_up, chain, beside_pyagrum, samples, bandwidth)
+    function.__name__: function for function in (threads, start_up, further, chain, beside_pyagrum, samples, bandwidth)
 }

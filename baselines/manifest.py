@@ -12,7 +12,7 @@ from datasets.selection import in_catalogue, select
 Manifest = dict[str, Any]
 Entry = dict[str, Any]
 
-BENCHMARK_NAMES = ("threads", "start_up", "chain", "beside_pyagrum", "samples", "bandwidth")
+BENCHMARK_NAMES = ("threads", "start_up", "further", "chain", "beside_pyagrum", "samples", "bandwidth")
 # A benchmark or an ablation is many solves in one process.
 MIN_TIMEOUT_S = 120
 

@@ -37,6 +37,7 @@ _TEXT_KEYS = ("name", "like", "path", "evidence", "results", "downloads")
 _TEXT_LISTS = ("networks", "ablations", "variables")
 # No solver starts in less, so a smaller bare number was meant in some larger unit.
 _LEAST_BYTES = 2**20
+_MAX_LISTED = 1000
 _Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, type_checker=_TYPES)
 
 
@@ -87,11 +88,27 @@ def _as_meant(entry: Any, place: str) -> Any:
             meant[key] = str(value)
         elif key == "tasks" and isinstance(value, str):
             meant[key] = [value]
+        elif key == "engines" and isinstance(value, list):
+            meant[key] = _flattened(value, place + key)
         elif key == "density" and isinstance(value, str) and re.fullmatch(r"\d+e-\d+", value):
             meant[key] = float(value)
         elif key == "memory" and value is not None:
             _check_memory(value, place + key)
     return meant
+
+
+def _flattened(names: list[Any], place: str) -> list[Any]:
+    """YAML cannot join lists, so a list of engines may hold other lists, such as [*ours, ace]."""
+    flat: list[Any] = []
+    pending = names[::-1]
+    for _ in range(_MAX_LISTED):
+        if not pending:
+            return flat
+        if isinstance(name := pending.pop(), list):
+            pending += name[::-1]
+        else:
+            flat.append(name)
+    raise InputError(f"config: {place}: the list holds itself, or over {_MAX_LISTED:,} items")
 
 
 def _seconds(text: str, place: str) -> float:

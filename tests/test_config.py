@@ -5,6 +5,7 @@ import pytest
 from baselines.plan import forecast, plan_runs
 from config import settings
 from conftest import GARDEN, ROOT
+from datasets.catalogue import catalogue
 from datasets.plan import plan_networks
 from datasets.selection import select
 from joininfer import InputError
@@ -21,9 +22,26 @@ def planned(notices=None, **overrides):
     return [run for runs in plan_runs(config, networks, notices).values() for run in runs]
 
 
-@pytest.mark.parametrize("name", ["config", "paper", "reference"])
+@pytest.mark.parametrize("name", ["config", "paper", "reference", "reference_reach", "reference_optima"])
 def test_the_shipped_configs_are_valid(name):
     assert len(select(settings.load({}, [ROOT / "config" / f"{name}.yaml"])["networks"])) > 52
+
+
+def test_the_published_configs_run_auto_on_the_whole_catalogue():
+    timed = set()
+    for name in ("reference", "reference_reach"):
+        config = settings.load({}, [ROOT / "config" / f"{name}.yaml"])
+        timed |= {n.name for n in select(config["networks"]) if "auto" in (n.engines or n.study_engines or ["auto"])}
+    assert catalogue().keys() - timed == set()
+
+
+def test_a_list_of_engines_may_hold_others(write):
+    text = "engines: [&ours [auto, [hyjar]], ace]\nnetworks: [{name: Alarm, engines: [*ours, merlin]}]\n"
+    config = settings.load({}, [write(text.encode())])
+    assert config["engines"] == ["auto", "hyjar", "ace"]
+    assert config["networks"][0]["engines"] == ["auto", "hyjar", "merlin"]
+    with pytest.raises(InputError, match="engines: the list holds itself"):
+        settings.load({}, [write(b"engines: &all [auto, *all]")])
 
 
 def test_the_papers_protocol():

@@ -84,3 +84,23 @@ def test_numbers_are_read_to_the_last_bit(numbers):
 def test_reading_stops_at_what_is_no_double(word):
     values, complete = _native.scan_numbers(f"+.5 5e-324 2. {word} 3")
     assert not complete and values.tolist() == [0.5, 5e-324, 2]
+
+
+@pytest.mark.parametrize("bitsets", [False, True])
+@pytest.mark.parametrize(("variables", "size", "density"), [(7, 12, 0.6), (3, 70, 0.9), (2, 400, 0.9), (9, 30, 0.2)])
+def test_a_join_on_threads_has_the_same_rows_and_steps(variables, size, density, bitsets):
+    def joined(threads, max_steps=math.inf):
+        random, context = np.random.default_rng(0), _native.Context(2**30, threads, lambda: None)
+        kernels = _native.Kernels(context, [size] * variables, False, bitsets, max_steps)
+        tables = [
+            kernels.load_listing((u, v), random.random((size, size)) * (random.random((size, size)) < density))[0]
+            for v in range(variables)
+            for u in range(v)
+        ]
+        states, values = kernels.join(range(variables), tables, []).entries()
+        return states.tobytes(), values.tobytes(), kernels.steps
+
+    alone = joined(1)
+    assert joined(3) == alone == joined(3, alone[2])
+    with pytest.raises(_native.TooManySteps):
+        joined(3, alone[2] - 1)

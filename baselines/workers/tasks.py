@@ -5,29 +5,40 @@ import json
 import resource
 import sys
 import tempfile
-import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import joininfer
+from baselines.workers.clock import timed
 
 CASES, OBSERVED_SHARE, ROUNDS = 1000, 0.2, 3
 SAMPLES = 100_000
+FURTHER_QUERIES = 9
 
 
 def _seconds(action: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
+    return timed(action)[1]
 
 
 def solve(path: str, threads: str) -> float:
     model = joininfer.load(path)
     joininfer.solve(joininfer.Model({}, []))
     return _seconds(lambda: joininfer.solve(model, threads=int(threads)))
+
+
+def further(path: str) -> list[tuple[float, float]]:
+    """Seconds for a further query of all marginals, each with another variable observed, and for the first."""
+    model = joininfer.load(path)
+    solver, random = joininfer.Solver(model, threads=1), np.random.default_rng(0)
+    prior, first = timed(lambda: solver.solve())
+    cases = []
+    for name in random.choice(list(model.variables), FURTHER_QUERIES).tolist():
+        cases.append({name: str(random.choice(model.variables[name], p=[*prior.marginals[name].values()]))})
+    return [(_seconds(partial(solver.solve, case)), first) for case in cases]
 
 
 def chain(length: str) -> tuple[float, float]:
@@ -43,7 +54,8 @@ def chain(length: str) -> tuple[float, float]:
 
 
 def cases(path: str) -> list[tuple[float, float]]:
-    """All marginals for each of many evidence sets, planning included."""
+    """All marginals for each of many evidence sets, planning included. Ours go from a DataFrame to a DataFrame."""
+    import pandas
     import pyagrum
 
     from baselines.workers.pyagrum import bayesian_network
@@ -62,11 +74,11 @@ def cases(path: str) -> list[tuple[float, float]]:
             continue
         evidence.append(case)
     network = bayesian_network(model)[0]
+    frame = pandas.DataFrame([{name: model.variables[name][s] for name, s in case.items()} for case in evidence])
     answers: list[Any] = [None, None]
 
     def ours() -> None:
-        solver = joininfer.Solver(model, threads=1)
-        answers[0] = [solver.solve(case).marginals for case in evidence]
+        answers[0] = joininfer.solve(model, frame, threads=1)
 
     def theirs() -> None:
         inference, answers[1] = pyagrum.LazyPropagation(network), []
@@ -77,7 +89,7 @@ def cases(path: str) -> list[tuple[float, float]]:
             answers[1].append([inference.posterior(name).tolist() for name in names])
 
     pairs = [(_seconds(ours), _seconds(theirs)) for _ in range(ROUNDS)]
-    flat = [p for answer in answers[0] for marginal in answer.values() for p in marginal.values()]
+    flat = answers[0].to_numpy().ravel()
     if not np.allclose(flat, [p for answer in answers[1] for marginal in answer for p in marginal], 0, 1e-5):
         sys.exit("the two disagree")
     return pairs
@@ -111,16 +123,27 @@ def samples(path: str) -> dict[str, float]:
     return {name: _seconds(sampler) for name, sampler in samplers.items()}
 
 
-def reading(path: str) -> list[tuple[float, float]]:
+def reading(path: str) -> dict[str, dict[str, Any]]:
+    """By format: the file's megabytes, and our seconds beside pyAgrum's. It has no reader of .fg."""
     import pyagrum
 
+    found: dict[str, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder) / "network.bif"
-        plain.write_text(joininfer.read_text(path))
-        readers = (lambda: joininfer.load(plain), lambda: pyagrum.loadBN(str(plain)))
-        return [(_seconds(readers[0]), _seconds(readers[1])) for _ in range(ROUNDS)]
+        files = {kind: Path(folder) / f"network.{kind}" for kind in ("bif", "net", "uai", "fg", "bifxml", "xdsl")}
+        files["bif"].write_text(joininfer.read_text(path))
+        for kind in ("net", "uai", "fg"):
+            joininfer.save(joininfer.load(files["bif"]), files[kind])
+        for kind in ("bifxml", "xdsl"):
+            pyagrum.saveBN(pyagrum.loadBN(str(files["bif"])), str(files[kind]))
+        for kind, file in files.items():
+            readers = [joininfer.load, *([] if kind == "fg" else [pyagrum.loadBN])]
+            seconds = [[_seconds(partial(read, str(file))) for read in readers] for _ in range(ROUNDS)]
+            found[kind] = {"megabytes": file.stat().st_size / 1e6, "seconds": seconds}
+    return found
 
 
 if __name__ == "__main__":
-    tasks: dict[str, Callable[..., object]] = {task.__name__: task for task in (solve, chain, cases, samples, reading)}
+    tasks: dict[str, Callable[..., object]] = {
+        task.__name__: task for task in (solve, further, chain, cases, samples, reading)
+    }
     print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))

@@ -60,8 +60,8 @@ def _rows(network: NetworkBuilder, child: str, rows: list[Entry]) -> Floats:
     width = len(network.states[child])
     # One scan for the whole table. A -1 closes each row, so a row of the wrong length shows.
     values, complete = _native.scan_numbers(" -1 ".join([row[4] for row in rows]).replace(",", " ") + " -1")
-    if complete and values.size == len(rows) * (width + 1):
-        table = values.reshape(len(rows), -1)[:, :-1]
+    if complete and len(values) == len(rows) * (width + 1):
+        table: Floats = np.asarray(values).reshape(len(rows), -1)[:, :-1]
         if table.min() >= 0:
             return table
     return np.array([network.shaped(row.start(1), child, _weights(network, row), [width]) for row in rows])

@@ -21,8 +21,11 @@ def quote(name: str) -> str:
     return '"' + re.sub(r'(["\\])', r"\\\1", name).replace("\n", "\\n").replace("\r", "\\r") + '"'
 
 
-def without_comments(source: Source, comment: str, kept: str = "(?!)") -> Source:
-    """Comments leave only their line ends. None starts within a string, or within a match of `kept`."""
+def without_comments(source: Source, comment: str, kept: str = r'[^"/%]++') -> Source:
+    """Comments leave only their line ends. None starts within a string, or within a match of `kept`.
+
+    By default that is any run in which none could start, which is far faster than trying each character.
+    """
     # A string that is never closed runs to the end, or each later quote would search for it again.
     noise = rf"({kept}|{STRING}?)|{comment}"
     text = re.sub(noise, lambda match: match[1] or " " + "\n" * match[0].count("\n"), source.text)

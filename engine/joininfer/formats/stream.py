@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
-from joininfer.arrays import Floats
+from joininfer.arrays import Floats, np
 from joininfer.errors import InputError, JoinInferError
 from joininfer.factors import clear_rounding
 from joininfer.formats.text import Source, nth_token
@@ -14,9 +15,17 @@ from joininfer.model import check_total_states, checked_states, record_observati
 class NumberStream:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.values = source.numbers(0, source.text)
+        self.values = source.vector(0, source.text)
         self.position = 0
-        self._has_negatives = self.values.min(initial=0) < 0
+
+    @cached_property
+    def _array(self) -> Floats:
+        """Made on use, since evidence has no tables and needs no numpy."""
+        return np.asarray(self.values)
+
+    @cached_property
+    def _has_negatives(self) -> bool:
+        return bool(self._array.min(initial=0) < 0)
 
     @property
     def remaining(self) -> int:
@@ -37,12 +46,12 @@ class NumberStream:
         if count > self.remaining:
             raise self._truncated(what)
         self.position += count
-        return self.values[self.position - count : self.position]
+        return self._array[self.position - count : self.position]
 
     def whole(self, what: str) -> int:
         if self.position == len(self.values):
             raise self._truncated(what)
-        value = self.values.item(self.position)
+        value = self.values[self.position]
         self.position += 1
         if not 0 <= value < 2**53 or value != int(value):
             raise self.error(f"expected a whole number for {what}, found {value:g}")

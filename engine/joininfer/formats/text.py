@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from types import TracebackType
 
 from joininfer import _native
-from joininfer.arrays import Floats
+from joininfer.arrays import Floats, Vector, np
 from joininfer.errors import InputError, JoinInferError, LimitError, quoted
 from joininfer.factors import clear_rounding
 from joininfer.limits import MAX_FILE_BYTES, format_bytes
@@ -114,6 +114,9 @@ class Source:
 
     def numbers(self, offset: int, text: str) -> Floats:
         """The numbers of `text`, which stands at `offset`."""
+        return np.asarray(self.vector(offset, text))
+
+    def vector(self, offset: int, text: str) -> Vector:
         values, complete = _native.scan_numbers(text)
         if not complete:
             token = nth_token(text, len(values))

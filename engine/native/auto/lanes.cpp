@@ -171,7 +171,8 @@ class Program::Lanes {
     each_row(step, [&](const Word* index, size_t offset, const Row& value) {
       for (const Column& column : columns(step))
         if (column.hosts)
-          add_product(marginals_[problem_.offsets[column.axis.variable] + column.axis.get(index)], value, by_out[offset]);
+          add_product(marginals_[problem_.offsets[column.axis.variable] + column.axis.get(index)], value,
+                      by_out[offset]);
     });
   }
 

@@ -119,8 +119,8 @@ void bind_rewrites(nb::module_& m) {
   nb::class_<Ancestry>(m, "Ancestry")
       .def(
           "__init__",
-          [](Ancestry* self, Context& context, const Problem& problem, ArrayIn<double> log_weights,
-             nb::bytes mask, double slack) {
+          [](Ancestry* self, Context& context, const Problem& problem, ArrayIn<double> log_weights, nb::bytes mask,
+             double slack) {
             check_states(problem.states(), log_weights.size());
             const bool* wanted = mask_of(problem.states(), mask);
             nb::gil_scoped_release released;
@@ -203,15 +203,16 @@ void bind_auto(nb::module_& m) {
           },
           nb::keep_alive<0, 3>())
       .def_prop_ro("suits_lanes", &Program::suits_lanes)
-      .def("run_together",
-           [](const Program& program, Context& context, ArrayIn<double> log_weights, ArrayOut log_z,
-              std::optional<ArrayOut> marginals) {
-             check_states(program.problem().states() * log_z.size(), log_weights.size());
-             double* out = marginals_of(log_weights.size(), marginals);
-             nb::gil_scoped_release released;
-             program.run_together(context, log_weights.data(), log_z.size(), log_z.data(), out);
-           },
-           nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().none().noconvert())
+      .def(
+          "run_together",
+          [](const Program& program, Context& context, ArrayIn<double> log_weights, ArrayOut log_z,
+             std::optional<ArrayOut> marginals) {
+            check_states(program.problem().states() * log_z.size(), log_weights.size());
+            double* out = marginals_of(log_weights.size(), marginals);
+            nb::gil_scoped_release released;
+            program.run_together(context, log_weights.data(), log_z.size(), log_z.data(), out);
+          },
+          nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().none().noconvert())
       .def(
           "run",
           [](const Program& program, Context& context, Arena& arena, ArrayIn<double> log_weights,

@@ -28,7 +28,8 @@ void bind_network(nb::module_& m) {
       .def("scopes",
            [](const Network& network) {
              nb::list scopes;
-             for (const Scope& scope : network.scopes) scopes.append(tuple_of(scope, [](int v) { return nb::int_(v); }));
+             for (const Scope& scope : network.scopes)
+               scopes.append(tuple_of(scope, [](int v) { return nb::int_(v); }));
              return scopes;
            })
       .def(
@@ -74,7 +75,7 @@ void bind_text(nb::module_& m) {
       nb::gil_scoped_release released;
       complete = scan_numbers(text, numbers);
     }
-    return std::pair(to_numpy(std::move(numbers)), complete);
+    return std::pair(to_array(numbers), complete);
   });
   m.def("format_rows", [](StateMatrix states, const std::vector<std::vector<std::string>>& cells) {
     if (states.shape(0) != cells.size()) throw std::invalid_argument("each variable needs the names of its states");

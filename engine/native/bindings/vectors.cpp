@@ -49,9 +49,8 @@ void bind_masks(nb::module_& m) {
 
 void bind_vectors(nb::module_& m) {
   bind_masks(m);
-  m.def("take", [](ArrayIn<double> values, Places places) {
-    return to_array(taken(values.data(), values.size(), places));
-  });
+  m.def("take",
+        [](ArrayIn<double> values, Places places) { return to_array(taken(values.data(), values.size(), places)); });
   m.def(
       "put",
       [](ArrayOut whole, Places places, ArrayIn<double> part, std::optional<nb::bytes> mask) {
@@ -99,7 +98,8 @@ void bind_vectors(nb::module_& m) {
       [](ArrayOut marginals, const std::vector<uint32_t>& sizes) {
         size_t begin = 0;
         for (uint32_t size : sizes) {
-          double *first = marginals.data() + begin, *last = marginals.data() + checked(begin += size, marginals.size() + 1);
+          double *first = marginals.data() + begin,
+                 *last = marginals.data() + checked(begin += size, marginals.size() + 1);
           double sum = 0;
           for (double* p = first; p < last; ++p) sum += *p;
           for (double* p = first; p < last; ++p) *p /= sum;

@@ -161,8 +161,7 @@ struct Vectors {
 #pragma GCC unroll 4
           for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
-            for (size_t c = 0; c < C; ++c)
-              sums[r][c] += *at(by_out[n + r] + lane) * *at(a[k + c] + lane);
+            for (size_t c = 0; c < C; ++c) sums[r][c] += *at(by_out[n + r] + lane) * *at(a[k + c] + lane);
 #pragma GCC unroll 4
         for (size_t r = 0; r < R; ++r)
 #pragma GCC unroll 4
@@ -218,6 +217,9 @@ struct Vectors {
       }
       const Rows rows_a = is_a_in_place ? Rows{a + tile.a, t.summed_a.data()} : Rows{w.a, t.packed.data()};
       const Rows rows_out = is_out_in_place ? Rows{out + tile.out, t.new_out.data()} : Rows{w.out, t.packed.data()};
+      // The processor's own prefetching stops at each page's end.
+      for (size_t k = 0; is_a_in_place && k < in; ++k)
+        for (size_t lane = 0; lane < width; lane += 8) __builtin_prefetch(rows_a[k] + lane + 2 * width);
       for (size_t k = 0; !is_a_in_place && k < in; ++k) gather(rows_a[k], a + tile.a + t.summed_a[k], t.lanes_a);
       if (!Max && by_b) {
         for (size_t n = 0; !is_out_in_place && n < rows; ++n)

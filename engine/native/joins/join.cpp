@@ -178,7 +178,8 @@ Listing in_threads(Shared& shared, Listing prefixes) {
     });
     std::vector<size_t> firsts{product.rows()};
     for (const Listing& piece : pieces) firsts.push_back(firsts.back() + piece.rows());
-    product.values.extend(firsts.back() - firsts[0]), product.indices.extend((firsts.back() - firsts[0]) * product.words);
+    product.values.extend(firsts.back() - firsts[0]),
+        product.indices.extend((firsts.back() - firsts[0]) * product.words);
     context.parallel(tasks, [&](size_t t) {
       std::ranges::copy(pieces[t].values, product.values.data() + firsts[t]);
       std::ranges::copy(pieces[t].indices, product.index(firsts[t]));
@@ -233,7 +234,8 @@ Listing join(Context& context, const Axes& axes, const Listings& factors, const 
         for (size_t depth = 0; depth < axes.size(); ++depth)
           if (find_axis(table->axes, axes[depth].variable)) own.push_back(root.axes[depth]), depths.push_back(depth);
         if (own.size() != table->axes.size()) throw std::invalid_argument("a table reaches outside its bag");
-        inputs.push_back({Trie(context, *table, std::move(own), options.bitsets), std::move(depths), tables == &factors});
+        inputs.push_back(
+            {Trie(context, *table, std::move(own), options.bitsets), std::move(depths), tables == &factors});
       }
     root.append(std::vector<Word>(root.words).data(), constant);
     Listing product = search<S>(context, inputs, root, options, steps);

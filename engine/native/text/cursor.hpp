@@ -42,7 +42,8 @@ class Cursor {
 
   bool accept_word(std::string_view wanted) {
     peek();
-    const bool is_whole = remaining() == wanted.size() || (remaining() > wanted.size() && !is_in_word(at_[wanted.size()]));
+    const bool is_whole =
+        remaining() == wanted.size() || (remaining() > wanted.size() && !is_in_word(at_[wanted.size()]));
     return is_whole && accept_text(wanted);
   }
 

@@ -80,7 +80,8 @@ void NetworkReader::read_probability(size_t position, bool is_dsc) {
   cursor_.expect('{');
   double* table = add_table(position, scope);
   const size_t width = network.sizes[scope.back()], rows = last_size() / width;
-  if (is_dsc ? rows == 1 && scope.size() == 1 : cursor_.accept_word("table") || (rows == 1 && cursor_.accept_word("default"))) {
+  if (is_dsc ? rows == 1 && scope.size() == 1
+             : cursor_.accept_word("table") || (rows == 1 && cursor_.accept_word("default"))) {
     // The child runs slowest.
     for (size_t state = 0; state < width; ++state) read_row(table + state, rows, width);
     cursor_.expect(';');
@@ -152,7 +153,8 @@ template <class Read>
 void NetworkReader::read_attributes(std::string_view wanted, Read read) {
   bool is_read = wanted.empty();
   for (cursor_.expect('{'); cursor_.peek() != '}'; cursor_.expect(';')) {
-    std::string name(cursor_.span([](char c) { return c == '_' || c == '.' || (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z'); }));
+    std::string name(cursor_.span(
+        [](char c) { return c == '_' || c == '.' || (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z'); }));
     for (char& c : name) c = c >= 'A' && c <= 'Z' ? char(c | 32) : c;
     require(!name.empty());
     cursor_.expect('=');
@@ -168,7 +170,8 @@ void NetworkReader::read_attributes(std::string_view wanted, Read read) {
 void NetworkReader::skip_value() {
   while (cursor_.peek() != ';') {
     if (!cursor_.accept('"')) {
-      require(!cursor_.span([](char c) { return std::string_view("\";{}=%").find(c) == std::string_view::npos; }).empty());
+      require(
+          !cursor_.span([](char c) { return std::string_view("\";{}=%").find(c) == std::string_view::npos; }).empty());
       continue;
     }
     bool is_escaped = false;

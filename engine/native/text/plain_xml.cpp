@@ -38,7 +38,8 @@ class NetworkReader::Xml {
     Cursor declarations(cursor_.until("]>"));
     while (!declarations.at_end()) {
       const std::string_view text = declarations.span([](char c) { return c != '"'; });
-      require(text.find_first_of("%&'") == text.npos && text.find("ENTITY") == text.npos && text.find("<!-") == text.npos);
+      require(text.find_first_of("%&'") == text.npos && text.find("ENTITY") == text.npos &&
+              text.find("<!-") == text.npos);
       require(declarations.at_end() || declarations.accept_text("\"nature\""));
     }
   }
