@@ -1,7 +1,5 @@
 // Many cases through one program together. Every entry of every table is a row of lanes, one for each case, so
 // even a product of two small tables fills the processor's vectors and pays for its loops once.
-#include <cstring>
-
 #include "dense/tiles.hpp"
 #include "program.hpp"
 
@@ -33,7 +31,7 @@ inline void multiply(Row& row, const Row& by) {
   row = result;
 }
 
-void clear(Row* rows, size_t count) { std::memset(static_cast<void*>(rows), 0, count * sizeof(Row)); }
+void clear(Row* rows, size_t count) { std::fill_n(rows, count, Row{}); }
 
 template <class Visit>
 void each_term(Loops loops, Visit visit) {
