@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from analysis import overview
 from analysis.claims import COLD_JAVA, FETCH, STAND_IN, Verdict
 from analysis.claims.trial import VERDICTS
-from analysis.speedups import over_best_peer
+from analysis.speedups import fresh_memory, over_best_peer
 from analysis.study import Study, geometric_mean
 from analysis.table import counted, label, times
 from datasets.files import listed
@@ -44,6 +44,7 @@ def of_paper(study: Study, found: list[Verdict]) -> Iterator[str]:
         )
     yield from _order(study)
     yield from _auto(study, study.names("paper"))
+    yield from filter(None, [fresh_memory(study)])
 
 
 def _order(study: Study) -> Iterator[str]:

@@ -5,7 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterator
 
-from analysis.speedups import PAPER_WINNERS, band_result, over_best_peer
+from analysis.speedups import PAPER_WINNERS, band_result, fresh_memory, over_best_peer
 from analysis.study import PAPER_PEERS, Cell, Study
 from analysis.table import CODE_KEY, Table, Value, label, measured, plain, ratio
 
@@ -47,7 +47,7 @@ def bands(study: Study) -> Table:
         "bands",
         "Figure 1 as a table",
         f"JoinInfer, the faster of its two variants, against the fastest of: {', '.join(map(label, peers))}. "
-        "Speed-ups are of solve times, where both finish.",
+        f"Speed-ups are of solve times, where both finish. {fresh_memory(study)}".rstrip(),
         {"band": "Band", "paper_winner": "Paper's winner", "winner": "Winner", "networks": "Networks"}
         | {"joininfer_wins": "JoinInfer wins", "least": "Least", "mean": "Geometric mean", "most": "Most"},
     )
@@ -67,7 +67,7 @@ def speedups(study: Study) -> Table:
         "speedups",
         "Speed-ups over the best peer",
         f"Of solve times, but for the last column. ≥ marks a lower bound: the peer's time limit over our "
-        f"whole-process time. {CODE_KEY}",
+        f"whole-process time. {CODE_KEY} {fresh_memory(study)}".rstrip(),
         {"band": "Band", "network": "Network", "best_peer": "Best peer", "best_peer_s": "Its seconds"}
         | {engine: label(engine) for engine in engines}
         | {"auto_process": "auto, whole processes"},

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from analysis.study import Cell, Study, geometric_mean
-from analysis.table import Value, label, times
+from analysis.table import Value, label, number, times
 
 PAPER_WINNERS = {1: "JoinInfer", 2: "JoinInfer", 3: "JoinInfer", 4: "JoinInfer", 5: "libDAI", 6: "libDAI"}
 
@@ -43,6 +43,18 @@ def over_best_peer(study: Study, name: str, engine: str, clock: str = "solve_s")
     if cell.time(clock) == math.inf:
         peer = next((peer for peer in study.peers if study.cell(name, peer).status == "timeout"), peer)
     return speedup(study.cell(name, engine), study.cell(name, peer), peer, clock)
+
+
+def fresh_memory(study: Study) -> str:
+    """A sentence for beside the ratios that it affects, if the run measured it."""
+    for row in study.benchmarks:
+        if row["benchmark"] == "fresh_memory" and row["ours"]:
+            return (
+                f"On this machine fresh memory fills at {number(row['ours'])} GB/s, and used memory at "
+                f"{number(row['reference'])} GB/s. That gap costs the engines with large dense tables most, and so "
+                "raises the speed-ups over libDAI, Merlin and pyAgrum."
+            )
+    return ""
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,33 @@
 """The engine's own targets, each beside what this run measured."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from analysis.speedups import over_best_peer
-from analysis.study import Study, geometric_mean
+from analysis.speedups import fresh_memory, over_best_peer
+from analysis.study import Row, Study, geometric_mean
 from analysis.table import Table, number, times
 from baselines.agreement import TOLERANCE
+from joininfer import STRATEGIES
 
-MIN_PEER_S = 0.01
+# Below this, a peer's whole process is over before Python has started.
+MIN_PEER_S = 0.1
 VERDICTS = {True: "met", False: "missed", None: "not measured"}
 # Each benchmark's target, and the most that our figure may be as a multiple of its reference.
 BENCHMARKS = {
-    "threads": ("Two threads against one, on solves over 0.5 s", "at least 1.5× faster", 1 / 1.5),
-    "start_up": ("joininfer solve alarm.bif against importing numpy", "at most 2× the time", 2),
+    "start_up": ("joininfer solve alarm.bif against importing numpy", "at most 1× the time", 1),
     "chain_time": ("A chain ten times longer", "at most 12× the time", 12),
     "chain_memory": ("A chain ten times longer", "at most 12× the memory", 12),
-    "cases": ("1,000 cases against pyAgrum", "at least as fast", 1),
+}
+# The same, with the least speed-up over the reference.
+SPEEDUPS = {
+    "cases": ("1,000 cases against pyAgrum", "at least 200× faster", 200),
     "samples": (
         "100,000 samples given evidence against the fastest sampler of pyAgrum or pgmpy",
         "at least as fast",
         1,
     ),
-    "reading": ("Reading BIF against pyAgrum", "at least as fast", 1),
+    "reading": ("Each text reader against pyAgrum's", "at least 5× faster", 5),
 }
 
 
@@ -34,28 +39,72 @@ class Target(NamedTuple):
 
 
 def targets(study: Study) -> Iterator[Target]:
-    every: dict[str, float] = {}
-    for band in range(1, 7):
-        names = [n for n in study.names("paper", band=band) if study.cell(n, "auto").was_run]
-        seconds = {name: study.best_peer(name)[1].seconds for name in names if study.best_peer(name)[1].is_timed}
-        ratios = {name: s / study.cell(name, "auto").seconds for name, s in seconds.items() if s > MIN_PEER_S}
-        every |= ratios
-        wanted, mean = 100 if band == 1 else 10, geometric_mean(max(r, 1e-9) for r in ratios.values())
-        target = Target(f"auto against the best peer, Band {band}", f"at least {wanted}× in geometric mean")
-        yield (
-            target._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean >= wanted) if mean else target
-        )
-    yield _at_least(Target("auto against the best peer, any one network", "never slower"), every, 1)
+    yield from _over_peers(study, "solve_s", "solve clock", 0, 100)
+    yield from _over_peers(study, "process_s", f"whole process, where it takes over {MIN_PEER_S} s", MIN_PEER_S, 10)
+    yield _over_strategies(study)
+    yield _further_query(study)
     yield _unthinned(study)
     yield from _uai2014(study)
     yield _memory(study)
     yield _projections(study)
     yield _pairwise(study)
-    for benchmark, (work, wanted_text, most) in BENCHMARKS.items():
-        rows = [row for row in study.benchmarks if row["benchmark"] == benchmark and row["ours"]]
-        ratios = {row["subject"]: row["reference"] / row["ours"] for row in rows}
-        target = _at_least(Target(work, wanted_text), ratios, 1 / most)
-        yield target._replace(ours=times(1 / min(ratios.values()))) if rows and most > 1 else target
+    yield from _benchmarks(study)
+
+
+def _over_peers(study: Study, clock: str, words: str, least_s: float, wanted: int) -> Iterator[Target]:
+    every: dict[str, float] = {}
+    for band in range(1, 7):
+        names = [n for n in study.names("paper", band=band) if study.cell(n, "auto").was_run]
+        seconds = {name: study.best_peer(name, clock)[1].time(clock) for name in names}
+        ratios = {
+            name: s / study.cell(name, "auto").time(clock) for name, s in seconds.items() if least_s < s < math.inf
+        }
+        every |= ratios
+        yield _on_average(f"auto against the best peer, {words}, Band {band}", ratios, wanted)
+    yield _at_least(Target(f"auto against the best peer, {words}, any one network", "never slower"), every, 1)
+
+
+def _over_strategies(study: Study) -> Target:
+    seconds = {name: study.fastest(name, STRATEGIES[1:])[1].seconds for name in _run_by_auto(study, "paper")}
+    ratios = {name: s / study.cell(name, "auto").seconds for name, s in seconds.items() if s < math.inf}
+    return _at_least(Target("auto against the best of the paper's strategies, solve clock", "never slower"), ratios, 1)
+
+
+def _further_query(study: Study) -> Target:
+    ours = {row["subject"]: row["ours"] for row in _measured(study, "further_query")}
+    theirs = {name: cell.median("inference_s") for name in ours if (cell := study.cell(name, "ace")).counts}
+    ratios = {name: seconds / ours[name] for name, seconds in theirs.items() if seconds is not None}
+    return _at_least(Target("A further query on a Solver against ACE's evaluation", "never slower"), ratios, 1)
+
+
+def _benchmarks(study: Study) -> Iterator[Target]:
+    def speedups(benchmark: str) -> dict[str, float]:
+        return {row["subject"]: row["reference"] / row["ours"] for row in _measured(study, benchmark)}
+
+    yield _on_average("Two threads against one, on solves over 0.5 s", speedups("threads"), 1.7)
+    for benchmark, (work, wanted, most) in BENCHMARKS.items():
+        target = _at_least(Target(work, wanted), ratios := speedups(benchmark), 1 / most)
+        yield target._replace(ours=times(1 / min(ratios.values()))) if ratios else target
+    for benchmark, (work, wanted, least) in SPEEDUPS.items():
+        yield _at_least(Target(work, wanted), speedups(benchmark), least)
+    target = Target("Each text reader, on files that are mostly numbers", "at least 30 MB/s")
+    if slowest := min(_measured(study, "reading_rate"), key=lambda row: row["ours"], default=None):
+        ours = f"at least {number(slowest['ours'])} MB/s ({slowest['subject']})"
+        target = target._replace(ours=ours, holds=slowest["ours"] >= slowest["reference"])
+    yield target
+    target = Target("The dense kernel's product against numpy's copy", "at least 0.9× the rate")
+    slowdown = speedups("bandwidth").get("product in place")
+    yield target._replace(ours=times(1 / slowdown), holds=1 / slowdown >= 0.9) if slowdown else target
+
+
+def _measured(study: Study, benchmark: str) -> list[Row]:
+    return [row for row in study.benchmarks if row["benchmark"] == benchmark and row["ours"]]
+
+
+def _on_average(work: str, ratios: dict[str, float], least: float) -> Target:
+    target = Target(work, f"at least {least}× in geometric mean")
+    mean = geometric_mean(max(ratio, 1e-9) for ratio in ratios.values())
+    return target._replace(ours=f"{times(mean)} on {len(ratios)} networks", holds=mean >= least) if mean else target
 
 
 def _at_least(target: Target, ratios: dict[str, float], least: float) -> Target:
@@ -129,8 +178,8 @@ def table(study: Study) -> Table:
     result = Table(
         "targets",
         "The engine's targets",
-        "Solve times on one thread, planning included. The best peer is the fastest of those in this run on each "
-        f"network; networks that it solves within {MIN_PEER_S * 1000:.0f} ms, or not at all, are left out.",
+        "On one thread, planning included. The best peer is the fastest of those in this run, on each network and "
+        f"clock; networks that no peer solves are left out. {fresh_memory(study)}".rstrip(),
         {"work": "Work", "target": "Target", "ours": "This run", "verdict": "Verdict"},
     )
     for target in targets(study):

@@ -73,6 +73,20 @@ def test_a_disagreement_shows_and_never_wins(tmp_path):
     assert not any(target.holds for target in targets.targets(study))
 
 
+@pytest.mark.parametrize("is_fast", [True, False])
+def test_each_target_of_speed_can_be_met_and_missed(tmp_path, is_fast):
+    ours = 0.01 if is_fast else 9
+    auto, ace = {"solve_s": ours, "process_s": 10 * ours}, {"solve_s": 2.0, "inference_s": 2.0}
+    study = make_study(tmp_path, lambda *_: {"auto": auto, "hyjar": 2.0, "ace": ace})
+    seconds = ("threads", "start_up", "further_query", "cases", "reading")
+    study.benchmarks = [{"benchmark": name, "subject": "Alarm", "ours": ours, "reference": 3} for name in seconds] + [
+        {"benchmark": name, "subject": "product in place", "ours": 1 / ours, "reference": 30}
+        for name in ("reading_rate", "bandwidth", "fresh_memory")
+    ]
+    assert [target.holds for target in targets.targets(study) if target.holds is not None] == [is_fast] * 22
+    assert "used memory at 30 GB/s" in further_tables.speedups(study).note
+
+
 def test_outvoting_a_published_answer_is_not_matching_it(tmp_path):
     errors = {"Grids_11": 4e-7, "relational_3": 0.2}
     study = make_study(tmp_path, lambda name, _: {"auto": {"solve_s": 1, "published_error": errors[name]}}, errors)
