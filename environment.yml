@@ -2,7 +2,8 @@
 name: joininfer
 channels: [conda-forge]
 dependencies:
-  - python>=3.11,<3.15  # OR-Tools has no wheel for 3.15
+  - python>=3.11
+  - python<3.15  # OR-Tools has no wheel for 3.15
   - cxx-compiler
   - pip
   - pip:
