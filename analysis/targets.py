@@ -54,8 +54,7 @@ def targets(study: Study) -> Iterator[Target]:
 def _over_peers(study: Study, clock: str, words: str, least_s: float, wanted: int) -> Iterator[Target]:
     every: dict[str, float] = {}
     for band in range(1, 7):
-        names = [n for n in study.names("paper", band=band) if study.cell(n, "auto").was_run]
-        seconds = {name: study.best_peer(name, clock)[1].time(clock) for name in names}
+        seconds = {name: study.best_peer(name, clock)[1].time(clock) for name in _run_by_auto(study, "paper", band)}
         ratios = {
             name: s / study.cell(name, "auto").time(clock) for name, s in seconds.items() if least_s < s < math.inf
         }
@@ -115,8 +114,8 @@ def _at_least(target: Target, ratios: dict[str, float], least: float) -> Target:
     return target._replace(ours=ours, holds=ratios[worst] >= least)
 
 
-def _run_by_auto(study: Study, networks: str) -> list[str]:
-    return [name for name in study.names(networks) if study.cell(name, "auto").was_run]
+def _run_by_auto(study: Study, networks: str, band: int | None = None) -> list[str]:
+    return [name for name in study.names(networks, band=band) if study.cell(name, "auto").was_run]
 
 
 def _unthinned(study: Study) -> Target:

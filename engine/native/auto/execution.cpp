@@ -174,12 +174,11 @@ class Program::Execution {
     });
   }
 
-  // Underflow on the way down can only lose mass, so sums of one prove that none of it mattered.
   void normalise() {
     for (size_t v = 0; v < problem_.sizes.size(); ++v) {
       double *begin = marginals_ + problem_.offsets[v], *end = begin + problem_.sizes[v];
       const double sum = std::accumulate(begin, end, 0.0);
-      if (!kLogarithmic && !(std::abs(sum - 1) < 1e-9)) throw OutOfRange();
+      if (!kLogarithmic && !is_one(sum)) throw OutOfRange();
       for (double* p = begin; p < end; ++p) *p /= sum;
     }
   }

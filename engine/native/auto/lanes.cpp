@@ -174,13 +174,12 @@ class Program::Lanes {
     });
   }
 
-  // Underflow on the way down can only lose mass, so sums of one prove that none of it mattered.
   bool normalise(size_t lane, double* marginals) const {
     for (size_t v = 0; v < problem_.sizes.size(); ++v) {
       const size_t begin = problem_.offsets[v], end = problem_.offsets[v + 1];
       double sum = 0;
       for (size_t s = begin; s < end; ++s) sum += marginals_[s].lane[lane];
-      if (!(std::abs(sum - 1) < 1e-9)) return false;
+      if (!is_one(sum)) return false;
       for (size_t s = begin; s < end; ++s) marginals[s] = marginals_[s].lane[lane] / sum;
     }
     return true;

@@ -27,6 +27,16 @@ struct Problem {
   std::vector<int64_t> degrees() const;  // how many factors hold each variable
 };
 
+// A model's problem. `listing_of` lists the table at a position.
+template <class ListingOf>
+Problem list_problem(Context& context, const std::vector<uint32_t>& sizes, size_t tables, ListingOf listing_of) {
+  Problem problem;
+  for (uint32_t size : sizes) problem.add_variable(size);
+  problem.factors.reserve(tables);
+  for (size_t f = 0; f < tables; ++f) problem.factors.push_back(listing_of(f)), context.spend(64);
+  return problem;
+}
+
 struct Component {
   Problem problem;
   std::vector<int64_t> states;  // the place of each of its states in the whole

@@ -3,6 +3,8 @@
 // A descent goes down in its place, for optima or samples.
 #pragma once
 
+#include <cmath>
+
 #include "dense/contraction.hpp"
 #include "descent/chain.hpp"
 #include "tree.hpp"
@@ -10,6 +12,9 @@
 namespace joininfer {
 
 struct Arena;
+
+// Underflow on the way down can only lose mass, so a marginal that sums to one proves that none of it mattered.
+inline bool is_one(double sum) { return std::abs(sum - 1) < 1e-9; }
 
 class Program {
  public:

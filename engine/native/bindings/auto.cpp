@@ -19,16 +19,10 @@ double* marginals_of(size_t states, const std::optional<ArrayOut>& marginals) {
 void bind_problem(nb::module_& m) {
   m.def("list_problem",
         [](Context& context, const std::vector<uint32_t>& sizes, nb::sequence scopes, nb::sequence tables) {
-          Problem problem;
-          for (uint32_t size : sizes) problem.add_variable(size);
-          const size_t count = nb::len(scopes);
-          problem.factors.reserve(count);
-          for (size_t f = 0; f < count; ++f) {
+          return list_problem(context, sizes, nb::len(scopes), [&](size_t f) {
             const Axes axes = axes_of(nb::cast<Scope>(scopes[f]), sizes);
-            problem.factors.push_back(FactorView(axes, nb::object(tables[f])).listing(context));
-            context.spend(64);
-          }
-          return problem;
+            return FactorView(axes, nb::object(tables[f])).listing(context);
+          });
         });
   nb::class_<Problem>(m, "Problem")
       .def_ro("sizes", &Problem::sizes)

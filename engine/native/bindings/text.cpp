@@ -39,15 +39,10 @@ void bind_network(nb::module_& m) {
           },
           nb::rv_policy::reference_internal)
       .def("problem", [](const Network& network, Context& context) {
-        Problem problem;
-        for (uint32_t size : network.sizes) problem.add_variable(size);
-        problem.factors.reserve(network.scopes.size());
-        for (size_t f = 0; f < network.scopes.size(); ++f) {
+        return list_problem(context, network.sizes, network.scopes.size(), [&](size_t f) {
           const double* values = network.values.data() + network.starts[f];
-          problem.factors.push_back(list_entries(context, axes_of(network.scopes[f], network.sizes), values, false));
-          context.spend(64);
-        }
-        return problem;
+          return list_entries(context, axes_of(network.scopes[f], network.sizes), values, false);
+        });
       });
   m.def("read_plain",
         [](std::string_view format, std::string_view text, size_t states, size_t total_states, size_t entries,
