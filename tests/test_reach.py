@@ -80,6 +80,15 @@ def test_rows_too_far_off_to_skip_are_named_in_the_refusal(wide):
         joininfer.solve(off_by(wide, 1e-4), variables=["0"], work_limit=1e6)
 
 
+def test_a_markov_network_with_rows_near_one_by_chance_is_not_told_to_normalize():
+    names, random = list(map(str, range(40))), np.random.default_rng(0)
+    factors = [Factor(pair, random.random((2, 2))) for pair in itertools.combinations(names, 2)]
+    model = Model(dict.fromkeys(names, 2), [Factor(["0", "1"], [[0.5, 0.51], [0.3, 0.69]]), *factors])
+    with pytest.raises(LimitError, match="too wide") as refusal:
+        joininfer.solve(model, work_limit=1e6)
+    assert "--normalize" not in str(refusal.value)
+
+
 def quickscore(links, causes, positive, negative):
     """Heckerman's alternating sum, in 28 digits since it cancels. The probability of the findings."""
     total = 0

@@ -149,8 +149,10 @@ class AutoEngine:
     def _refusal(self, plan: Plan, has_variables: bool, has_sums: bool = True) -> LimitError:
         remedies = ["asking for fewer variables (--variable)"] if has_variables else []
         tables = [table for table in self._graph.tables[:MAX_EXAMINED] if isinstance(table, np.ndarray) and table.ndim]
-        sums = (table.sum(-1) for table in tables)
-        if has_sums and sum(np.ptp(rows) for rows in sums if abs(rows - 1).max() <= COARSE_ROUNDING) > SLACK:
+        sums = (table.sum(-1) for table in tables if has_sums)
+        spreads = [np.ptp(rows) for rows in sums if abs(rows - 1).max() <= COARSE_ROUNDING]
+        # A few tables of a large Markov network come near 1 by chance.
+        if 2 * len(spreads) > len(tables) and sum(spreads) > SLACK:
             remedies.append("rescaling the rows that are off by rounding (--normalize), so that tables can be skipped")
         return self._budget.too_wide(plan.memory, plan.work, remedies)
 
