@@ -63,6 +63,7 @@ template <size_t N, bool Max = false>
 struct Vectors {
   using Vector = typename VectorOf<N>::type;
   static constexpr size_t kColumns = N == 8 ? 4 : 2;  // as many accumulators as there are registers for
+  static constexpr size_t kFewTerms = 2;
 
   // Pointers throughout: Clang takes a reference to a vector as aligned to its whole size.
   static Vector* at(double* p) { return reinterpret_cast<Vector*>(p); }
@@ -108,10 +109,38 @@ struct Vectors {
     }
   }
 
+  // One row of `multiply` with so few terms that setting up a block of sums would cost more than filling it.
+  template <bool Lanewise, size_t Inner>
+  static void multiply_row(double* result, Rows rows, const double* b, size_t step, size_t width) {
+    const double* from[Inner];
+    double weights[Inner];
+    for (size_t i = 0; i < Inner; ++i) from[i] = rows[i], weights[i] = Lanewise ? 0 : b[i * step];
+#pragma GCC unroll 2
+    for (size_t lane = 0; lane < width; lane += N) {
+      Vector sum = {};
+#pragma GCC unroll 2
+      for (size_t i = 0; i < Inner; ++i)
+        if constexpr (Lanewise)
+          sum += *at(from[i] + lane) * *at(b + i * step + lane);
+        else
+          sum += *at(from[i] + lane) * weights[i];
+      *at(result + lane) = sum;
+    }
+  }
+
   // result[r][lane] = sum over i of b[r * row_step + i * inner_step] * rows[i][lane]
   template <bool Lanewise>
   static void multiply(Rows result, size_t result_rows, Rows rows, size_t inner, const double* b, size_t row_step,
                        size_t inner_step, size_t width) {
+    if (!Max && inner <= kFewTerms) {
+      const size_t entry = Lanewise ? width : 1;
+      for (size_t r = 0; r < result_rows; ++r)
+        if (inner == 1)
+          multiply_row<Lanewise, 1>(result[r], rows, b + r * row_step * entry, inner_step * entry, width);
+        else
+          multiply_row<Lanewise, kFewTerms>(result[r], rows, b + r * row_step * entry, inner_step * entry, width);
+      return;
+    }
     in_blocks<kColumns>(width / N, [&]<size_t C>(size_t column) {
       in_blocks<4>(result_rows, [&]<size_t R>(size_t row) {
         Vector sums[R][C] = {};
@@ -217,8 +246,8 @@ struct Vectors {
       }
       const Rows rows_a = is_a_in_place ? Rows{a + tile.a, t.summed_a.data()} : Rows{w.a, t.packed.data()};
       const Rows rows_out = is_out_in_place ? Rows{out + tile.out, t.new_out.data()} : Rows{w.out, t.packed.data()};
-      // The processor's own prefetching stops at each page's end.
-      for (size_t k = 0; is_a_in_place && k < in; ++k)
+      // The processor's own prefetching stops at each page's end. Few rows stream faster without this burst.
+      for (size_t k = 0; is_a_in_place && (Max || in > kFewTerms) && k < in; ++k)
         for (size_t lane = 0; lane < width; lane += 8) __builtin_prefetch(rows_a[k] + lane + 2 * width);
       for (size_t k = 0; !is_a_in_place && k < in; ++k) gather(rows_a[k], a + tile.a + t.summed_a[k], t.lanes_a);
       if (!Max && by_b) {
