@@ -1,65 +1,66 @@
 networks:
 - name: paper
   verdict_repeats: 3
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted]
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted]
 - name: left_out
   engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
     hyjar_input]
 - seeds
-- sweep
+- name: sweep
+  engines: [auto, multiway, pairwise]
 - name: synthetic
   engines: [auto, multiway, projections, pairwise, hyjar]
 - name: CELAR6-SUB[0-3]_?0
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace]
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace]
 - name: BN_3?
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace]
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace]
 - name: BN_6[0-47]
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace]
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace]
 - name: Munin[1-4]
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Alarm
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Diabetes
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Hailfinder
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Mildew
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Pathfinder
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Pigs
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: Water
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock, ace_appendix]
 - name: BN_2[3-5]
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted,
     libdai_stock]
 - name: BN_4[2-6]
-  engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-    hyjar_input, libdai, ijgp, ace, merlin, pyagrum_mrf]
-engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input,
-  hyjar_input, libdai, ijgp, ace, merlin, pyagrum, pyagrum_mrf, libdai_weighted, libdai_stock,
+  engines: [auto, multiway, projections, hyjar, multiway_input, projections_input,
+    hyjar_input, pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf]
+engines: [auto, multiway, projections, hyjar, multiway_input, projections_input, hyjar_input,
+  pairwise, libdai, ijgp, ace, merlin, pyagrum_mrf, pyagrum, libdai_weighted, libdai_stock,
   ace_appendix]
 tasks: [mar]
 timeout: 60
