@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from baselines.runner import Outcome, output_of
+from baselines.runner import Outcome, UnfinishedError, output_of
 from datasets.selection import in_catalogue
 from joininfer import parse_bytes, read_text
 
 Request = dict[str, Any]
 Row = dict[str, Any]
 
-# Threads are timed where a solve takes over half a second, and is predicted to take at most ten.
-MIN_THREADED_S, PREDICTED_RANGE_S = 0.5, (0.1, 10)
+# Threads are timed where a solve takes over half a second. Joins take many times their prediction.
+MIN_THREADED_S, MAX_THREADED_S, PREDICTED_RANGE_S = 0.5, 30, (0.04, 10)
 CHAIN_LENGTHS = (20_000, 200_000)
 WANTED_MB_S = 30
 
@@ -45,13 +45,23 @@ def threads(request: Request) -> Iterator[Row]:
     least, most = PREDICTED_RANGE_S
     models = {n: model for n, (model, facts) in request["prepared"].items() if least < facts.get("auto_cost", 0) < most}
     for name, model in models.items():
-        pairs: list[list[float]] = []
-        while len(pairs) < 3 and sum(map(sum, pairs)) < 10:
-            pairs.append([_task(request, "solve", Path(model).absolute(), n, cores=n) for n in (2, 1)])
-            if pairs[-1][1] < MIN_THREADED_S / 2:
-                break
+        try:
+            pairs = _on_two_threads_and_one(request | {"timeout": MAX_THREADED_S}, Path(model).absolute())
+        except UnfinishedError as error:
+            # A prediction can be far off, and one such network must not cost the others their rows.
+            yield {"benchmark": "threads", "subject": f"{name} did not finish: {error}"}
+            continue
         if (row := _row("threads", name, "s", pairs, "one thread"))["reference"] > MIN_THREADED_S:
             yield row
+
+
+def _on_two_threads_and_one(request: Request, model: Path) -> list[list[float]]:
+    pairs: list[list[float]] = []
+    while len(pairs) < 3 and sum(map(sum, pairs)) < 10:
+        pairs.append([_task(request, "solve", model, n, cores=n) for n in (2, 1)])
+        if pairs[-1][1] < MIN_THREADED_S / 2:
+            break
+    return pairs
 
 
 def further(request: Request) -> Iterator[Row]:
