@@ -190,7 +190,7 @@ def test_the_tables_beyond_the_paper_follow_from_their_runs(part, tmp_path):
 
 def test_a_few_networks_of_the_paper_do_not_crowd_out_the_others():
     drawing = time_figures.runtime(Study.read(ROOT / "results" / "reference" / "reach"))
-    assert "hardest of 279 networks" in drawing.caption
+    assert "hardest of 303 networks" in drawing.caption
 
 
 def test_the_published_tables_follow_from_the_published_runs(tmp_path):

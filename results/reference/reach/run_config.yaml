@@ -2,10 +2,64 @@ networks:
 - uai2006
 - uai2014
 - {name: pic2011, timeout: 10}
+- unthinned
+- small
+- {name: protein, timeout: 10}
+- name: clique_12x100
+  generator: {kind: clique, size: 12, domain: 100}
+  density: 0.36
+- name: clique_10x200
+  generator: {kind: clique, size: 10, domain: 200}
+  density: 0.24
 - name: counting
   engines: [auto, ace]
 - name: wide
   engines: [auto, pyagrum, pyagrum_ve]
+- name: BN_5
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: BN_11
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: BN_73
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: BN_77
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: BN_96
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: Grids_11
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: ObjectDetection_59
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: Promedus_23
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: Promedus_32
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: linkage_21
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: or_chain_68.fg
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: or_chain_147.fg
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: or_chain_152.fg
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: rbm_21
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
+- name: rbm_ferro_20
+  engines: [auto, libdai, merlin, ace]
+  timeout: 10
 engines: [auto]
 tasks: [mar]
 timeout: 60
@@ -15,7 +69,7 @@ repeat_budget: null
 seed: 0
 normalize: false
 ablations: []
-benchmarks: false
+benchmarks: true
 mirror: null
 offline: false
 downloads: downloads
