@@ -6,7 +6,8 @@ networks:
   - unthinned
   - small
   - hugin
-  - {name: protein, timeout: 10}
+  - {name: protein, timeout: 20}
+  - {name: pedigree38, like: pedigree38_mpe, tasks: [mar]}
   # Solves of about a second by joins, for the benchmark of threads.
   - {name: clique_12x100, generator: {kind: clique, size: 12, domain: 100}, density: 0.36}
   - {name: clique_10x200, generator: {kind: clique, size: 10, domain: 200}, density: 0.24}

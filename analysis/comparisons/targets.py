@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from analysis.comparisons.finals import FINALS_SET, finals
 from analysis.comparisons.speedups import MIN_RIVAL_S, geometric_mean, past_start_up
 from analysis.data.cell import MEMORY, PROCESS, WARM_SOLVE
 from analysis.data.paper import BANDS, paper_networks
@@ -14,6 +15,9 @@ from analysis.wording import counted, number, times
 from baselines.agreement import TOLERANCE
 from joininfer import STRATEGIES
 
+# Of the catalogue's finals, by task.
+_LEAST_PROVED = {"mpe": 44, "mmap": 14}
+_HARD_MARGINALS = ("BN_76", "BN_77", "pdb1bgc", "pedigree38")
 # By benchmark: the work, the target in words, and the most that our figure may be as a multiple of its reference.
 _CEILINGS = {
     "start_up": ("joininfer solve alarm.bif against importing numpy", "at most 1× the time", 1),
@@ -43,16 +47,14 @@ def targets(results: Results) -> list[Target]:
     """Those that this run measures."""
     study = results.marginals
     found = [
+        *_finals(results),
         *_over_peers(study, WARM_SOLVE, "solve clock", least_mean=100),
         *_over_peers(study, PROCESS, f"whole process, where it takes over {MIN_RIVAL_S} s", least_mean=10),
         _over_strategies(study),
         _further_query(results),
-        _unthinned(study),
-        _uai2014(study, "outside linkage", is_linkage=False, least_solved=35),
-        _uai2014(study, "linkage", is_linkage=True, least_solved=3),
+        _hard_marginals(study),
+        _uai2014(study),
         _memory(study),
-        _projections(study),
-        _pairwise(study),
         *_benchmarks(results),
     ]
     return [target for target in found if target]
@@ -110,16 +112,21 @@ def _further_query(results: Results) -> Target | None:
     return _on_each("A further query on a Solver against ACE's evaluation", "never slower", ratios, 1)
 
 
-def _unthinned(study: Study) -> Target | None:
-    names = study.run_by("ace", study.run_by("auto", study.in_sets("unthinned")))
-    ratios = {name: math.inf if study.cell(name, "auto").is_solved else 0 for name in names}
-    ratios |= _over_best_of(study, names, ["ace"], WARM_SOLVE)
-    return _on_each("auto on the unthinned grids and circuits", "all solved, each faster than ACE", ratios, 1)
+def _hard_marginals(study: Study) -> Target | None:
+    if len(study.run_by("auto", _HARD_MARGINALS)) < len(_HARD_MARGINALS):
+        return None
+    cells = {name: study.cell(name, "auto") for name in _HARD_MARGINALS}
+    outcomes = [
+        f"{name} {number(cell.cost(PROCESS))} s" if cell.is_solved else f"{name} not solved"
+        for name, cell in cells.items()
+    ]
+    in_time = sum(cell.cost(PROCESS) <= 20 for cell in cells.values())
+    work = "All marginals of four hard networks, whole process"
+    return Target(work, "three within 20 s", ", ".join(outcomes), in_time >= 3)
 
 
-def _uai2014(study: Study, part: str, is_linkage: bool, least_solved: int) -> Target | None:
-    names = [n for n in study.run_by("auto", study.in_sets("uai2014")) if n.startswith("linkage") == is_linkage]
-    if len(names) < least_solved:
+def _uai2014(study: Study) -> Target | None:
+    if not (names := study.run_by("auto", study.in_sets("uai2014"))):
         return None
     matching, known_wrong, differing = [], [], []
     for name in names:
@@ -138,8 +145,8 @@ def _uai2014(study: Study, part: str, is_linkage: bool, least_solved: int) -> Ta
         measured += f"; solved with another answer: {', '.join(differing)}"
     if known_wrong:
         measured += f"; solved, with a published answer known to be wrong: {', '.join(known_wrong)}"
-    wanted = f"{least_solved} solved, matching the published answers"
-    return Target(f"auto on UAI 2014, {part}", wanted, measured, len(matching) >= least_solved)
+    wanted = "all solved, and matching each published answer that is right"
+    return Target("auto on UAI 2014", wanted, measured, len(matching) + len(known_wrong) == len(names))
 
 
 def _memory(study: Study) -> Target | None:
@@ -153,24 +160,48 @@ def _memory(study: Study) -> Target | None:
     return _on_each("The lower of libDAI's and Merlin's peak memory, over auto's", "at least 2×", ratios, 2)
 
 
-def _projections(study: Study) -> Target | None:
-    names = study.run_by("projections", [*paper_networks(study, 1, 2, 3), *study.in_sets("left_out")])
-    if not (cells := [study.cell(name, "projections") for name in names]):
+def _finals(results: Results) -> Iterator[Target | None]:
+    """Only under the competition's limits, and on all the catalogue's problems of a task."""
+    for final in finals(results):
+        own = next((standing for standing in final.standings if standing.engine == "anytime"), None)
+        if not (own and final.has_its_limits and own.networks == final.catalogued):
+            continue
+        study = next(study for study in results.studies if study.task == final.task)
+        problems = f"the {final.catalogued} {final.task.upper()} finals"
+        if least := _LEAST_PROVED.get(final.task):
+            yield Target(
+                f"Score on {problems}", "at least 99", final.score_in_words(own), final.score_on_all(own) >= 99
+            )
+            yield Target(f"Proved of {problems}", f"at least {least}", str(own.solved), own.solved >= least)
+        if final.task == "mpe":
+            yield from _beside_toulbar2(study)
+        if final.task == "pr":
+            yield _rus(study)
+
+
+def _beside_toulbar2(study: Study) -> Iterator[Target | None]:
+    names = study.run_by("toulbar2", study.in_sets(FINALS_SET))
+    theirs = {name: study.cell(name, "toulbar2").cost(PROCESS) for name in names}
+    ours = {name: study.cell(name, "anytime").cost(PROCESS) for name in names}
+    if quick := [name for name in names if theirs[name] <= 10]:
+        proved = sum(ours[name] < math.inf for name in quick)
+        work = "Proved of the MPE finals that toulbar2 proves in 10 s"
+        yield Target(work, "all", f"{proved} of {len(quick)}", proved == len(quick))
+    proteins = [name for name in names if name.startswith("pdb") and theirs[name] < math.inf]
+    ratios = {name: theirs[name] / ours[name] for name in proteins}
+    yield _on_each("The proteins among the MPE finals against toulbar2, whole process", "never slower", ratios, 1)
+
+
+def _rus(study: Study) -> Target | None:
+    if not (cells := [study.cell(name, "anytime") for name in study.in_sets(FINALS_SET) if name.startswith("rus")]):
         return None
-    seconds = max(cell.seconds for cell in cells)
-    megabytes = max(cell.median(MEMORY) or 0 for cell in cells)
-    measured = f"at most {number(seconds)} s and {number(megabytes)} MB on {counted(len(cells), 'network')}"
-    work = "JoinInfer 0/1 on each thinned network of Bands 1-3"
-    return Target(work, "under 1 s and 500 MB", measured, seconds < 1 and megabytes < 500)
-
-
-def _pairwise(study: Study) -> Target | None:
-    ratios = {}
-    for name in paper_networks(study):
-        ours, theirs = study.cell(name, "pairwise"), study.best(name, ("pyagrum", "pyagrum_mrf"))[1]
-        if ours.is_timed and theirs.is_timed and not name.startswith(("BN_", "CELAR")):
-            ratios[name] = theirs.seconds / ours.seconds
-    return _in_mean("Pairwise against pyAgrum on the bnlearn networks", ratios, 2)
+    seconds = max(cell.cost(PROCESS) for cell in cells)
+    megabytes = max(cell.cost(MEMORY) for cell in cells)
+    measured = f"{sum(cell.is_solved for cell in cells)} of {len(cells)} solved"
+    if seconds < math.inf:
+        measured += f", in at most {number(seconds)} s and {number(megabytes)} MB"
+    work = "Exact log Z of the rus finals, whole process"
+    return Target(work, "each within 10 s and 500 MB", measured, seconds <= 10 and megabytes <= 500)
 
 
 def _rows_of(results: Results, benchmark: str) -> list[Row]:
@@ -181,7 +212,9 @@ def _benchmarks(results: Results) -> Iterator[Target | None]:
     def reference_over_ours(benchmark: str) -> dict[str, float]:
         return {row["subject"]: row["reference"] / row["ours"] for row in _rows_of(results, benchmark)}
 
-    yield _in_mean("Two threads against one, on solves over 0.5 s", reference_over_ours("threads"), 1.7)
+    threads = "Two threads against one, on solves over 0.5 s"
+    yield _in_mean(threads, reference_over_ours("threads"), 1.7)
+    yield _on_each(threads, "never slower", reference_over_ours("threads"), 1)
     for benchmark, (work, wanted, most) in _CEILINGS.items():
         if ratios := reference_over_ours(benchmark):
             worst = 1 / min(ratios.values())

@@ -56,7 +56,27 @@ def test_each_target_of_speed_can_be_met_and_missed(is_fast):
         {"benchmark": name, "subject": "product in place", "ours": 1 / ours, "reference": 30}
         for name in ("reading_rate", "bandwidth")
     ]
-    assert [target.is_met for target in targets(results)] == [is_fast] * 22
+    assert [target.is_met for target in targets(results)] == [is_fast] * 23
+
+
+@pytest.mark.parametrize("is_good", [True, False])
+def test_each_target_on_the_finals_can_be_met_and_missed(is_good):
+    ours = {"process_s": 1.0} if is_good else {"status": "approximate", "score": 98.0}
+    cells, networks = {}, {}
+    for task, family, count in (("mpe", "pdb", 73), ("mmap", "Grids", 35), ("pr", "rus", 152)):
+        limits = {"task": task, "timeout_s": 20, "memory_limit_mb": 8192}
+        for name in (f"{family}_{number}" for number in range(count)):
+            cells[name] = {"anytime": limits | ours, "toulbar2": limits | {"process_s": 2.0}}
+            networks[name] = {"set": "uai2022", "task": task}
+    assert [target.is_met for target in targets(results_of(cells, networks))] == [is_good] * 7
+    del cells["pdb_0"]
+    assert not [target for target in targets(results_of(cells, networks)) if "MPE" in target.work]
+
+
+@pytest.mark.parametrize(("seconds", "is_met"), [(20, True), (21, False)])
+def test_three_of_the_four_hard_networks_must_be_solved_in_time(seconds, is_met):
+    runs = {"BN_76": {"process_s": seconds}, "BN_77": "timeout", "pdb1bgc": 1.0, "pedigree38": 1.0}
+    assert [t.is_met for t in targets(results_of({name: {"auto": run} for name, run in runs.items()}))] == [is_met]
 
 
 def test_a_disagreement_meets_no_target():
