@@ -1,8 +1,8 @@
-# Published in results/reference/finals/: config/finals.yaml, with the other peers on a sample of the problems.
+# Published in results/reference/finals/: config/finals.yaml, with further peers on a sample of the problems.
 engines: &sampled [&everywhere [anytime, toulbar2], ace, merlin, libdai_bp, merlin_ijgp, merlin_wmb]
 networks:
   - {name: uai2022, engines: *everywhere}
-  # The sample: of each task, random.Random(0).sample(sorted(names), 10).
+  # toulbar2 runs on every mpe problem. The sample: of each other task, random.Random(0).sample(sorted(names), 10).
   - {name: fs-07_pr, engines: *sampled}
   - {name: mastermind_06_08_03-0005_pr, engines: *sampled}
   - {name: mastermind_10_08_03-0010_pr, engines: *sampled}
@@ -23,16 +23,6 @@ networks:
   - {name: mastermind_10_08_03-0009_mar, engines: *sampled}
   - {name: or_chain_161.fg_mar, engines: *sampled}
   - {name: or_chain_188.fg_mar, engines: *sampled}
-  - {name: Promedas_65_mpe, engines: *sampled}
-  - {name: pdb1kwh_mpe, engines: *sampled}
-  - {name: pedigree19_mpe, engines: *sampled}
-  - {name: pedigree33_mpe, engines: *sampled}
-  - {name: pedigree39_mpe, engines: *sampled}
-  - {name: pedigree41_mpe, engines: *sampled}
-  - {name: pedigree44_mpe, engines: *sampled}
-  - {name: rus_100_200_3_3_mpe, engines: *sampled}
-  - {name: rus_100_200_4_3_mpe, engines: *sampled}
-  - {name: rus_50_100_4_1_mpe, engines: *sampled}
   - {name: Grids_22_mmap, engines: *sampled}
   - {name: Grids_29_mmap, engines: *sampled}
   - {name: ImageAlignment_13_mmap, engines: *sampled}
