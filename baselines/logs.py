@@ -17,7 +17,7 @@ def log_of(commands: list[list[str]], folder: Path, ending: str) -> str:
     for step, command in enumerate(commands):
         if not (folder / f"stdout.{step}").exists():
             break
-        lines.append(f"$ {shlex.join(_without_folders(word) for word in command)}")
+        lines.append(f"$ {shlex.join(without_folders(word) for word in command)}")
         for stream in ("stdout", "stderr"):
             if text := _clipped(folder / f"{stream}.{step}").rstrip():
                 has_output = True
@@ -30,10 +30,10 @@ def log_of(commands: list[list[str]], folder: Path, ending: str) -> str:
 def last_message(text: str) -> str:
     """The last line that is no stack frame, for a table's cell."""
     lines = [line for line in text.splitlines() if line.strip() and not re.match(r"\s+(at |\.\.\.)", line)]
-    return _without_folders(" ".join(lines[-1].split()))[:MAX_MESSAGE_CHARACTERS] if lines else "no message"
+    return without_folders(" ".join(lines[-1].split()))[:MAX_MESSAGE_CHARACTERS] if lines else "no message"
 
 
-def _without_folders(text: str) -> str:
+def without_folders(text: str) -> str:
     """Results get published, and should not show the folders of this machine."""
     return re.sub(r"(?<![\w.])/(?:[^\s/]+/)+", "", text)
 

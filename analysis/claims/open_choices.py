@@ -28,11 +28,10 @@ class Rejudged:
     lost: list[str]
 
     def __str__(self) -> str:
-        text = f"{self.choice.words} on {counted(self.replaced, 'network')}: {self.judgement.outcome}"
-        details = [self.judgement.figure]
+        finding = f"{self.judgement.outcome} ({self.judgement.figure})"
         if self.lost:
-            details.append(f"JoinInfer does not finish {joined(self.lost)}")
-        return f"{text} ({'; '.join(details)})"
+            finding = f"JoinInfer does not finish {joined(self.lost)}, which the peer does, and on the rest {finding}"
+        return f"{self.choice.words} on {counted(self.replaced, 'network')}: {finding}"
 
 
 def under_open_choices(rule: Rule, runs: ClaimRuns, judgement: Judgement) -> tuple[Judgement, list[str]]:

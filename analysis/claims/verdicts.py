@@ -19,7 +19,6 @@ from analysis.wording import label
 
 STAND_IN = "stand-in: "
 FETCH = "obtain the paper's other networks (docs/reproducing.md)"
-COLD_JAVA = "As in the paper, ACE is timed on a cold Java machine, 1.7 to 2.4 times slower than a warm one."
 _GREEDY = "the greedy order for the paper's"
 
 

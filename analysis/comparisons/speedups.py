@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from analysis.data.cell import PROCESS, SOLVE, WARM_SOLVE
 from analysis.data.results import Results
 from analysis.data.study import Study
-from analysis.wording import number
+from analysis.wording import number, times
 
 # The clocks on which speed-ups are given.
 CLOCKS = {WARM_SOLVE: "solve clock", PROCESS: "whole process"}
@@ -68,9 +68,14 @@ def java_note(study: Study) -> str:
     solved = [run for run in study.runs if run["program"] == "ace" and run["status"] == "ok" and run[SOLVE]]
     if not solved:
         return ""
-    if any(run[WARM_SOLVE] is not None for run in solved):
-        return "ACE's solve clock is that of a warm Java machine here, and of a cold one in the verdicts."
-    return "ACE was timed only on a cold Java machine, which takes 1.7 to 2.4 times as long as a warm one."
+    warmed = [study.cell(run["network"], run["engine"]) for run in solved if run[WARM_SOLVE] is not None]
+    gains = [cell.cost(SOLVE) / cell.cost(WARM_SOLVE) for cell in warmed if cell.is_solved]
+    if not gains:
+        return "ACE was timed only on a cold Java machine, which is usually slower than a warm one."
+    return (
+        "ACE's solve clock is that of a warm Java machine here, and of a cold one in the verdicts. "
+        f"The cold one takes {times(geometric_mean(gains))} as long, in geometric mean."
+    )
 
 
 def fresh_memory_note(results: Results) -> str:

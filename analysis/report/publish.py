@@ -1,4 +1,4 @@
-"""Puts a run among the published ones: its raw files, and the logs of the runs that failed."""
+"""Puts a run among the published ones: its raw files, and the logs of its failed runs, less their folders."""
 
 import shutil
 from pathlib import Path
@@ -8,6 +8,7 @@ from analysis.data import paper
 from analysis.data.results import RAW_FILES, Results
 from analysis.data.rows import read_rows
 from analysis.report.page import INDEX
+from baselines.logs import without_folders
 from datasets.files import write_csv
 from joininfer import InputError
 
@@ -33,10 +34,14 @@ def publish(source: Path, target: Path) -> None:
     logs = [cell.log for cell in cells if cell.has_failed and cell.log]
     if target.exists():
         shutil.rmtree(target)
-    for name in (*RAW_FILES, *logs):
+    target.mkdir()
+    for name in RAW_FILES:
+        if (source / name).exists():
+            shutil.copyfile(source / name, target / name)
+    for name in logs:
         if (source / name).exists():
             (target / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source / name, target / name)
+            (target / name).write_text(without_folders((source / name).read_text("utf-8")), "utf-8")
     if target.name == PAPER_FOLDER and is_reproduction(results.marginals):
         rows = [{"id": v.id, "verdict": v.text, "ours": v.judgement.text} for v in verdicts(results)]
         write_csv(paper.PUBLISHED_VERDICTS, ("id", "verdict", "ours"), rows)

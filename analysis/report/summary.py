@@ -48,7 +48,7 @@ def solved(study: Study, with_task: bool) -> str:
     text = f"{count} of {counted(len(study.listed), 'network')} solved"
     if with_task:
         text = f"{TASK_TITLES[study.task]}: {text}"
-    return f"{text}; {missing} could not be had." if missing else f"{text}."
+    return f"{text}; {missing} could not be had or prepared." if missing else f"{text}."
 
 
 def _by_engine(study: Study) -> str:

@@ -3,7 +3,7 @@
 import statistics
 
 from analysis.claims.rules import RULES
-from analysis.claims.verdicts import COLD_JAVA, Verdict, on_printed_tables
+from analysis.claims.verdicts import Verdict, on_printed_tables
 from analysis.comparisons import predictors
 from analysis.comparisons.bands import band_peers, band_result, engine_for, printed_over_ours
 from analysis.comparisons.speedups import geometric_mean
@@ -27,7 +27,7 @@ def claims(verdicts: list[Verdict]) -> Table:
         "Verdicts rest on solve times, with the paper's input order inside a bag. A difference counts only beyond "
         "the spread of its repeats, and a direction only if chance would give it at most once in 32. A verdict that "
         "changes with the density, the seed or singleton consistency is inconclusive. docs/verdicts.md has the rules. "
-        + COLD_JAVA,
+        "As in the paper, ACE is timed on a cold Java machine.",
         columns,
         csv_only=tuple(key for key, heading in columns.items() if not heading),
     )

@@ -5,7 +5,7 @@ import pytest
 from analysis.claims.verdicts import verdict
 from analysis.comparisons import predictors
 from analysis.comparisons.bands import band_result
-from analysis.comparisons.speedups import Speedup, over_best_rival
+from analysis.comparisons.speedups import Speedup, java_note, over_best_rival
 from analysis.comparisons.targets import targets
 from analysis.data.cell import PROCESS, WARM_SOLVE
 from analysis.data.paper import printed, printed_band
@@ -35,6 +35,12 @@ def test_ace_is_warm_for_autos_lead_and_cold_for_the_verdicts_and_figure_1():
     assert over_best_rival(results.marginals, "CELAR6-SUB0_20", "auto", WARM_SOLVE).factor == 4
     # Band 1's JoinInfer is the one with projections, though the other is faster here.
     assert verdict(results, "band1-ace").judgement.size == max(band_result(results.marginals, 1).speedups) == 8
+
+
+def test_the_cost_of_a_cold_java_machine_is_the_runs_own_figure():
+    warm = {"a": {"ace": {"solve_s": 8.0, "warm_solve_s": 1.0}}, "b": {"ace": {"solve_s": 8.0, "warm_solve_s": 4.0}}}
+    assert "The cold one takes 4× as long" in java_note(results_of(warm).marginals)
+    assert "×" not in java_note(results_of({"a": {"ace": 8.0}}).marginals)
 
 
 def test_rank_correlations():

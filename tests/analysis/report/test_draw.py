@@ -51,8 +51,8 @@ def test_the_summary_covers_all_that_ran_with_its_denominators():
         "gone": {"auto": "unavailable"},
     }
     lines = list(summary.findings(results_of(cells, {"Asia": {"set": "small"}, "gone": {"missing": "no route"}})))
-    assert (
-        lines[0] == "2 of 4 networks solved; 1 could not be had. By engine: auto 2 of 3; pyAgrum 1 of 2; HYJAR 1 of 1."
+    assert lines[0] == (
+        "2 of 4 networks solved; 1 could not be had or prepared. By engine: auto 2 of 3; pyAgrum 1 of 2; HYJAR 1 of 1."
     )
     assert lines[1] == "Fastest on the solve clock: auto on 2 of 2."
     assert "another program or a published answer on 1 and agree only among one program's settings on 1" in lines[-1]
@@ -144,10 +144,11 @@ def test_publishing_copies_the_raw_files_and_links_the_reports(tmp_path):
     (tmp_path / "index.csv").write_text("folder,title\none,the first\ntwo,the second\nthree,not yet run\n")
     run = write_results(tmp_path / "run", {"a": {"auto": {"status": "error", "log": "a.txt"}}})
     for name in ("a.txt", "marginals.csv"):
-        (run / name).write_text("large")
+        (run / name).write_text('File "/home/me/study/worker.py", line 3')
     for name in ("one", "two"):
         assert main([str(run), "--publish", str(tmp_path / name)]) == 0
-    assert (tmp_path / "one" / "a.txt").exists() and not (tmp_path / "one" / "marginals.csv").exists()
+    assert (tmp_path / "one" / "a.txt").read_text() == 'File "worker.py", line 3'
+    assert not (tmp_path / "one" / "marginals.csv").exists()
     assert '<a href="../two/report.html">the second</a>.' in page(tmp_path / "one")
     assert "../one/report.html" in page(tmp_path / "two")
 
