@@ -1,9 +1,9 @@
 networks:
 - optima
 - name: bnlearn
-  engines: [auto, toulbar2, merlin]
+  engines: [auto, toulbar2, toulbar2_vac, toulbar2_btd, merlin]
   tasks: [mpe, mmap]
-engines: [auto, toulbar2]
+engines: [auto, toulbar2, toulbar2_vac, toulbar2_btd]
 tasks: [mpe]
 timeout: 10
 memory: 8G
@@ -11,10 +11,16 @@ repeats: 3
 repeat_budget: 1
 seed: 0
 normalize: false
+singleton_consistency: false
+consistency_timeout: null
+confirm_near_limit: true
+tune_allocator: true
+compare: null
+scatter: []
 ablations: []
 benchmarks: false
 mirror: null
-offline: false
+offline: true
 downloads: downloads
 results: results/rerun/optima
 solvers:
