@@ -26,9 +26,10 @@ THREADED_ROUNDS = 3
 THREADED_BUDGET_S = 10
 CHAIN_LENGTHS = (20_000, 200_000)
 WANTED_MB_S = 30
-# Readers are timed on this many files of each format. On a short one, a reader's fixed costs would hide its rate.
+# The formats that pyAgrum reads too.
 READ_SUFFIXES = (".bif", ".net", ".uai")
-READ_FILES = 4
+READ_FILES_PER_FORMAT = 4
+# On a shorter file, a reader's fixed costs would hide its rate.
 MIN_READ_CHARACTERS = 500_000
 FITTED_CASES = 10_000
 # pgmpy takes some hundredths of a second for each.
@@ -127,11 +128,11 @@ def reading(request: Request) -> Iterator[Row]:
 
 
 def _files_to_read(sources: Iterable[str | None]) -> Iterator[Path]:
-    """The longest of the run's model files, in each format that pyAgrum reads too."""
+    """The longest of the run's model files in each format. Some are compressed, so their sizes would not rank them."""
     files = sorted({Path(source) for source in sources if source})
     for suffix in READ_SUFFIXES:
         lengths = {file: len(read_text(file)) for file in files if uncompressed(file).suffix == suffix}
-        longest = sorted(lengths, key=lengths.__getitem__, reverse=True)[:READ_FILES]
+        longest = sorted(lengths, key=lengths.__getitem__, reverse=True)[:READ_FILES_PER_FORMAT]
         yield from (file for file in longest if lengths[file] >= MIN_READ_CHARACTERS)
 
 

@@ -37,7 +37,8 @@ networks:
   - {name: "CELAR6-SUB[0-3]_?0", engines: *wide}
   - {name: "BN_3?", engines: *wide}
   - {name: "BN_6[0-47]", engines: *wide}
-  # The paper gives ACE flags for these. With those for Munin1-4, Diabetes and Mildew, it passes the time limit.
+  # The paper gives ACE flags for these. Its flags for Munin1-4, Diabetes and Mildew are left out: with them, ACE
+  # passed the time limit on all six in the run that commit 7e31083 publishes.
   - {name: Alarm, engines: *all}
   - {name: Hailfinder, engines: *all}
   - {name: Pathfinder, engines: *all}

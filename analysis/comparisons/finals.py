@@ -28,7 +28,7 @@ MAR_SCORE_CAVEAT = (
 class Final:
     """One task. Of its `total` problems, the catalogue has `catalogued`, on which `entrant` scored `entrant_score`."""
 
-    task: str
+    study: Study
     total: int
     catalogued: int
     entrant: str
@@ -37,6 +37,10 @@ class Final:
     not_obtained: list[str]
     not_selected: int
     has_its_limits: bool
+
+    @property
+    def task(self) -> str:
+        return self.study.task
 
     def score_on_all(self, own: Standing) -> float:
         """On the entrant's problems, with 0 for each that the engine did not run or that has no reference."""
@@ -63,7 +67,7 @@ def _final(study: Study) -> Final | None:
     runs = [run for name in ran for cell in study.cells(name).values() for run in cell.runs]
     limits = {(run["timeout_s"], run["memory_limit_mb"]) for run in runs}
     return Final(
-        study.task,
+        study,
         total=board["finals"],
         catalogued=board["catalogued"],
         entrant=board["entrant"],

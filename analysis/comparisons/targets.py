@@ -15,9 +15,19 @@ from analysis.wording import counted, number, times
 from baselines.agreement import TOLERANCE
 from joininfer import STRATEGIES
 
-# Of the catalogue's finals, by task.
+# These are goals that we set ourselves, before the runs that they judge.
+_LEAST_FINALS_SCORE = 99
+# Optima that are proved, among the catalogue's finals of each task.
 _LEAST_PROVED = {"mpe": 44, "mmap": 14}
+# What toulbar2 proves in half the finals' time limit, we must prove within the limit.
+_TOULBAR2_QUICK_S = 10
+_RUS_MOST_S = 10
+_RUS_MOST_MB = 500
 _HARD_MARGINALS = ("BN_76", "BN_77", "pdb1bgc", "pedigree38")
+_HARD_MARGINALS_MOST_S = 20
+_HARD_MARGINALS_LEAST_SOLVED = 3
+_LEAST_THREADS_SPEEDUP = 1.7
+_LEAST_SHARE_OF_COPY_RATE = 0.9
 # By benchmark: the work, the target in words, and the most that our figure may be as a multiple of its reference.
 _CEILINGS = {
     "start_up": ("joininfer solve alarm.bif against importing numpy", "at most 1× the time", 1),
@@ -120,9 +130,10 @@ def _hard_marginals(study: Study) -> Target | None:
         f"{name} {number(cell.cost(PROCESS))} s" if cell.is_solved else f"{name} not solved"
         for name, cell in cells.items()
     ]
-    in_time = sum(cell.cost(PROCESS) <= 20 for cell in cells.values())
-    work = "All marginals of four hard networks, whole process"
-    return Target(work, "three within 20 s", ", ".join(outcomes), in_time >= 3)
+    in_time = sum(cell.cost(PROCESS) <= _HARD_MARGINALS_MOST_S for cell in cells.values())
+    work = f"All marginals of {len(_HARD_MARGINALS)} hard networks, whole process"
+    wanted = f"{_HARD_MARGINALS_LEAST_SOLVED} within {_HARD_MARGINALS_MOST_S} s"
+    return Target(work, wanted, ", ".join(outcomes), in_time >= _HARD_MARGINALS_LEAST_SOLVED)
 
 
 def _uai2014(study: Study) -> Target | None:
@@ -166,26 +177,24 @@ def _finals(results: Results) -> Iterator[Target | None]:
         own = next((standing for standing in final.standings if standing.engine == "anytime"), None)
         if not (own and final.has_its_limits and own.networks == final.catalogued):
             continue
-        study = next(study for study in results.studies if study.task == final.task)
         problems = f"the {final.catalogued} {final.task.upper()} finals"
         if least := _LEAST_PROVED.get(final.task):
-            yield Target(
-                f"Score on {problems}", "at least 99", final.score_in_words(own), final.score_on_all(own) >= 99
-            )
-            yield Target(f"Proved of {problems}", f"at least {least}", str(own.solved), own.solved >= least)
+            is_met = final.score_on_all(own) >= _LEAST_FINALS_SCORE
+            yield Target(f"Score on {problems}", f"at least {_LEAST_FINALS_SCORE}", final.score_in_words(own), is_met)
+            yield Target(f"Optima proved on {problems}", f"at least {least}", str(own.solved), own.solved >= least)
         if final.task == "mpe":
-            yield from _beside_toulbar2(study)
+            yield from _beside_toulbar2(final.study)
         if final.task == "pr":
-            yield _rus(study)
+            yield _rus(final.study)
 
 
 def _beside_toulbar2(study: Study) -> Iterator[Target | None]:
     names = study.run_by("toulbar2", study.in_sets(FINALS_SET))
     theirs = {name: study.cell(name, "toulbar2").cost(PROCESS) for name in names}
     ours = {name: study.cell(name, "anytime").cost(PROCESS) for name in names}
-    if quick := [name for name in names if theirs[name] <= 10]:
+    if quick := [name for name in names if theirs[name] <= _TOULBAR2_QUICK_S]:
         proved = sum(ours[name] < math.inf for name in quick)
-        work = "Proved of the MPE finals that toulbar2 proves in 10 s"
+        work = f"Optima proved on the MPE finals that toulbar2 proves in {_TOULBAR2_QUICK_S} s"
         yield Target(work, "all", f"{proved} of {len(quick)}", proved == len(quick))
     proteins = [name for name in names if name.startswith("pdb") and theirs[name] < math.inf]
     ratios = {name: theirs[name] / ours[name] for name in proteins}
@@ -201,7 +210,8 @@ def _rus(study: Study) -> Target | None:
     if seconds < math.inf:
         measured += f", in at most {number(seconds)} s and {number(megabytes)} MB"
     work = "Exact log Z of the rus finals, whole process"
-    return Target(work, "each within 10 s and 500 MB", measured, seconds <= 10 and megabytes <= 500)
+    wanted = f"each within {_RUS_MOST_S} s and {_RUS_MOST_MB} MB"
+    return Target(work, wanted, measured, seconds <= _RUS_MOST_S and megabytes <= _RUS_MOST_MB)
 
 
 def _rows_of(results: Results, benchmark: str) -> list[Row]:
@@ -213,7 +223,7 @@ def _benchmarks(results: Results) -> Iterator[Target | None]:
         return {row["subject"]: row["reference"] / row["ours"] for row in _rows_of(results, benchmark)}
 
     threads = "Two threads against one, on solves over 0.5 s"
-    yield _in_mean(threads, reference_over_ours("threads"), 1.7)
+    yield _in_mean(threads, reference_over_ours("threads"), _LEAST_THREADS_SPEEDUP)
     yield _on_each(threads, "never slower", reference_over_ours("threads"), 1)
     for benchmark, (work, wanted, most) in _CEILINGS.items():
         if ratios := reference_over_ours(benchmark):
@@ -224,9 +234,10 @@ def _benchmarks(results: Results) -> Iterator[Target | None]:
     if slowest := min(_rows_of(results, "reading_rate"), key=lambda row: row["ours"], default=None):
         measured = f"at least {number(slowest['ours'])} MB/s ({slowest['subject']})"
         work = "Each text reader, on files that are mostly numbers"
-        yield Target(work, "at least 30 MB/s", measured, slowest["ours"] >= slowest["reference"])
+        wanted = f"at least {number(slowest['reference'])} MB/s"
+        yield Target(work, wanted, measured, slowest["ours"] >= slowest["reference"])
     if copy_over_product := reference_over_ours("bandwidth").get("product in place"):
         rate = 1 / copy_over_product
-        yield Target(
-            "The dense kernel's product against numpy's copy", "at least 0.9× the rate", times(rate), rate >= 0.9
-        )
+        work = "The dense kernel's product against numpy's copy"
+        wanted = f"at least {_LEAST_SHARE_OF_COPY_RATE}× the rate"
+        yield Target(work, wanted, times(rate), rate >= _LEAST_SHARE_OF_COPY_RATE)

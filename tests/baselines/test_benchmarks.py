@@ -49,7 +49,7 @@ def test_readers_are_timed_beside_pyagrums_on_files_that_we_did_not_write(tmp_pa
 
 
 def test_the_longest_files_of_each_format_are_read(tmp_path, monkeypatch):
-    monkeypatch.setattr(benchmarks, "READ_FILES", 2)
+    monkeypatch.setattr(benchmarks, "READ_FILES_PER_FORMAT", 2)
     monkeypatch.setattr(benchmarks, "MIN_READ_CHARACTERS", 5)
     lengths = {"a.bif": 6, "b.bif": 8, "c.bif": 7, "short.net": 4, "d.uai": 5, "other.erg": 9}
     for name, length in lengths.items():
