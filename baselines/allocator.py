@@ -19,6 +19,9 @@ MIN_FRESH_BYTES = 32 * 2**20
 MIN_SYSTEM_SHARE = 0.05
 # They are kept if the time falls below this share of the plain one. A smaller gain is within the noise of one run.
 MAX_TUNED_SHARE = 0.95
+# A run that timed out is tried with them only under a limit of at least so many seconds. A shorter limit is chosen for
+# a quick look, in which timeouts are many, and making each twice would add minutes.
+MIN_LIMIT_TO_RETRY_S = 10
 
 
 def is_worth_trying(plain: Outcome, seconds: float) -> bool:

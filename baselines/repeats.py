@@ -79,10 +79,8 @@ def _with_better_allocator(
         tuned = _run(adapter, request, network, is_tuned=True)
         return tuned, {"allocator": "tuned", "memory_mb": earlier[0]["memory_mb"]}
     plain = _run(adapter, request, network, is_tuned=False)
-    could_gain = plain.status in ("ok", "timeout") or (
-        plain.status == "approximate" and plain.outcome.wall_s < FULL_USE_SHARE * request["timeout"]
-    )
     is_first = request["tune_allocator"] and not earlier
+    could_gain = _could_gain(plain, request["timeout"])
     if is_first and could_gain and allocator.is_worth_trying(plain.outcome, _seconds(plain)):
         tuned = _run(adapter, request, network, is_tuned=True)
         if plain.status == "timeout" and tuned.answer:
@@ -92,6 +90,14 @@ def _with_better_allocator(
         if tuned.answer and tuned.status == plain.status and is_faster:
             return tuned, {"allocator": "tuned", "memory_mb": plain.outcome.peak_bytes / 2**20}
     return plain, {"allocator": "plain"}
+
+
+def _could_gain(plain: Run, timeout: float) -> bool:
+    if plain.status == "timeout":
+        return timeout >= allocator.MIN_LIMIT_TO_RETRY_S
+    if plain.status == "approximate":
+        return plain.outcome.wall_s < FULL_USE_SHARE * timeout
+    return plain.status == "ok"
 
 
 def _seconds(run: Run) -> float:

@@ -6,8 +6,8 @@
 # small, bnlearn, synthetic, sweep, seeds, denser, consistent, uai2022.
 networks:
   - {name: paper, verdict_repeats: 3}  # a verdict needs the spread of three runs
-  - {name: denser, verdict_repeats: 3}  # Band 3 at the other density that the paper's figures allow
   - sweep
+  # - {name: denser, verdict_repeats: 3}  # if you have ACE: Band 3 at the other density that the paper's figures allow
   # - models/
   # - name: My network
   #   path: my/network.bif     # or url: https://...

@@ -178,6 +178,16 @@ print('took', {tuned_s} if is_tuned else 0.002, '\\nMAR {PAIR_MARGINALS}')"""
     assert all(50 < float(row["memory_mb"]) < 100 for row in table("runs"))
 
 
+@pytest.mark.parametrize(("least_limit_s", "status", "allocator"), [(1, "ok", "tuned"), (2, "timeout", "plain")])
+def test_a_timeout_gets_a_try_with_the_allocator_settings_unless_the_limit_is_short(least_limit_s, status, allocator):
+    command = script("s.sh", f'case "$GLIBC_TUNABLES" in *hugetlb=1*) {RIGHT};; *) sleep 60;; esac')
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("baselines.allocator.is_worth_trying", lambda *_: True)
+        patch.setattr("baselines.allocator.MIN_LIMIT_TO_RETRY_S", least_limit_s)
+        run({"mine": {"command": command}}, tune_allocator=True, timeout=1)
+    assert [(row["status"], row["allocator"]) for row in table("runs")] == [(status, allocator)]
+
+
 def test_a_noisy_or_of_30_parents_goes_to_the_engines_that_can_take_it():
     states = '<state id="yes"/><state id="no"/>'
     parents = [f"p{index}" for index in range(30)]
