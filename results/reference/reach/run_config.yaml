@@ -4,7 +4,11 @@ networks:
 - {name: pic2011, timeout: 10}
 - unthinned
 - small
-- {name: protein, timeout: 10}
+- hugin
+- {name: protein, timeout: 20}
+- name: pedigree38
+  like: pedigree38_mpe
+  tasks: [mar]
 - name: clique_12x100
   generator: {kind: clique, size: 12, domain: 100}
   density: 0.36
@@ -68,10 +72,16 @@ repeats: 1
 repeat_budget: null
 seed: 0
 normalize: false
+singleton_consistency: false
+consistency_timeout: null
+confirm_near_limit: true
+tune_allocator: true
+compare: null
+scatter: []
 ablations: []
 benchmarks: true
 mirror: null
-offline: false
+offline: true
 downloads: downloads
 results: results/rerun/reach
 solvers:
