@@ -68,6 +68,8 @@ def page(
     ]
     lead = _take_lead_picture(contents, parts)
     timed = [run for run in results.runs if run["status"] != "unavailable"]
+    place = folder.resolve()
+    titles = _collection_titles(place)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(HERE),
         autoescape=True,
@@ -84,7 +86,8 @@ def page(
             label(e) for e in dict.fromkeys(run["engine"] for run in results.runs) if e not in results.engines
         ],
         missing=[name for name, row in results.networks.items() if row["missing"]],
-        other_runs=_other_runs(folder),
+        own_title=titles.get(place.name),
+        other_runs=[(name, title) for name, title in titles.items() if name != place.name],
         findings=findings,
         faults=faults,
         lead=lead,
@@ -117,16 +120,15 @@ def _take_lead_picture(contents: Contents, parts: list[Part]) -> Picture | None:
     return None
 
 
-def _other_runs(folder: Path) -> list[tuple[str, str]]:
-    """The folder and title of each other run, if this folder is one of a collection."""
-    place = folder.resolve()
+def _collection_titles(place: Path) -> dict[str, str]:
+    """By folder, the title of each run in the collection that `place` belongs to. Empty if it belongs to none."""
     index = place.parent / INDEX
     if not index.is_file() or not index.read_bytes().startswith(b"folder,title"):
-        return []
+        return {}
     titles = {row["folder"]: row["title"] for row in read_rows(index, required=("folder", "title"))}
     if place.name not in titles:
-        return []
-    return [(name, title) for name, title in titles.items() if name != place.name and (place.parent / name).is_dir()]
+        return {}
+    return {name: title for name, title in titles.items() if (place.parent / name).is_dir()}
 
 
 def _deviations() -> list[tuple[str, str]]:

@@ -151,6 +151,7 @@ def test_publishing_copies_the_raw_files_and_links_the_reports(tmp_path):
     assert not (tmp_path / "one" / "marginals.csv").exists()
     assert '<a href="../two/report.html">the second</a>.' in page(tmp_path / "one")
     assert "../one/report.html" in page(tmp_path / "two")
+    assert "<h1>Solvers, compared: the second</h1>" in page(tmp_path / "two")
 
 
 @pytest.mark.parametrize("folder", collection(REFERENCE), ids=lambda folder: folder.name)
