@@ -165,9 +165,9 @@ def numbers_in(text: str) -> list[float]:
     if text.endswith("%") and text.count("%") == 1:
         return [rounded(number / 100) for number in numbers_in(text[:-1].rstrip())]
     spellings = []
-    if re.fullmatch(r"[-+]?(?:[0-9]++|[1-9][0-9]{0,2}(?:[. '][0-9]{3})++),[0-9]++(?:e[-+]?[0-9]++)?", text):
+    if re.fullmatch(r"[-+]?(?:[0-9]++|[1-9][0-9]{0,2}(?>[. '][0-9]{3})++),[0-9]++(?:e[-+]?[0-9]++)?", text):
         spellings.append(re.sub(r"[. ']", "", text).replace(",", "."))  # a decimal comma
-    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(?:[, '][0-9]{3})++(?:\.[0-9]++)?", text):
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(?>[, '][0-9]{3})++(?:\.[0-9]++)?", text):
         spellings.append(re.sub(r"[, ']", "", text))  # groups of thousands
     return [rounded(float(spelling)) for spelling in spellings]
 

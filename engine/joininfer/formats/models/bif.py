@@ -16,20 +16,20 @@ from joininfer.model.model import Model
 
 # A property is free text up to ";". Some writers omit that, so a line that starts a statement ends it too.
 _STATEMENT = r"[ \t]*+(?:\}|\(|(?:property|type|table|default)\b)"
-_PROPERTY_TEXT = rf'(?:"[^"\n]*+"|[^;\n]|\n(?!{_STATEMENT}))*+'
+_PROPERTY_TEXT = rf'(?>"[^"\n]*+"|[^;\n]|\n(?!{_STATEMENT}))*+'
 _PROPERTY = pattern(rf"property\b({_PROPERTY_TEXT});?")
-_NETWORK = pattern(rf'network\b(?:{STRING}|[^"{{}}])*+\{{')
-_VARIABLE = pattern(rf'variable\b((?:{STRING}|[^"{{}};])*+)\{{')
-_TYPE = pattern(rf'type\s+discrete\s*+\[\s*+(\d{{1,18}})\s*+\]\s*+=?\s*+\{{((?:{STRING}|[^"{{}}])*+)\}}\s*+;?')
-_PROBABILITY = pattern(rf'probability\s*+\(((?:{STRING}|[^"{{}};])*+)\{{')
+_NETWORK = pattern(rf'network\b(?>{STRING}|[^"{{}}])*+\{{')
+_VARIABLE = pattern(rf'variable\b((?>{STRING}|[^"{{}};])*+)\{{')
+_TYPE = pattern(rf'type\s+discrete\s*+\[\s*+(\d{{1,18}})\s*+\]\s*+=?\s*+\{{((?>{STRING}|[^"{{}}])*+)\}}\s*+;?')
+_PROBABILITY = pattern(rf'probability\s*+\(((?>{STRING}|[^"{{}};])*+)\{{')
 # A row, a `table` or a `default`, with the groups that labelled.Entry describes.
-_ENTRY = pattern(rf'(?:\(((?:[^"();]++|{STRING})*+)\)|(table|default)\b)([^;{{}}()]*+);')
+_ENTRY = pattern(rf'(?:\(((?>[^"();]++|{STRING})*+)\)|(table|default)\b)([^;{{}}()]*+);')
 # These two are rare, and compiled on use. In a row whose labels hold brackets, such as [0,18), the labels end at the
 # last ")" before the numbers. Its group 3 never matches: it is there so that the groups are those of _ENTRY.
 _BRACKETED_ROW = (
-    rf'\(((?:[^");}}]++|{STRING}|{INNER_SEMICOLON}|\)(?=(?:[^;)]++|{INNER_SEMICOLON})*+\)))*+)\)((?!))?([^;{{}}()]*+);'
+    rf'\(((?>[^");}}]++|{STRING}|{INNER_SEMICOLON}|\)(?=(?>[^;)]++|{INNER_SEMICOLON})*+\)))*+)\)((?!))?([^;{{}}()]*+);'
 )
-_OTHER_BLOCK = rf'(?!variable|probability)(\w++)((?:{STRING}|[^"{{}};])*+)\{{'
+_OTHER_BLOCK = rf'(?!variable|probability)(\w++)((?>{STRING}|[^"{{}};])*+)\{{'
 
 
 def read(source: Source) -> Reading:

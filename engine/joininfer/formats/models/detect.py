@@ -11,9 +11,9 @@ from joininfer.formats.models.table import A_NUMBER, ANOTHER_WORD, SIGN_LENGTH, 
 from joininfer.formats.text.binary import why_unread
 from joininfer.formats.text.source import Source
 
-_FIRST_WORD = r"(?:\s++|(?:#|%|//|c(?=\s)).*+|/\*(?s:.*?)\*/)*+(<|[a-zA-Z]+|\d+|\S*)"
+_FIRST_WORD = r"(?>\s++|(?:#|%|//|c(?=\s)).*+|/\*(?s:.*?)\*/)*+(<|[a-zA-Z]+|\d+|\S*)"
 # The first element, past comments, declarations and a document type.
-_ROOT_ELEMENT = r"(?s)(?:<!--.*?(?:-->|\Z)|[^<]++|<[?!])*+(<[^\s/>]*+)"
+_ROOT_ELEMENT = r"(?s)(?><!--.*?(?:-->|\Z)|[^<]++|<[?!])*+(<[^\s/>]*+)"
 # By how they start: a pattern for what must follow, and what the file then is.
 _UNREAD = {
     "net": (r"\s++\w++\s*+\{(?s:.*?)\b(?:HEADER\s*+=\s*+\{|TYPE\s*+=)", "a GeNIe .dsl file; save it as .xdsl"),

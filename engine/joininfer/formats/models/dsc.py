@@ -13,16 +13,16 @@ from joininfer.formats.text.source import Source
 # Microsoft's description joins a name and its value with "=" or "is"; its programs write ":".
 _IS = r"\s*+(?:[:=]|is\b)"
 _NETWORK = pattern(rf"(?:\w++\s++)??network\b[ \t]*+(?:\s*+{STRING}|[\w.-]++)?\s*+(?:(\{{)|;)?")
-_NODE = pattern(rf'node\b((?:{STRING}|[^"{{}};])*+)\{{')
-_PROBABILITY = pattern(rf'probability\s*+\(((?:{STRING}|[^"{{}};])*+)\{{')
+_NODE = pattern(rf'node\b((?>{STRING}|[^"{{}};])*+)\{{')
+_PROBABILITY = pattern(rf'probability\s*+\(((?>{STRING}|[^"{{}};])*+)\{{')
 _IGNORED = pattern(r"(?:properties|service|partitions)\s*+\{")
 _TYPE = pattern(
     rf"type(?:{_IS})?\s*+discrete\s*+\[\s*+([0-9]{{1,18}})\s*+\](?:{_IS}|\s*+choice\s+of)?"
-    rf'\s*+(?:[{{\[]((?:{STRING}|[^"{{}}\];])*+)[}}\]]\s*+;?|;)'
+    rf'\s*+(?:[{{\[]((?>{STRING}|[^"{{}}\];])*+)[}}\]]\s*+;?|;)'
 )
-_ATTRIBUTE = pattern(rf'([a-z_]\w*+){_IS}((?:[^";{{}}]++|{STRING})*+);')
+_ATTRIBUTE = pattern(rf'([a-z_]\w*+){_IS}((?>[^";{{}}]++|{STRING})*+);')
 # A row, a `default`, or the bare numbers of a node without parents, with the groups that labelled.Entry describes.
-_ENTRY = pattern(rf'(?:\(((?:[^"();]++|{STRING})*+)\)|(default\b|(?=[-+.\d])))(?:{_IS})?([^;{{}}()]*+);')
+_ENTRY = pattern(rf'(?:\(((?>[^"();]++|{STRING})*+)\)|(default\b|(?=[-+.\d])))(?:{_IS})?([^;{{}}()]*+);')
 
 
 def read(source: Source) -> Reading:

@@ -11,7 +11,7 @@ from joininfer.model.factors import trusted_factor
 from joininfer.model.model import Model
 
 COMMENT = r"(?s)/\*.*?(?:\*/|\Z)"
-_SECTION = re.compile(r"/\*\s*(names|labels|evidence)\s*\*/([^/]*+(?:/(?!\*)[^/]*+)*+)", re.I)
+_SECTION = re.compile(r"/\*\s*(names|labels|evidence)\s*\*/([^/]*+(?>/(?!\*)[^/]*+)*+)", re.I)
 
 
 def read(source: Source) -> Reading:

@@ -23,8 +23,8 @@ _NODE = pattern(r'(?:discrete\s+)?node\s([^{}=;"]*+)\{')
 _REFUSED = r"(?:discrete\s+)?(continuous|decision|utility|function|instance|temporal)\s+(?:node\s+)?([^\s{:=]+)"
 _POTENTIAL = pattern(r"potential\s*+\(([^{};]*)\)\s*+\{")
 # Only an expression may hold "=": elsewhere it is the sign of a missing ";".
-_ATTRIBUTE = pattern(rf'([\w.]+)\s*+=((?:[^";{{}}=]++|{STRING}|{INNER_SEMICOLON})*+);')
-_EXPRESSION = rf'(model_data)\s*+=((?:[^";{{}}]++|{STRING})*+);'
+_ATTRIBUTE = pattern(rf'([\w.]+)\s*+=((?>[^";{{}}=]++|{STRING}|{INNER_SEMICOLON})*+);')
+_EXPRESSION = rf'(model_data)\s*+=((?>[^";{{}}]++|{STRING})*+);'
 _ITEM = re.compile(rf'{STRING}|[^\s(),"]+')
 
 # By name in lower case. In each match, group 1 is where it starts, 2 the name and 3 the value.

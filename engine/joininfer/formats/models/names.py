@@ -26,14 +26,14 @@ def words(text: str) -> list[str]:
 
 def interval_words(text: str) -> list[str]:
     """Like `words`, but the comma in an interval such as [0,18) does not end a word."""
-    return [unquote(word) for word in re.findall(rf'{STRING}|(?:{_INTERVAL}|[^\s,"])++', text)]
+    return [unquote(word) for word in re.findall(rf'{STRING}|(?>{_INTERVAL}|[^\s,"])++', text)]
 
 
 def splits(text: str) -> Iterator[list[str]]:
     """The ways to split a list. The caller knows how many names it needs, or which."""
     if "[" in text or "(" in text or "]" in text:
         if '"' not in text:
-            yield [phrase.strip() for phrase in re.findall(rf"(?:{_INTERVAL}|[^,])++", text) if phrase.strip()]
+            yield [phrase.strip() for phrase in re.findall(rf"(?>{_INTERVAL}|[^,])++", text) if phrase.strip()]
         yield interval_words(text)
     if '"' not in text:
         yield [phrase for part in text.split(",") if (phrase := part.strip())]

@@ -12,7 +12,7 @@ from joininfer.formats.text.source import Source
 
 _BNET = pattern(r'bnet\b[^{};"]*+\{')
 # Group 4 is there if the value is a block, as that of a font is.
-_FIELD = pattern(rf'(\w++)\s*+=((?:[^";{{}}=]++|{STRING})*+)(?:;|(\{{))')
+_FIELD = pattern(rf'(\w++)\s*+=((?>[^";{{}}=]++|{STRING})*+)(?:;|(\{{))')
 # Its groups are: 2 "define" for a class, 3 the kind of block, 4 its name, and 5 the classes that it inherits from.
 _BLOCK = pattern(r"(define\s++)?(\w++)\s*+([^\s(){};=]*+)\s*+(?:\(([^(){};]*+)\)\s*+)?\{")
 _ITEM = re.compile(rf'{STRING}|[^\s(),"]+')

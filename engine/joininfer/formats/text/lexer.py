@@ -5,7 +5,8 @@ import re
 from joininfer.errors import InputError, quoted
 from joininfer.formats.text.source import Source
 
-STRING = r'"(?:[^"\\]++|\\[\s\S])*+"'
+# In all our patterns, a group that repeats possessively is atomic: (?>...)*+. Python 3.11.2 mismatches a plain one.
+STRING = r'"(?>[^"\\]++|\\[\s\S])*+"'
 C_COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
 
 
@@ -52,7 +53,7 @@ class Lexer:
     def skip_block(self) -> None:
         """Pass the rest of a block that is open, with all blocks inside it."""
         depth = 1
-        brace = pattern(rf'(?:[^"{{}}]++|{STRING})*+(?:(\{{)|\}}(?:\s*+;)?)')
+        brace = pattern(rf'(?>[^"{{}}]++|{STRING})*+(?:(\{{)|\}}(?:\s*+;)?)')
         while depth:
             if not (match := self.accept(brace)):
                 raise self.source.error(self.offset, "the file ends within this block: it is truncated")

@@ -10,7 +10,7 @@ from joininfer.formats.text.source import Source, blank
 from joininfer.limits import MAX_NESTING
 
 _COMMENT = r"(?s)(<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z))|<!-[^<]*?->"
-_BARE_XMLBIF = r"(?is)(?:\s++|<!--.*?-->)*+<(?:name|variable)[\s>]"
+_BARE_XMLBIF = r"(?is)(?>\s++|<!--.*?-->)*+<(?:name|variable)[\s>]"
 
 
 @dataclass(slots=True)
