@@ -19,8 +19,8 @@ MIN_FRESH_BYTES = 32 * 2**20
 MIN_SYSTEM_SHARE = 0.05
 # They are kept if the time falls below this share of the plain one. A smaller gain is within the noise of one run.
 MAX_TUNED_SHARE = 0.95
-# A run that timed out is tried with them only under a limit of at least so many seconds. A shorter limit is chosen for
-# a quick look, in which timeouts are many, and making each twice would add minutes.
+# A run that timed out is made again with them only if its time limit is at least this. Shorter limits are for a quick
+# look, where many runs time out, and repeating them all would add minutes.
 MIN_LIMIT_TO_RETRY_S = 10
 
 

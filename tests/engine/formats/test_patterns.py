@@ -19,7 +19,7 @@ def possessively_repeated_groups(line):
 
 
 def test_a_group_that_repeats_possessively_is_atomic():
-    """Debian 12's Python 3.11.2 keeps the text that a failed last repeat has passed, unless the group is atomic."""
+    """Otherwise, on Debian 12's Python 3.11.2, the match includes the text that a failed last repeat consumed."""
     files = (ROOT / "engine" / "joininfer").rglob("*.py")
     lines = [line for file in files for line in file.read_text("utf-8").splitlines()]
     assert {opening for line in lines for opening in possessively_repeated_groups(line)} == {"(?>"}

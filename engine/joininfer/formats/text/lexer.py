@@ -5,7 +5,7 @@ import re
 from joininfer.errors import InputError, quoted
 from joininfer.formats.text.source import Source
 
-# In all our patterns, a group that repeats possessively is atomic: (?>...)*+. Python 3.11.2 mismatches a plain one.
+# Repeat a group possessively as (?>...)*+, in every pattern. If the group is not atomic, Python 3.11.2 matches wrongly.
 STRING = r'"(?>[^"\\]++|\\[\s\S])*+"'
 C_COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
 
