@@ -45,5 +45,5 @@ $(INSTALLED): pyproject.toml $(CONSTRAINTS) $(shell find engine/native -type f)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(PIP) -e ".[dev]"
 # Where Python may not write bytecode, each timed process would compile ours, but not a peer's.
-	$(BIN)/python -m compileall -q engine/joininfer baselines datasets
+	$(BIN)/python -m compileall -q engine/joininfer common baselines datasets
 	touch $@

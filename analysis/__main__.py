@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.report.draw import draw
 from analysis.report.page import INDEX
 from analysis.report.publish import collection, publish
-from datasets.files import fault
+from common.exits import fault
 from joininfer import JoinInferError
 
 

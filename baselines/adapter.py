@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from baselines.answer import Answer as Answer
-from datasets.files import sha256
+from common.digests import sha256
 from joininfer import Model
 
 Settings = Mapping[str, Any]

@@ -13,7 +13,7 @@ from typing import IO, Any, TypeVar
 from baselines import lifeline
 from baselines.console import HOW_TO_RESUME, Hush, Progress, say
 from baselines.schedule import Schedule
-from datasets.files import INTERRUPT_STATUS, fault
+from common.exits import INTERRUPT_STATUS, fault
 from joininfer import JoinInferError
 
 MEASURING_RULES = ("time", "ablate", "run_benchmark")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 from baselines.plan import duration, worst_case_s
 from baselines.schedule import Schedule
-from datasets.files import FAULT_STATUS
+from common.exits import FAULT_STATUS
 
 POLL_S = 0.5
 # Without a terminal, the first line comes after this long, and each further one after a pause that grows.

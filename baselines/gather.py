@@ -21,7 +21,9 @@ from baselines.manifest import Entry, Manifest, ablations_of, absence, model_of,
 from baselines.problem import Problem, Row
 from baselines.record import lookup
 from baselines.schedule import state
-from datasets.files import read_json, run_job, write_atomically, write_csv
+from common.csvs import write_csv
+from common.exits import run_job
+from common.files import read_json, write_atomically
 from datasets.prepared import load_prepared
 
 # New columns go last, so that the released ones keep their places.

@@ -15,7 +15,8 @@ from baselines.manifest import Manifest, ablations_of, model_of, notes_of, recor
 from baselines.repeats import PreparedNetwork, add_repeat
 from baselines.runner import UnfinishedError
 from baselines.schedule import is_measured
-from datasets.files import read_json, run_job, write_atomically
+from common.exits import run_job
+from common.files import read_json, write_atomically
 from datasets.prepared import load_prepared
 
 Done = Callable[[str], None]

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from baselines.plan import PlannedRun
-from datasets.files import digest, joininfer_fingerprint, read_json, sha256
+from common.digests import digest, joininfer_fingerprint, sha256
+from common.files import read_json
 from datasets.plan import PlannedNetwork
 from datasets.selection import in_catalogue, select
 from joininfer import InputError

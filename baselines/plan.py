@@ -8,9 +8,9 @@ from typing import Any
 from baselines.adapter import Adapter, Install, Settings
 from baselines.adapters import adapter_for, command_files, generic, program_of, settings_for
 from baselines.record import CONFIRMING_REPEATS, Request
+from common.digests import digest, sha256
 from datasets.catalogue import VERDICT_ENGINES as VERDICT_ENGINES
 from datasets.catalogue import Network
-from datasets.files import digest, sha256
 from joininfer import InputError, parse_bytes
 
 # The keys of a solver that its records belong to, beside its flags and its version.

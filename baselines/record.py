@@ -12,7 +12,8 @@ from typing import Any
 import joininfer
 from baselines.adapter import OPTIMA
 from baselines.timed_run import is_possible_time
-from datasets.files import digest, read_json, slug
+from common.digests import digest, slug
+from common.files import read_json
 
 # Format 2 is for the tasks other than marginals, whose records a reader of format 1 would mistake.
 FORMAT = 2

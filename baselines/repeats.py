@@ -20,7 +20,7 @@ from baselines.plan import WARM_TIMEOUTS
 from baselines.record import LIMITS, Record, Request, compared, is_complete, lookup
 from baselines.runner import Outcome
 from baselines.timed_run import Run, run_once
-from datasets.files import write_atomically
+from common.files import write_atomically
 
 # An engine that used more of its time limit than this was held by the limit, and cannot be timed as faster.
 FULL_USE_SHARE = 0.5

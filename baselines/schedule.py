@@ -20,7 +20,9 @@ from baselines import record
 from baselines.manifest import Manifest, ablations_of, manifest, notes_of, records_of
 from baselines.plan import forecast, plan_runs, worst_case_s
 from baselines.record import Request
-from datasets.files import digest, listed, read_json, sha256, write_atomically
+from common.digests import digest, sha256
+from common.files import read_json, write_atomically
+from common.messages import listed
 from datasets.plan import missing_notice, plan_networks
 from datasets.selection import select
 

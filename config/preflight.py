@@ -27,8 +27,8 @@ def check_config_files(arguments: Sequence[str]) -> None:
 
 def _explain(path: Path) -> int:
     """Returns the exit status."""
+    from common.exits import fault
     from config.settings import read
-    from datasets.files import fault
     from joininfer import InputError
 
     try:

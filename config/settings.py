@@ -8,7 +8,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from datasets.files import suggestion
+from common.messages import suggestion
 from joininfer import InputError, parse_bytes, read_text
 
 HERE = Path(__file__).parent

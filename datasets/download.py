@@ -6,10 +6,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+from common.digests import sha256
+from common.files import write_atomically
 from datasets import transfer
 from datasets.archives import read_members
 from datasets.catalogue import Source, sources
-from datasets.files import sha256, write_atomically
 from datasets.transfer import UnavailableError
 from joininfer import InputError
 

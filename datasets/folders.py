@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 
 import joininfer
-from datasets.files import listed
+from common.messages import listed
 from joininfer import InputError
 
 # Those that `load` reads, and the CELAR instances that this workflow converts.

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from common.digests import digest, joininfer_fingerprint, sha256, slug
+from common.messages import listed
 from datasets.catalogue import Network
 from datasets.download import Downloader
-from datasets.files import digest, joininfer_fingerprint, listed, sha256, slug
 from datasets.transfer import UnavailableError
 from joininfer import InputError
 

@@ -7,9 +7,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from common.digests import digest, slug
+from common.messages import listed, suggestion
 from datasets import folders
 from datasets.catalogue import Network, Source, catalogue, family_by_name
-from datasets.files import digest, listed, slug, suggestion
 from joininfer import InputError
 
 _ORIGINS = ("path", "url", "generator", "like")

@@ -14,7 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import joininfer
-from datasets.files import FAULT_STATUS, run_job, sha256, slug, write_atomically
+from common.digests import sha256, slug
+from common.exits import FAULT_STATUS, run_job
+from common.files import write_atomically
 from datasets.prepare import prepare
 from datasets.prepared import load_prepared, save_prepared
 

@@ -6,7 +6,7 @@ from analysis.comparisons.predictors import PREDICTORS
 from analysis.data.paper import printed
 from analysis.data.results import Results
 from analysis.report.contents import Contents
-from datasets.files import write_csv
+from common.csvs import write_csv
 
 HOSTILE = "=1+1 <script>$x$ _&|é"
 _USUAL_RUN = {"status": "ok", "process_s": 2.0, "memory_mb": 50.0, "timeout_s": 60, "version": "1", "host": "h"}

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from datasets.files import unguarded
+from common.csvs import unguarded
 from joininfer import InputError, read_text
 
 # These stay text even where they look like a number, as a network named 007 does.

@@ -13,7 +13,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from analysis.wording import number
-from datasets.files import write_atomically
+from common.files import write_atomically
 
 PNG_DPI = 120
 GREY = "#777777"

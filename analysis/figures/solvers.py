@@ -15,7 +15,8 @@ from analysis.data.study import Study
 from analysis.figures.drawing import GREY, Drawing, log_axis
 from analysis.figures.style import Style
 from analysis.wording import ERROR_NAMES, TASK_TITLES, counted, file_stem, label
-from datasets.files import digest, listed, slug
+from common.digests import digest, slug
+from common.messages import listed
 
 CLOCK_LABELS = {SOLVE: "solve time (s)", PROCESS: "whole-process time (s)"}
 MAX_PANELS = 4

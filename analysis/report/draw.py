@@ -11,7 +11,7 @@ from analysis.report import paper_summary, summary
 from analysis.report.contents import Contents, Section
 from analysis.report.page import Picture, page
 from analysis.tables.files import write_csvs, write_readable
-from datasets.files import write_atomically
+from common.files import write_atomically
 from joininfer import InputError
 
 # Lists the files that the last drawing wrote, so that the next removes only those, and none of the user's.

@@ -11,7 +11,7 @@ from analysis.data.rows import Row
 from analysis.tables.networks import MEASURES, exact_answer
 from analysis.tables.table import Value, measured
 from analysis.wording import from_log10, label, number, sentences
-from datasets.files import unguarded
+from common.csvs import unguarded
 
 # A network's marginals are drawn if it has at most this many states.
 MAX_STATES = 120

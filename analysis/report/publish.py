@@ -9,7 +9,7 @@ from analysis.data.results import RAW_FILES, Results
 from analysis.data.rows import read_rows
 from analysis.report.page import INDEX
 from baselines.logs import without_folders
-from datasets.files import write_csv
+from common.csvs import write_csv
 from joininfer import InputError
 
 # The run whose verdicts every report sets beside its own.

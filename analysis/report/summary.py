@@ -13,7 +13,7 @@ from analysis.data.cell import MEMORY, PROCESS, SOLVE, WARM_SOLVE
 from analysis.data.results import Results
 from analysis.data.study import Study
 from analysis.wording import TASK_TITLES, counted, joined, label, sentences, times
-from datasets.files import listed
+from common.messages import listed
 
 # Of one kind of fault, on the console.
 MAX_LINES = 5

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from analysis.tables.latex import latex
 from analysis.tables.table import Table, Value
-from datasets.files import write_atomically, write_csv
+from common.csvs import write_csv
+from common.files import write_atomically
 
 CsvRow = dict[str, str | float | None]
 # What Markdown would take for markup. An underscore is that only at the edge of a word.

@@ -14,7 +14,7 @@ from analysis.data.results import Results
 from analysis.data.study import OUR_PROGRAM, Study
 from analysis.tables.table import Table, Value, measured, plain, ratio, share
 from analysis.wording import TASK_TITLES, file_stem, label, sentences, times
-from datasets.files import listed
+from common.messages import listed
 
 # The forms that people read name this many networks in one cell. The CSV names them all.
 MAX_NAMES = 20

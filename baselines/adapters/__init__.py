@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from baselines.adapter import Adapter, Settings
 from baselines.adapters import ace, command_files, generic, libdai, libraries, merlin, toulbar2
-from datasets.files import suggestion
+from common.messages import suggestion
 from joininfer import STRATEGIES, InputError
 
 ADAPTERS = {

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import joininfer
 from baselines.adapter import Adapter, Answer, Install, Invocation, Settings
-from datasets.files import sha256
+from common.digests import sha256
 
 HEAP_SHARE = 0.85  # of the memory limit, as ACE's manual advises
 JARS = ("ace.jar", "inflib.jar", "jdom.jar")

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from baselines.adapter import TASKS, Settings
-from datasets.files import sha256
+from common.digests import sha256
 
 # What parts a path from the rest of a word, as in --weights=a.txt, a.jar:b.jar or a shell's line.
 _DELIMITERS = re.compile(r"""[\s=:,;&|<>()'"]+""")

@@ -15,7 +15,7 @@ import joininfer
 from baselines.adapter import STDOUT, Adapter, Answer, AnswerFile, Install, Invocation, Settings, find_executable
 from baselines.adapters import command_files
 from baselines.solutions import last_answer
-from datasets.files import digest, sha256
+from common.digests import digest, sha256
 
 PLACEHOLDERS = ("model", "evidence", "query", "result", "task", "variables", "seed", "timeout", "memory_mb")
 DEFAULT_DECIMALS = 6

@@ -10,7 +10,7 @@ import joininfer
 from baselines.adapter import TASKS, Adapter, Answer, AnswerFile, Install, Invocation
 from baselines.adapters import handover
 from baselines.workers import ANSWER_FILE, TASK_FILE
-from datasets.files import joininfer_fingerprint
+from common.digests import joininfer_fingerprint
 
 # pyAgrum's exact inference classes. Any other that a flag names is scored as approximate.
 _EXACT_IN_PYAGRUM = {"LazyPropagation", "ShaferShenoyInference", "ShaferShenoyMRFInference", "VariableElimination"}

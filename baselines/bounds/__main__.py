@@ -21,9 +21,9 @@ from typing import Any
 import joininfer
 from baselines.bounds import ours, peers
 from baselines.bounds.estimate import Estimate, errors
+from common.files import write_atomically
 from datasets.catalogue import Network
 from datasets.download import Downloader
-from datasets.files import write_atomically
 from datasets.selection import select
 from datasets.transfer import UnavailableError
 

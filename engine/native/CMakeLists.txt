@@ -54,6 +54,7 @@ install(TARGETS _native LIBRARY DESTINATION joininfer)
 if(NOT SKBUILD_STATE STREQUAL "editable")
   set(ROOT ${CMAKE_CURRENT_SOURCE_DIR}/../..)
   install(FILES ${ROOT}/Snakefile DESTINATION joininfer/workflow)
-  install(DIRECTORY ${ROOT}/config ${ROOT}/profiles ${ROOT}/datasets ${ROOT}/baselines ${ROOT}/analysis ${ROOT}/docs
+  install(DIRECTORY ${ROOT}/config ${ROOT}/profiles ${ROOT}/common ${ROOT}/datasets ${ROOT}/baselines ${ROOT}/analysis
+          ${ROOT}/docs
           DESTINATION joininfer/workflow PATTERN __pycache__ EXCLUDE)
 endif()

@@ -6,7 +6,7 @@ from pathlib import Path
 import joininfer
 from joininfer import InputError
 
-PARTS = ("Snakefile", "config", "profiles", "datasets", "baselines", "analysis", "docs")
+PARTS = ("Snakefile", "config", "profiles", "common", "datasets", "baselines", "analysis", "docs")
 
 
 def copy_workflow(folder: str) -> None:
