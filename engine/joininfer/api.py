@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, overload
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from joininfer.budget import Progress, checked_budget
 from joininfer.model.model import Evidence, Model
-from joininfer.model.query import Likelihoods, is_frame
+from joininfer.model.query import is_frame
 from joininfer.solver import SingleUseSolver, Solver
-from joininfer.tasks.backend import Options
 from joininfer.tasks.marginals import Result
 
 if TYPE_CHECKING:
@@ -18,60 +18,59 @@ if TYPE_CHECKING:
     import pandas
 
     from joininfer.formats.text.files import PathLike
-    from joininfer.model.signatures import Cases, MostProbableKeywords, OneCase, SolveKeywords, TimeLimit
+    from joininfer.model.signatures import (
+        Cases,
+        InformationKeywords,
+        MostProbableKeywords,
+        OneCase,
+        SampleKeywords,
+        SolveKeywords,
+    )
     from joininfer.tasks.best import Explanation
     from joininfer.tasks.fit.em import Fit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _keywords_of(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(function).parameters
+    return {name: each for name, each in parameters.items() if each.kind is each.KEYWORD_ONLY}
+
+
+_SOLVER_OPTIONS = _keywords_of(Solver)
+
+
+def _listing_keywords(function: Function) -> Function:
+    """`help` and `inspect` then spell out its `**keywords`: those of the Solver's method of that name, and its own."""
+    signature = inspect.signature(function)
+    *named, _ = signature.parameters.values()
+    keywords = _keywords_of(getattr(Solver, function.__name__)) | _SOLVER_OPTIONS
+    vars(function)["__signature__"] = signature.replace(parameters=[*named, *keywords.values()])
+    return function
+
+
+def _solver_for(model: Model, keywords: Mapping[str, Any], is_reused: bool) -> tuple[Solver, dict[str, Any]]:
+    """Also gives the keywords that are left for its method."""
+    options = {name: value for name, value in keywords.items() if name in _SOLVER_OPTIONS}
+    others = {name: value for name, value in keywords.items() if name not in _SOLVER_OPTIONS}
+    return (Solver if is_reused else SingleUseSolver)(model, **options), others
 
 
 @overload
 def solve(model: Model, evidence: OneCase | None = None, **keywords: Unpack[SolveKeywords]) -> Result: ...
 @overload
 def solve(model: Model, evidence: Cases, **keywords: Unpack[SolveKeywords]) -> pandas.DataFrame: ...
-def solve(
-    model: Model,
-    evidence: Any = None,
-    *,
-    likelihoods: Likelihoods | None = None,
-    variables: Iterable[str] | None = None,
-    do: Evidence | None = None,
-    time_limit: TimeLimit | None = None,
-    strategy: str = "auto",
-    threads: int | None = None,
-    memory_limit: int | str | None = None,
-    work_limit: float | None = None,
-    progress: Progress | None = None,
-) -> Result | pandas.DataFrame:
-    """Marginals and log10 Z.
-
-    Args:
-        model: what `load` returns, or a Model built in memory.
-        evidence: {variable: state}, or one row of a table, in which NaN and None are unobserved; or a DataFrame with
-            a row for each case.
-        likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-        variables: names whose marginals to compute. Default: all. Fewer can be far cheaper. Pass `[]` for log10 Z only.
-        do: interventions: {variable: state}. Each variable is set, and cut from its parents.
-        time_limit: seconds, or a time such as "500ms" or "2m". See `exact` on the answer. Default: none.
-        strategy: "auto", or one of the paper's, from STRATEGIES.
-        threads: for "auto". Default: the cores, at most 8. It never changes the answer.
-        memory_limit: bytes, or a size such as "4G", for the tables. Default: three quarters of the machine's.
-        work_limit: the most arithmetic operations that a plan may take. Default: 1e12. `math.inf` lifts it.
-        progress: called about 20 times a second in a long solve, with the stage and its fraction done, or None.
-
-    Returns:
-        A Result. For a DataFrame, a DataFrame with the same index and a column for each (variable, state).
-
-    Raises:
-        InputError: a name, state, weight or option is unknown or malformed.
-        ImpossibleEvidenceError: the evidence has probability zero. In a DataFrame, that row is NaN instead.
-        LimitError: the solve is over the memory limit or the work limit.
+@_listing_keywords
+def solve(model: Model, evidence: Any = None, **keywords: Unpack[SolveKeywords]) -> Result | pandas.DataFrame:
+    """Marginals and log10 Z: `Solver.solve` in one call. `help(joininfer.Solver)` describes each argument.
 
     Example:
         >>> model = joininfer.load("docs/garden.bif")
         >>> joininfer.solve(model, {"lawn": "soaked"}).marginals["rain"]
         {'no': 0.257..., 'yes': 0.742...}
     """
-    solver = _solver_for(model, evidence, Options(strategy, threads, memory_limit, work_limit), progress)
-    return solver.solve(evidence, likelihoods=likelihoods, variables=variables, do=do, time_limit=time_limit)
+    solver, others = _solver_for(model, keywords, is_reused=is_frame(evidence))
+    return solver.solve(evidence, **others)
 
 
 @overload
@@ -90,144 +89,52 @@ def most_probable(
     top: int = 1,
     **keywords: Unpack[MostProbableKeywords],
 ) -> pandas.DataFrame: ...
+@_listing_keywords
 def most_probable(
     model: Model,
     evidence: Any = None,
     variables: Iterable[str] | None = None,
     top: int = 1,
-    *,
-    likelihoods: Likelihoods | None = None,
-    do: Evidence | None = None,
-    time_limit: TimeLimit | None = None,
-    strategy: str = "auto",
-    threads: int | None = None,
-    memory_limit: int | str | None = None,
-    work_limit: float | None = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[MostProbableKeywords],
 ) -> Explanation | pandas.DataFrame:
-    """The most probable assignment of all variables (MPE), or of some with the others summed (marginal MAP).
-
-    Args:
-        model: what `load` returns, or a Model built in memory.
-        evidence: {variable: state}, or one row of a table; or a DataFrame with a row for each case.
-        variables: the names to maximise over. Default: all.
-        top: how many of the best assignments to find.
-        likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-        do: interventions: {variable: state}. Each variable is set, and cut from its parents.
-        time_limit: seconds, or a time such as "500ms" or "2m". See `exact` on the answer. Default: none.
-        strategy: "auto", or one of the paper's, from STRATEGIES.
-        threads: for "auto". Default: the cores, at most 8. It never changes the answer.
-        memory_limit: bytes, or a size such as "4G", for the tables. Default: three quarters of the machine's.
-        work_limit: the most arithmetic operations that a plan may take. Default: 1e12.
-        progress: called in a long solve, with the stage and its fraction done, or None.
-
-    Returns:
-        An Explanation, whose `top` lists the best in order. For a DataFrame, one with its missing cells filled in.
-
-    Raises:
-        InputError: a name, state, weight or option is unknown or malformed.
-        ImpossibleEvidenceError: the evidence has probability zero. In a DataFrame, that row is NaN instead.
-        LimitError: the solve, or `top`, is over a limit.
+    """The MPE or a marginal MAP: `Solver.most_probable` in one call. `help(joininfer.Solver)` describes each argument.
 
     Example:
         >>> model = joininfer.load("docs/garden.bif")
         >>> joininfer.most_probable(model, {"lawn": "soaked"}).assignment
         {'season': 'wet', 'rain': 'yes', 'sprinkler': 'off', 'lawn': 'soaked'}
     """
-    solver = _solver_for(model, evidence, Options(strategy, threads, memory_limit, work_limit), progress)
-    return solver.most_probable(evidence, variables, top, likelihoods=likelihoods, do=do, time_limit=time_limit)
+    solver, others = _solver_for(model, keywords, is_reused=is_frame(evidence))
+    return solver.most_probable(evidence, variables, top, **others)
 
 
+@_listing_keywords
 def sample(
-    model: Model,
-    count: int,
-    evidence: Evidence | None = None,
-    *,
-    seed: int | None = None,
-    likelihoods: Likelihoods | None = None,
-    do: Evidence | None = None,
-    strategy: str = "auto",
-    threads: int | None = None,
-    memory_limit: int | str | None = None,
-    work_limit: float | None = None,
-    progress: Progress | None = None,
+    model: Model, count: int, evidence: Evidence | None = None, **keywords: Unpack[SampleKeywords]
 ) -> pandas.DataFrame:
-    """Exact, independent samples from the posterior, however rare the evidence.
-
-    Args:
-        model: what `load` returns, or a Model built in memory.
-        count: how many.
-        evidence: {variable: state}, or one row of a table.
-        seed: the same one gives the same rows. Default: a fresh one.
-        likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-        do: interventions: {variable: state}. Each variable is set, and cut from its parents.
-        strategy: "auto", or one of the paper's, from STRATEGIES.
-        threads: for "auto". Default: the cores, at most 8. It never changes the rows.
-        memory_limit: bytes, or a size such as "4G", for the tables. Default: three quarters of the machine's.
-        work_limit: the most arithmetic operations that a plan may take. Default: 1e12.
-        progress: called in a long solve, with the stage and its fraction done, or None.
-
-    Returns:
-        A DataFrame with a row for each sample, and a categorical column of state names for each variable.
-
-    Raises:
-        InputError: a name, state, weight, number or option is unknown or malformed.
-        ImpossibleEvidenceError: the evidence has probability zero.
-        LimitError: the solve, or the DataFrame itself, is over a limit.
+    """Exact, independent samples: `Solver.sample` in one call. `help(joininfer.Solver)` describes each argument.
 
     Example:
         >>> rows = joininfer.sample(joininfer.load("docs/garden.bif"), 10_000, {"lawn": "soaked"}, seed=1)
         >>> round(float((rows["rain"] == "yes").mean()), 1)
         0.7
     """
-    solver = _solver_for(model, None, Options(strategy, threads, memory_limit, work_limit), progress)
-    return solver.sample(count, evidence, seed=seed, likelihoods=likelihoods, do=do)
+    solver, others = _solver_for(model, keywords, is_reused=False)
+    return solver.sample(count, evidence, **others)
 
 
+@_listing_keywords
 def information(
-    model: Model,
-    variable: str,
-    evidence: Evidence | None = None,
-    *,
-    likelihoods: Likelihoods | None = None,
-    do: Evidence | None = None,
-    strategy: str = "auto",
-    threads: int | None = None,
-    memory_limit: int | str | None = None,
-    work_limit: float | None = None,
-    progress: Progress | None = None,
+    model: Model, variable: str, evidence: Evidence | None = None, **keywords: Unpack[InformationKeywords]
 ) -> dict[str, float]:
-    """What to observe next: the mutual information of one variable with each of the others, given the evidence.
-
-    It takes one solve for each state of the variable.
-
-    Args:
-        model: what `load` returns, or a Model built in memory.
-        variable: the name of the variable that you want to know about.
-        evidence: {variable: state}, or one row of a table.
-        likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-        do: interventions: {variable: state}. Each variable is set, and cut from its parents.
-        strategy: "auto", or one of the paper's, from STRATEGIES.
-        threads: for "auto". Default: the cores, at most 8. It never changes the answer.
-        memory_limit: bytes, or a size such as "4G", for the tables. Default: three quarters of the machine's.
-        work_limit: the most arithmetic operations that a plan may take. Default: 1e12.
-        progress: called in a long solve, with the stage and its fraction done, or None.
-
-    Returns:
-        {variable: bits} for every other variable, largest first. One that is observed, or independent, has 0.
-
-    Raises:
-        InputError: a name, state, weight or option is unknown or malformed.
-        ImpossibleEvidenceError: the evidence has probability zero.
-        LimitError: a solve is over the memory limit or the work limit.
+    """What to observe next: `Solver.information` in one call. `help(joininfer.Solver)` describes each argument.
 
     Example:
         >>> joininfer.information(joininfer.load("docs/garden.bif"), "rain", {"season": "wet"})
         {'lawn': 0.635..., 'season': 0.0, 'sprinkler': 0.0}
     """
-    options = Options(strategy, threads, memory_limit, work_limit)
-    solver = Solver(model, progress=progress, **options._asdict())
-    return solver.information(variable, evidence, likelihoods=likelihoods, do=do)
+    solver, others = _solver_for(model, keywords, is_reused=True)
+    return solver.information(variable, evidence, **others)
 
 
 def fit(
@@ -277,9 +184,3 @@ def fit(
 
     budget = checked_budget(threads, memory_limit, work_limit)
     return fit_tables(model, batches_of(model, cases, encoding), iterations, prior, budget, progress)
-
-
-def _solver_for(model: Model, evidence: object, options: Options, progress: Progress | None) -> Solver:
-    """The cases of a DataFrame can share a plan."""
-    kind = Solver if is_frame(evidence) else SingleUseSolver
-    return kind(model, progress=progress, **options._asdict())

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     import pandas
 
-    from joininfer.model.signatures import Cases, Conditions, OneCase, TimeLimit, WantedAndConditions
+    from joininfer.model.signatures import Cases, OneCase, TimedConditions, TimeLimit, WantedAndConditions
     from joininfer.tasks.best import Explanation
 
 
@@ -36,8 +36,17 @@ class Solver:
         work_limit: the most arithmetic operations that a plan may take. Default: 1e12. `math.inf` lifts it.
         progress: called about 20 times a second in a long solve, with the stage and its fraction done, or None.
 
+    Args that its queries share:
+        evidence: {variable: state}, or one row of a table, in which NaN and None are unobserved. `solve` and
+            `most_probable` also take a DataFrame with a row for each case.
+        likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
+        do: interventions: {variable: state}. Each variable is set, and cut from its parents.
+        time_limit: seconds, or a time such as "500ms" or "2m". See `exact` on the answer. Default: none.
+
     Raises:
-        InputError: `model` is no Model, or an option is malformed.
+        InputError: `model` is no Model, or a name, state, weight, number or option is unknown or malformed.
+        ImpossibleEvidenceError: a query's evidence has probability zero. In a DataFrame, that row is NaN instead.
+        LimitError: a query, or its answer, is over the memory limit or the work limit.
 
     Example:
         >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))
@@ -78,20 +87,13 @@ class Solver:
     ) -> Result | pandas.DataFrame:
         """Marginals and log10 Z.
 
+        `help(joininfer.Solver)` has the arguments that queries share.
+
         Args:
-            evidence: {variable: state}, or one row of a table; or a DataFrame with a row for each case.
-            likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-            variables: names whose marginals to compute. Default: all. Pass `[]` for log10 Z only.
-            do: interventions: {variable: state}. Each variable is set, and cut from its parents.
-            time_limit: seconds, or a time such as "500ms" or "2m". See `exact` on the answer. Default: none.
+            variables: names whose marginals to compute. Default: all. Fewer can be far cheaper; `[]` gives Z alone.
 
         Returns:
             A Result. For a DataFrame, a DataFrame with the same index and a column for each (variable, state).
-
-        Raises:
-            InputError: a name, state or weight is unknown or malformed.
-            ImpossibleEvidenceError: the evidence has probability zero. In a DataFrame, that row is NaN instead.
-            LimitError: the solve is over the memory limit or the work limit.
 
         Example:
             >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))
@@ -119,19 +121,14 @@ class Solver:
     ) -> Iterator[Result | None]:
         """Marginals and log10 Z for many cases. On a small network they run together, far faster than in a loop.
 
+        `help(joininfer.Solver)` has the arguments that queries share. Each holds for all cases together.
+
         Args:
             cases: a {variable: state} for each. All are checked before any is solved.
-            likelihoods: soft evidence for every case: {variable: a weight for each state}.
-            variables: names whose marginals to compute. Default: all. Pass `[]` for log10 Z only.
-            do: interventions for every case: {variable: state}.
-            time_limit: for all cases together, from this call on. See `exact` on each answer. Default: none.
+            variables: as in `solve`.
 
         Returns:
             An iterator with a Result for each case, or None for a case of probability zero.
-
-        Raises:
-            InputError: a name, state or weight is unknown or malformed.
-            LimitError: a solve is over the memory limit or the work limit.
 
         Example:
             >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))
@@ -155,11 +152,11 @@ class Solver:
         evidence: OneCase | None = None,
         variables: Iterable[str] | None = None,
         top: int = 1,
-        **keywords: Unpack[Conditions],
+        **keywords: Unpack[TimedConditions],
     ) -> Explanation: ...
     @overload
     def most_probable(
-        self, evidence: Cases, variables: Iterable[str] | None = None, top: int = 1, **keywords: Unpack[Conditions]
+        self, evidence: Cases, variables: Iterable[str] | None = None, top: int = 1, **keywords: Unpack[TimedConditions]
     ) -> pandas.DataFrame: ...
     def most_probable(
         self,
@@ -173,21 +170,14 @@ class Solver:
     ) -> Explanation | pandas.DataFrame:
         """The most probable assignment of all variables (MPE), or of some with the others summed (marginal MAP).
 
+        `help(joininfer.Solver)` has the arguments that queries share.
+
         Args:
-            evidence: {variable: state}, or one row of a table; or a DataFrame with a row for each case.
             variables: the names to maximise over. Default: all.
             top: how many of the best assignments to find.
-            likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-            do: interventions: {variable: state}. Each variable is set, and cut from its parents.
-            time_limit: seconds, or a time such as "500ms" or "2m". See `exact` on the answer. Default: none.
 
         Returns:
             An Explanation, whose `top` lists the best in order. For a DataFrame, one with its missing cells filled in.
-
-        Raises:
-            InputError: a name, state or weight is unknown or malformed.
-            ImpossibleEvidenceError: the evidence has probability zero. In a DataFrame, that row is NaN instead.
-            LimitError: the solve, or `top`, is over a limit.
 
         Example:
             >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))
@@ -213,22 +203,16 @@ class Solver:
         likelihoods: Likelihoods | None = None,
         do: Evidence | None = None,
     ) -> pandas.DataFrame:
-        """Exact, independent samples from the posterior.
+        """Exact, independent samples from the posterior, however rare the evidence.
+
+        `help(joininfer.Solver)` has the arguments that queries share.
 
         Args:
             count: how many.
-            evidence: {variable: state}, or one row of a table.
             seed: the same one gives the same rows. Default: a fresh one.
-            likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-            do: interventions: {variable: state}. Each variable is set, and cut from its parents.
 
         Returns:
             A DataFrame with a row for each sample, and a categorical column of state names for each variable.
-
-        Raises:
-            InputError: a name, state, weight or number is unknown or malformed.
-            ImpossibleEvidenceError: the evidence has probability zero.
-            LimitError: the solve, or the DataFrame itself, is over a limit.
 
         Example:
             >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))
@@ -253,20 +237,15 @@ class Solver:
     ) -> Iterator[States]:
         """The samples of `sample` as a stream, so that any number fits in memory.
 
+        `help(joininfer.Solver)` has the arguments that queries share.
+
         Args:
             count: how many in all.
-            evidence: {variable: state}, or one row of a table.
             seed: the same one gives the same samples, here and in `sample`. Default: a fresh one.
-            likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-            do: interventions: {variable: state}.
 
         Returns:
-            An iterator of arrays of state indices, with a row for each sample and a column for each variable.
-
-        Raises:
-            InputError: a name, state, weight or number is unknown or malformed.
-            ImpossibleEvidenceError: the evidence has probability zero. The iterator raises it, before any batch.
-            LimitError: the solve is over a limit. The iterator raises it, before any batch.
+            An iterator of arrays of state indices, with a row for each sample and a column for each variable. It
+            raises any ImpossibleEvidenceError or LimitError before the first of them.
 
         Example:
             >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))
@@ -291,19 +270,14 @@ class Solver:
     ) -> dict[str, float]:
         """The mutual information of one variable with each of the others, given the evidence.
 
+        It takes one solve for each state of the variable.
+        `help(joininfer.Solver)` has the arguments that queries share.
+
         Args:
             variable: the name of the variable that you want to know about.
-            evidence: {variable: state}, or one row of a table.
-            likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
-            do: interventions: {variable: state}. Each variable is set, and cut from its parents.
 
         Returns:
-            {variable: bits} for every other variable, largest first.
-
-        Raises:
-            InputError: a name, state or weight is unknown or malformed.
-            ImpossibleEvidenceError: the evidence has probability zero.
-            LimitError: a solve is over the memory limit or the work limit.
+            {variable: bits} for every other variable, largest first. One that is observed, or independent, has 0.
 
         Example:
             >>> solver = joininfer.Solver(joininfer.load("docs/garden.bif"))

@@ -45,6 +45,8 @@ def test_the_arguments_and_what_comes_back_are_described(name):
     if member in ANSWERS or (inspect.isclass(member) and issubclass(member, Exception)):
         return
     text = inspect.getdoc(member)
+    if "help(joininfer.Solver)" in text:
+        text += inspect.getdoc(joininfer.Solver) + inspect.getdoc(getattr(joininfer.Solver, member.__name__))
     signature = inspect.signature(member)
     arguments = [argument for argument in signature.parameters if argument != "self"]
     assert [argument for argument in arguments if f"    {argument}: " not in text] == []

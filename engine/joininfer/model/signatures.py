@@ -1,4 +1,4 @@
-"""Types that only the overloads of the public queries use, so that a type checker knows what each call returns."""
+"""The types of the public queries' arguments, so that a type checker knows what each call takes and returns."""
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
@@ -29,10 +29,13 @@ TimeLimit = float | str | timedelta | Deadline
 class Conditions(TypedDict, total=False):
     likelihoods: Likelihoods | None
     do: Evidence | None
+
+
+class TimedConditions(Conditions, total=False):
     time_limit: TimeLimit | None
 
 
-class WantedAndConditions(Conditions, total=False):
+class WantedAndConditions(TimedConditions, total=False):
     variables: Iterable[str] | None
 
 
@@ -48,5 +51,15 @@ class SolveKeywords(WantedAndConditions, SolverOptions, total=False):
     """Those of the function `solve`."""
 
 
-class MostProbableKeywords(Conditions, SolverOptions, total=False):
+class MostProbableKeywords(TimedConditions, SolverOptions, total=False):
     """Those of the function `most_probable`."""
+
+
+class InformationKeywords(Conditions, SolverOptions, total=False):
+    """Those of the function `information`."""
+
+
+class SampleKeywords(Conditions, SolverOptions, total=False):
+    """Those of the function `sample`."""
+
+    seed: int | None
