@@ -11,7 +11,7 @@ The names in `__all__` are the public interface, and docs/library.md is their ma
 from typing import TYPE_CHECKING
 
 from joininfer.api import fit, information, most_probable, sample, solve
-from joininfer.errors import ImpossibleEvidenceError, InputError, JoinInferError, LimitError
+from joininfer.errors import ImpossibleEvidenceError, InputError, JoinInferError, LimitError, did_you_mean
 from joininfer.formats import load, save
 from joininfer.formats.models.table import MODEL_SUFFIXES
 from joininfer.formats.text import read_text
@@ -20,6 +20,7 @@ from joininfer.model.display import set_illustrator as _set_illustrator
 from joininfer.model.factors import Factor, SparseFactor
 from joininfer.model.model import Model
 from joininfer.model.noisy import NoisyMax, NoisyOr
+from joininfer.output import guard_formula, unguard_formula, write_atomically
 from joininfer.pickles import add_former_modules as _add_former_modules
 from joininfer.solver import Solver
 from joininfer.tasks.backend import STRATEGIES
@@ -43,10 +44,12 @@ __all__ = [
     "Result",
     "Solver",
     "SparseFactor",
+    "did_you_mean",
     "draw",
     "fit",
     "from_pgmpy",
     "from_pyagrum",
+    "guard_formula",
     "information",
     "load",
     "load_evidence",
@@ -57,6 +60,8 @@ __all__ = [
     "sample",
     "save",
     "solve",
+    "unguard_formula",
+    "write_atomically",
 ]
 
 # These are imported on first use: start-up is most of the time of a small solve.

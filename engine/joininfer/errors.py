@@ -4,6 +4,9 @@ import sys
 import warnings
 from collections.abc import Iterable, Sequence
 
+# difflib's ratio for a word of three letters with one of them wrong. Less pairs unrelated words.
+_LEAST_SIMILARITY = 0.66
+
 
 class JoinInferError(Exception):
     """Base of every error that the library raises on purpose. `exit_status` is that of the command line.
@@ -75,16 +78,37 @@ def quoted(text: object) -> str:
     return shown if len(shown) <= 60 else shown[:56] + "...'"
 
 
-def close_names(name: object, valid: Sequence[str], cutoff: float) -> list[str]:
+def close_names(name: object, valid: Sequence[str], cutoff: float = _LEAST_SIMILARITY) -> list[str]:
+    """Up to three of `valid` that are like `name` whatever their case, the closest first."""
     import difflib
 
     folded = {candidate.casefold(): candidate for candidate in valid[:100_000]}
     return [folded[match] for match in difflib.get_close_matches(str(name).casefold()[:100], folded, 3, cutoff)]
 
 
-def nearest(name: object, valid: Iterable[str]) -> str:
-    """The end of an unknown-name message: the closest valid names."""
+def did_you_mean(name: object, valid: Iterable[str], otherwise: str | None = None) -> str:
+    """The end of a message about an unknown name.
+
+    Args:
+        name: what the user wrote.
+        valid: what they could have written.
+        otherwise: what to say if none of those is close. By default, the first few are listed.
+
+    Returns:
+        A question that names up to three close ones, whatever their case, or else `otherwise`.
+
+    Example:
+        >>> joininfer.did_you_mean("rian", ["rain", "lawn"])
+        "did you mean 'rain'?"
+        >>> joininfer.did_you_mean("fog", ["rain", "lawn"])
+        "valid names: 'rain', 'lawn'"
+    """
     names = list(valid)
-    if close := close_names(name, names, 0.5):
+    if close := close_names(name, names):
         return "did you mean " + " or ".join(map(quoted, close)) + "?"
+    if otherwise is not None:
+        return otherwise
     return "valid names: " + ", ".join(map(quoted, names[:8])) + (", ..." if len(names) > 8 else "")
+
+
+nearest = did_you_mean

@@ -4,9 +4,10 @@ import sys
 from typing import NamedTuple
 
 from joininfer import Explanation, Model
-from joininfer.cli.cells import aligned, as_cell, log10_text
+from joininfer.cli.cells import aligned, log10_text
 from joininfer.errors import warn
 from joininfer.model.display import shown
+from joininfer.output import guard_formula
 from joininfer.tasks.best import unproved_text
 
 # A probability with a lower log10 is printed as a power of ten, since a double is about to lose its digits.
@@ -96,14 +97,14 @@ def write_csv(output: BestOutput) -> None:
     writer.writeheader()
     for explained in output.cases:
         label, best = explained
-        case = {"case": as_cell(label or ""), **explained.exactness()}
+        case = {"case": guard_formula(label or ""), **explained.exactness()}
         case["exact"] = str(case["exact"]).lower()
         if not best:
             writer.writerow(case)
         for rank, found in enumerate(best, 1):
             shared = {**case, "rank": rank, "log10_weight": found.log10_weight, "probability": found.probability}
             for name, state in found.assignment.items():
-                writer.writerow({**shared, "variable": as_cell(name), "state": as_cell(state)})
+                writer.writerow({**shared, "variable": guard_formula(name), "state": guard_formula(state)})
 
 
 def write_uai(output: BestOutput) -> None:

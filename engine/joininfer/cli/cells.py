@@ -3,9 +3,8 @@
 import re
 
 from joininfer.model.display import shown
+from joininfer.output import guard_formula
 
-# A spreadsheet runs a cell that starts with one of these.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # Characters. One long name should not push a whole column off the screen.
 _MAX_COLUMN_WIDTH = 40
 
@@ -16,16 +15,10 @@ def aligned(table: list[list[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def as_cell(name: str) -> str:
-    """For a CSV writer. An apostrophe keeps a spreadsheet from running it as a formula."""
-    guarded = "'" + name if name.lstrip(" ").startswith(_FORMULA_STARTS) else name
-    return guarded.replace("\r", " ")
-
-
 def csv_field(name: str) -> str:
     """As it stands in a line of CSV, in quotes if need be."""
     # Spins and scores are often named -1 and +1, and a plain number is no formula.
-    cell = name if re.fullmatch(r"[-+][0-9]+(\.[0-9]+)?", name) else as_cell(name)
+    cell = name if re.fullmatch(r"[-+][0-9]+(\.[0-9]+)?", name) else guard_formula(name)
     needs_quotes = not cell or any(character in cell for character in ',"\n')
     return '"' + cell.replace('"', '""') + '"' if needs_quotes else cell
 

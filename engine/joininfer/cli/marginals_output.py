@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from joininfer import Factor, Model, Result
-from joininfer.cli.cells import aligned, as_cell, log10_text
+from joininfer.cli.cells import aligned, log10_text
 from joininfer.errors import warn
 from joininfer.model.display import bounds_text, shown
+from joininfer.output import guard_formula
 
 
 class SolvedCase(NamedTuple):
@@ -95,16 +96,16 @@ def write_csv(output: MarginalsOutput) -> None:
     import csv
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    header = [*map(as_cell, output.header())] if output.task == "mar" else []
+    header = [*map(guard_formula, output.header())] if output.task == "mar" else []
     label_column = ["case"] if output.has_labels else []
     z_columns = ["log10_z"] if output.has_labels or output.task == "pr" or output.has_time_limit else []
     if output.has_time_limit:
         z_columns += output.cases[0].exactness()
     writer.writerow(label_column + header + z_columns)
     for case in output.cases:
-        rows = [[*map(as_cell, names), p] for names, p in output.rows(case)]
+        rows = [[*map(guard_formula, names), p] for names, p in output.rows(case)]
         if z_columns:
-            label = [] if case.label is None else [as_cell(case.label)]
+            label = [] if case.label is None else [guard_formula(case.label)]
             z_cells: list[object] = [case.result.log10_z if case.result else ""]
             if output.has_time_limit:
                 z_cells += [str(cell).lower() if isinstance(cell, bool) else cell for cell in case.exactness().values()]

@@ -12,9 +12,9 @@ from joininfer.drawing.network import Network
 from joininfer.drawing.notebook import Svg
 from joininfer.drawing.picture import Picture
 from joininfer.errors import InputError, LimitError, warn
-from joininfer.formats.text.files import PathLike, write_bytes
 from joininfer.model.model import Evidence, Model
 from joininfer.model.query import Likelihoods, Query, checked_query
+from joininfer.output import PathLike, write_atomically
 from joininfer.tasks.backend import Backend, Options
 from joininfer.tasks.marginals import Result, find_marginals, parts_of
 
@@ -101,7 +101,7 @@ def draw(
     data = _rendered(picture, file_format)
     if path is None:
         return Svg(data.decode())
-    write_bytes(path, data)
+    write_atomically(path, data)
     return None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from joininfer.budget import Deadline, Meter, OutOfTime, Progress, checked_budget
-from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, nearest, quoted
+from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, did_you_mean, quoted
 from joininfer.junction.engine import Engine
 from joininfer.model.model import Evidence, Model, checked_model, graph_of, observed_indices
 from joininfer.model.query import Likelihoods, Query, checked_query
@@ -31,7 +31,8 @@ class Backend:
 
     def __init__(self, model: Model, options: Options, is_reused: bool, progress: Progress | None = None) -> None:
         if options.strategy not in STRATEGIES:
-            raise InputError(f"unknown strategy {quoted(options.strategy)}; {nearest(options.strategy, STRATEGIES)}")
+            advice = did_you_mean(options.strategy, STRATEGIES)
+            raise InputError(f"unknown strategy {quoted(options.strategy)}; {advice}")
         self.model = checked_model(model)
         self.graph = graph_of(model)
         self.options = options

@@ -8,11 +8,11 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 
 from joininfer.errors import InputError, JoinInferError, LimitError, listed, quoted
 from joininfer.limits import MAX_FILE_BYTES, format_bytes
+from joininfer.output import PathLike as PathLike
+from joininfer.output import write_atomically
 
 if TYPE_CHECKING:
     import zipfile
-
-PathLike = str | os.PathLike[str]
 
 # Bytes read at a time. One read of the limit's size would reserve that much for every file.
 _PIECE_BYTES = 2**20
@@ -97,23 +97,7 @@ def write_text(path: PathLike, text: str) -> None:
     from pathlib import Path
 
     target = Path(path)
-    write_bytes(path, _compressed(text.encode(errors="replace"), target.stem, target.suffix.lower()))
-
-
-def write_bytes(path: PathLike, data: bytes) -> None:
-    """Replaces `path` whole or not at all."""
-    from pathlib import Path
-
-    target = Path(path)
-    partial = target.parent / f".{target.name}.{os.getpid()}.part"
-    try:
-        try:
-            partial.write_bytes(data)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+    write_atomically(path, _compressed(text.encode(errors="replace"), target.stem, target.suffix.lower()))
 
 
 def _read_raw(path: PathLike) -> bytes:
