@@ -82,7 +82,7 @@ def close_names(name: object, valid: Sequence[str], cutoff: float = _LEAST_SIMIL
     """Up to three of `valid` that are like `name` whatever their case, the closest first."""
     import difflib
 
-    folded = {candidate.casefold(): candidate for candidate in valid[:100_000]}
+    folded = {str.casefold(candidate): candidate for candidate in valid[:100_000]}
     return [folded[match] for match in difflib.get_close_matches(str(name).casefold()[:100], folded, 3, cutoff)]
 
 
@@ -96,6 +96,9 @@ def did_you_mean(name: object, valid: Iterable[str], otherwise: str | None = Non
 
     Returns:
         A question that names up to three close ones, whatever their case, or else `otherwise`.
+
+    Raises:
+        TypeError: one of `valid` is not text.
 
     Example:
         >>> joininfer.did_you_mean("rian", ["rain", "lawn"])

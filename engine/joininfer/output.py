@@ -28,6 +28,9 @@ def guard_formula(text: str) -> str:
     Returns:
         The cell. A carriage return, which could start a new row, has become a space.
 
+    Raises:
+        TypeError: it is not text. A number needs no guard.
+
     Example:
         >>> joininfer.guard_formula("=1+1"), joininfer.guard_formula("rain")
         ("'=1+1", 'rain')
@@ -44,6 +47,9 @@ def unguard_formula(cell: str) -> str:
 
     Returns:
         The cell without its guard, if it has one.
+
+    Raises:
+        TypeError: it is not text, as the NaN that pandas gives for an empty cell is not.
 
     Example:
         >>> joininfer.unguard_formula("'=1+1")
