@@ -36,6 +36,7 @@ class Query:
     wanted: tuple[int, ...] | None = None
     intervened: frozenset[int] = frozenset()
     is_internal: bool = False
+    seed: int = 0  # of the search and the samplers, under a time limit
 
     @property
     def has_marginals(self) -> bool:
