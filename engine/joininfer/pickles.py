@@ -1,12 +1,14 @@
 """Keeps the pickles of release 7e31083 loading. They name classes and functions by the modules that had them then.
 
-A stand-in for each such module is put where `pickle` looks first. It imports nothing until a name is asked of it.
+`pickle` finds a name by importing its module, so a finder gives it a stand-in for each such module. A program's own
+imports get none.
 """
 
 import importlib
 import sys
+from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 # For each module of that release, where each name that a pickle can hold is now.
 _MOVED = {
@@ -25,18 +27,39 @@ _MOVED = {
 }
 
 
-class _FormerModule(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        moved = _MOVED[self.__name__.removeprefix("joininfer.")]
-        if name not in moved:
-            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        module, _, attribute = f"joininfer.{moved[name]}".rpartition(".")
-        return getattr(importlib.import_module(module), attribute)
+class FormerModules:
+    """A finder and loader for `sys.meta_path`. As the last there, it is asked only for modules that do not exist."""
+
+    @classmethod
+    def find_spec(cls, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        package, _, module = name.partition(".")
+        is_former = package == "joininfer" and module in _MOVED
+        return ModuleSpec(name, cast("Any", cls)) if is_former and not _is_ordinary_import() else None
+
+    @staticmethod
+    def create_module(spec: ModuleSpec) -> None:
+        """An empty module will do."""
+
+    @staticmethod
+    def exec_module(former: ModuleType) -> None:
+        for name, place in _MOVED[former.__name__.removeprefix("joininfer.")].items():
+            module, _, attribute = f"joininfer.{place}".rpartition(".")
+            setattr(former, name, getattr(importlib.import_module(module), attribute))
+
+
+def _is_ordinary_import() -> bool:
+    """Whether an import statement or `importlib` asks. The unpickler is in C, and has no frame to be known by."""
+    from opcode import opname
+
+    caller = sys._getframe(2)
+    while caller.f_back and caller.f_code.co_filename.startswith("<frozen importlib._bootstrap"):
+        caller = caller.f_back
+    is_statement = opname[caller.f_code.co_code[caller.f_lasti]] == "IMPORT_NAME"
+    return is_statement or caller.f_globals.get("__package__") == "importlib"
 
 
 def add_former_modules() -> None:
-    for name in _MOVED:
-        sys.modules[f"joininfer.{name}"] = _FormerModule(f"joininfer.{name}")
+    sys.meta_path.append(FormerModules)
 
 
 class StoredResult:
