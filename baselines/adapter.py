@@ -1,5 +1,6 @@
 """What an engine's adapter provides. Adapters never launch or time a solver; the runner does."""
 
+import os
 import shutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import Any
 
 from baselines.answer import Answer as Answer
 from common.digests import sha256
-from joininfer import Model
+from joininfer import InputError, Model
 
 Settings = Mapping[str, Any]
 TASKS = ("mar", "pr", "mpe", "mmap")
@@ -87,9 +88,26 @@ class Adapter:
 
 
 def find_executable(settings: Settings, name: str) -> Install | None:
-    """By the config's path, or on PATH. Few print a version, so its checksum stands for one."""
-    place = Path(settings.get("path") or name).expanduser()
-    found = shutil.which(place / name if settings.get("path") and place.is_dir() else place)
-    if found is None and settings.get("path"):
-        found = shutil.which(place.absolute())
-    return Install(str(Path(found).absolute()), f"sha256 {sha256(Path(found))[:12]}") if found else None
+    """The config's `path` is the program or its folder. Without one, `name` is looked up on PATH."""
+    if not settings.get("path"):
+        return _install(shutil.which(name))
+    place = os.path.expanduser(settings["path"])
+    return find_command(os.path.join(place, name) if os.path.isdir(place) else place)
+
+
+def find_command(word: str) -> Install | None:
+    """As in a shell, a word with a slash is that file. A bare word is on PATH, or else where Snakemake runs."""
+    # No pathlib here: it drops a leading ./, which turns a file into a word to look up.
+    word = os.path.expanduser(word)
+    as_in_shell = shutil.which(word)
+    local = shutil.which(os.path.join(os.curdir, word))
+    if as_in_shell and local and not os.path.samefile(as_in_shell, local):
+        raise InputError(f"config: {word!r} is both a program here and one on PATH; write ./{word} or {as_in_shell}")
+    return _install(as_in_shell or local)
+
+
+def _install(executable: str | None) -> Install | None:
+    """Few programs print a version, so the checksum stands for one."""
+    if executable is None:
+        return None
+    return Install(str(Path(executable).absolute()), f"sha256 {sha256(Path(executable))[:12]}")

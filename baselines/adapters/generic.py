@@ -12,7 +12,17 @@ import sys
 from pathlib import Path
 
 import joininfer
-from baselines.adapter import STDOUT, Adapter, Answer, AnswerFile, Install, Invocation, Settings, find_executable
+from baselines.adapter import (
+    STDOUT,
+    Adapter,
+    Answer,
+    AnswerFile,
+    Install,
+    Invocation,
+    Settings,
+    find_command,
+    find_executable,
+)
 from baselines.adapters import command_files
 from baselines.solutions import last_answer
 from common.digests import digest, sha256
@@ -38,10 +48,10 @@ def check(engine: str, settings: Settings) -> None:
 def locate(settings: Settings) -> Install | None:
     """Its version is a checksum of the executable and of every file that the command names."""
     first = str(settings["command"][0])
-    install = find_executable({"path": settings.get("path") or first}, Path(first).name)
-    if install is None and first == "python":
+    install = find_executable(settings, Path(first).name) if settings.get("path") else find_command(first)
+    if install is None and first == "python" and not settings.get("path"):
         # Many systems have only python3.
-        install = find_executable({"path": sys.executable}, first)
+        install = find_command(sys.executable)
     if install and (files := command_files.named_files(settings)):
         return Install(install.executable, f"sha256 {digest(install.version, [sha256(file) for file in files])}")
     return install

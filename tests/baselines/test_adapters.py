@@ -79,6 +79,49 @@ def test_a_program_is_found_by_file_folder_or_path(tmp_path, monkeypatch):
     assert find_executable({"path": str(tmp_path / "absent")}, "merlin") is None
 
 
+@pytest.fixture
+def namesakes(tmp_path, monkeypatch):
+    """Two programs named merlin: one where the workflow runs, and one on PATH."""
+    monkeypatch.chdir(tmp_path)
+    Path("bin").mkdir()
+    for file in ("merlin", "bin/merlin"):
+        Path(file).touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+
+
+def located(settings):
+    install = adapter_for("merlin", settings).locate(settings)
+    return install and str(Path(install.executable).resolve().relative_to(Path.cwd()))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"path": path} for path in ("./merlin", ".", "./", "bin/../merlin")),
+        {"command": ["./merlin"]},
+        {"command": ["merlin"], "path": "."},
+    ],
+)
+def test_a_path_is_never_looked_up_on_path(namesakes, settings):
+    assert located(settings) == "merlin"
+    Path("merlin").unlink()
+    assert located(settings) is None
+
+
+@pytest.mark.parametrize("settings", [{"path": "merlin"}, {"command": ["merlin"]}])
+def test_a_bare_word_that_names_two_programs_is_refused(namesakes, settings):
+    with pytest.raises(joininfer.InputError, match=r"write \./merlin or"):
+        located(settings)
+    Path("merlin").unlink()
+    assert located(settings) == "bin/merlin"
+
+
+def test_a_folder_does_not_hide_a_command_of_its_name(namesakes):
+    Path("merlin").unlink()
+    Path("merlin").mkdir()
+    assert located({"command": ["merlin"]}) == located({}) == "bin/merlin"
+
+
 GENERIC_MERLIN = {
     "command": ["merlin", "-f", "{model}", "-e", "{evidence}", "-t", "MAR", "-a", "cte", "-o", "{model}"],
     "seconds": r"Finished in (\S+) seconds",

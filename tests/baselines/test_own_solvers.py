@@ -201,8 +201,9 @@ def test_a_noisy_or_of_30_parents_goes_to_the_engines_that_can_take_it():
     assert float(table("marginals")[-1]["probability"]) == pytest.approx(0.95**30)
 
 
-def test_a_results_folder_of_the_second_release_resumes():
+def test_a_results_folder_of_the_second_release_resumes(monkeypatch):
     """It has records of format 2, from a script that is its whole version, and so the same today."""
+    monkeypatch.setenv("PATH", "/nowhere")
     shutil.copytree(ROOT / "tests" / "recorded" / "format_2", ".", dirs_exist_ok=True)
     before = table("runs")
     solvers = {"toulbar2": {"path": "./toulbar2"}}
