@@ -139,8 +139,6 @@ class Contents:
     def _appendix(self) -> Iterator[Section]:
         results, study = self.results, self.results.marginals
         yield Section(networks.uai2014(study))
-        if self.is_reproduction or self.finals or results.benchmarks:
-            yield Section(solvers.targets(results))
         yield Section(solvers.benchmarks(results))
         yield Section(solvers.unfinished(results))
         yield Section(networks.measures(results))

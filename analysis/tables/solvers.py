@@ -8,7 +8,6 @@ from analysis.comparisons.changes import Comparison
 from analysis.comparisons.finals import MAR_SCORE_CAVEAT, Final
 from analysis.comparisons.scores import Standing, families, solved_by_one, standings
 from analysis.comparisons.speedups import featured_engines, fresh_memory_note, java_note, over_best_rival
-from analysis.comparisons.targets import targets as measured_targets
 from analysis.data.cell import PROCESS, WARM_SOLVE, Cell
 from analysis.data.results import Results
 from analysis.data.study import OUR_PROGRAM, Study
@@ -234,21 +233,4 @@ def benchmarks(results: Results) -> Table:
     )
     for row in results.benchmarks:
         table.add(*(plain(row[key]) for key in columns), ratio(row["ours"] and row["ours"] / row["reference"]))
-    return table
-
-
-def targets(results: Results) -> Table:
-    table = Table(
-        "targets",
-        "The engine's targets",
-        sentences(
-            "Those that this run measures, on one thread, planning included. The best peer is the fastest of those in "
-            "this run, on each network and clock; networks that no peer solves are left out.",
-            java_note(results.marginals),
-            fresh_memory_note(results),
-        ),
-        {"work": "Work", "target": "Target", "ours": "This run", "verdict": "Verdict"},
-    )
-    for target in measured_targets(results):
-        table.add(target.work, target.wanted, target.measured, "met" if target.is_met else "missed")
     return table
