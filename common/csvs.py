@@ -3,14 +3,13 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from common.files import write_atomically
+from joininfer import InputError, guard_formula, unguard_formula
 
-# A spreadsheet runs a cell that starts with one of these. The apostrophe is the guard, so it is guarded too.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
@@ -21,14 +20,22 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, An
     write_atomically(path, out.getvalue())
 
 
-def unguarded(cell: str) -> str:
-    """The text that `write_csv` was given."""
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+def read_csv(path: Path, required: Iterable[str] = ()) -> Iterator[dict[str, str]]:
+    """The rows that `write_csv` wrote, one at a time. Raises InputError if the file is damaged or lacks a column."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        reader = csv.DictReader(file, strict=True)
+        try:
+            if absent := [column for column in required if column not in (reader.fieldnames or ())]:
+                raise csv.Error(f"no column {absent[0]!r} is among those that commas part")
+            for row in reader:
+                if None in row or None in row.values():
+                    raise csv.Error("its cells do not match the columns")
+                yield {column: unguard_formula(cell) for column, cell in row.items()}
+        except (csv.Error, UnicodeDecodeError) as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}") from None
 
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
-    if isinstance(value, str):
-        return "'" + value if value.startswith(_FORMULA_STARTS) else value.replace("\r", " ")
-    return value
+    return guard_formula(value) if isinstance(value, str) else value

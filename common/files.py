@@ -1,28 +1,13 @@
-"""Files that a kill cannot leave half written."""
+"""The workflow's working files, which a kill may interrupt."""
 
-import contextlib
 import json
-import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import joininfer
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """A kill leaves the old file or the new one, never a part."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with partial.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except BaseException as error:
-        with contextlib.suppress(OSError):
-            partial.unlink()
-        if isinstance(error, OSError):
-            error.filename = str(path)
-        raise
+write_atomically = partial(joininfer.write_atomically, make_folders=True)
 
 
 def read_json(path: str | Path) -> Any:

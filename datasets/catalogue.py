@@ -1,11 +1,12 @@
 """The networks that the project knows by name, and their pinned files."""
 
-import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+
+from common.csvs import read_csv
 
 # The engines that the verdicts on the paper compare. pyAgrum joins them where it stands in for libDAI.
 VERDICT_ENGINES = ("multiway_input", "projections_input", "hyjar_input", "libdai", "ijgp", "ace")
@@ -149,6 +150,5 @@ def _number(cell: str) -> float | None:
     return float(cell) if cell else None
 
 
-def _rows(name: str) -> list[dict[str, str]]:
-    with (Path(__file__).parent / name).open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+def _rows(name: str) -> Iterator[dict[str, str]]:
+    return read_csv(Path(__file__).parent / name)

@@ -99,7 +99,7 @@ def _wheel_members() -> dict[str, bytes]:
     """pip knows the user's index, proxy and certificates; each member is checked by its own sha256."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "pip", "download", WHEEL, "--no-deps", "--only-binary=:all:"]
-        command += [f"--retries={len(transfer.BACK_OFF_S)}", f"--timeout={transfer.TIMEOUT_S}"]
+        command += [f"--retries={transfer.RETRIES}", f"--timeout={transfer.TIMEOUT_S}"]
         command += ["--disable-pip-version-check", "--dest", folder]
         subprocess.run(command, capture_output=True, check=False, stdin=subprocess.DEVNULL)
         for wheel in Path(folder).glob("*.whl"):

@@ -11,7 +11,7 @@ from common.digests import digest, slug
 from common.messages import listed, suggestion
 from datasets import folders
 from datasets.catalogue import Network, Source, catalogue, family_by_name
-from joininfer import InputError
+from joininfer import InputError, did_you_mean
 
 _ORIGINS = ("path", "url", "generator", "like")
 _OVERRIDES = (
@@ -23,8 +23,6 @@ OWN = ("own",)
 _COMPANIONS = ("evidence", "query")
 # A pattern takes from these sets only if it matches nothing else, so that BN_3* does not also run every variant.
 _ON_REQUEST_SETS = ("denser", "consistent", "uai2022")
-# These sets grow, and a new member must not break a config that already has its name.
-_OPEN_SETS = ("uai2006", "uai2014", "pic2011", "counting", "hugin", "wide", "protein", *_ON_REQUEST_SETS)
 
 
 def select(entries: Sequence[str | dict[str, Any]], notices: list[str] | None = None) -> list[Network]:
@@ -93,6 +91,8 @@ class _Selection:
         if known := in_catalogue(name):
             if Path(name).is_dir():
                 self._notices.append(f"{name!r} is taken from the catalogue; for your folder, write {name}/.")
+            if taken := [n.name for n in known if self._chosen.get(n.name, n).sets != n.sets]:
+                raise InputError(f"config: two networks are named {taken[0]!r}")
             return {network.name: network for network in known}
         return {name: self._chosen[name]} if name in self._chosen else own
 
@@ -119,8 +119,6 @@ class _Selection:
 
     def _own(self, options: Mapping[str, Any]) -> Network:
         name = options["name"]
-        if name in catalogue() and catalogue()[name].sets[0] not in _OPEN_SETS:
-            raise InputError(f"config: {name!r} is a network of the catalogue; give yours another name")
         if "like" in options:
             if not (found := list(self._named(options["like"], refines=True).values())):
                 raise _unknown(options["like"], [network.name for network in self._chosen.values()], "listed above it")
@@ -170,7 +168,7 @@ def _unknown(name: str, own: list[str], where: str = "") -> InputError:
     # The leader board's name for a final lacks the task in which ours ends.
     finals = [repr(n.name) for n in catalogue().values() if n.leader_board and n.name.rpartition("_")[0] == name]
     hint = f"did you mean {' or '.join(finals)}?" if finals else ""
-    hint = hint or suggestion(name, [*catalogue(), *sets, *own], most=3) or f"the sets are {', '.join(sets)}"
+    hint = hint or did_you_mean(name, [*catalogue(), *sets, *own], f"the sets are {', '.join(sets)}")
     also = f", in the catalogue or {where}" if where else ""
     return InputError(f"config: unknown network or set {name!r}{also}; {hint}")
 

@@ -4,17 +4,16 @@ PAR-2 is the penalised average runtime: the mean whole-process time, with twice 
 solved. The virtual best solver takes the best engine's result on each network.
 """
 
-import re
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.data.cell import PROCESS, Cell
-from analysis.data.rows import Row
 from analysis.data.study import Study
-from baselines.adapters import VIRTUAL_BEST
 
+# The row of the scores that takes the best engine on each network.
+VIRTUAL_BEST = "virtual best"
 # In time limits: what PAR-2 charges for a network that is not solved.
 PENALTY = 2
 
@@ -84,20 +83,9 @@ def solved_by_one(study: Study) -> dict[str, list[str]]:
 
 
 def families(study: Study) -> dict[str, list[str]]:
-    """The networks that ran, by family."""
+    """The networks that ran, by family. Variants stand apart from their originals."""
     found = defaultdict(list)
     for name in study.ran:
-        found[_family(study.networks[name])].append(name)
+        row = study.networks[name]
+        found[row["set"] if row["variant_of"] else row["family"]].append(name)
     return found
-
-
-def _family(row: Row) -> str:
-    """Variants stand apart from their originals. Earlier releases wrote no family: there a name's first word serves."""
-    if row["variant_of"]:
-        return str(row["set"])
-    if row["family"]:
-        return str(row["family"])
-    if "bnlearn" in (row["sets"] or "").split():
-        return "bnlearn"
-    first_word = re.match(r"[A-Za-z]+(_[A-Za-z]+)*", row["network"])
-    return first_word[0] if first_word and row["set"] not in ("own", "small") else str(row["set"])

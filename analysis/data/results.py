@@ -13,10 +13,10 @@ from analysis.data.rows import Row, read_rows
 from analysis.data.study import Study
 from analysis.data.upgrade import upgrade_networks, upgrade_runs
 from analysis.wording import TASK_TITLES
-from baselines.adapters import settings_for
-from baselines.record import FORMAT
 from joininfer import InputError, read_text
 
+# The newest format of runs.csv that this release reads.
+FORMAT = 3
 # Everything else in a results folder is drawn from these. The last three are absent if they would be empty.
 RAW_FILES = (
     "runs.csv", "networks.csv", "machine.json", "run_config.yaml", "ablations.csv", "benchmarks.csv", "progress.csv",
@@ -80,9 +80,9 @@ class Results:
 
     @cached_property
     def user_solvers(self) -> list[str]:
-        """The engines that the config defines by a command, or as `like` such a one."""
-        solvers = {name: settings or {} for name, settings in (self.config["solvers"] or {}).items()}
-        return [engine for engine in self.engines if "command" in settings_for(engine, solvers)]
+        """The engines that the config defines by a command."""
+        own = {run["engine"] for run in self.runs if run["is_own"]}
+        return [engine for engine in self.engines if engine in own]
 
 
 def _check_runs(path: Path, runs: list[Row], networks: set[str]) -> None:

@@ -1,19 +1,30 @@
 """Gives the rows of earlier releases the columns and meanings of today's. The files stay as they are."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from analysis.data.rows import Row
 from analysis.data.study import OUR_PROGRAM
-from baselines.agreement import TOLERANCE
 from joininfer import STRATEGIES
+
+# Within this, the first releases took marginals to agree.
+_TOLERANCE = 1e-5
 
 
 def upgrade_networks(networks: Mapping[str, Row]) -> None:
     for name, row in networks.items():
         if row["set"] == "seeds" and not row["variant_of"]:
             row.update(variant_of=name.rpartition("_seed")[0], variant="seed")
+        row["family"] = row["family"] or _family_by_name(row)
+
+
+def _family_by_name(row: Row) -> str:
+    if "bnlearn" in (row["sets"] or "").split():
+        return "bnlearn"
+    first_word = re.match(r"[A-Za-z]+(_[A-Za-z]+)*", row["network"])
+    return first_word[0] if first_word and row["set"] not in ("own", "small") else str(row["set"])
 
 
 def upgrade_runs(runs: list[Row], networks: Mapping[str, Row], solvers: Mapping[str, Any]) -> None:
@@ -21,6 +32,8 @@ def upgrade_runs(runs: list[Row], networks: Mapping[str, Row], solvers: Mapping[
     earlier = [run for run in runs if not run["program"]]
     for run in runs:
         run["task"] = run["task"] or "mar"
+        if run["is_own"] is None:
+            run["is_own"] = _has_command(run["engine"], solvers)
     for run in earlier:
         settings = solvers.get(run["engine"]) or {}
         shipped = run["engine"] if "command" in settings else settings.get("like", run["engine"])
@@ -31,6 +44,13 @@ def upgrade_runs(runs: list[Row], networks: Mapping[str, Row], solvers: Mapping[
     _relabel_agreement([run for run in earlier if run["agreement"] == "agrees"], networks)
 
 
+def _has_command(engine: str, solvers: Mapping[str, Any]) -> bool:
+    """Whether the config defines it by a command, or as `like` such a solver."""
+    settings = solvers.get(engine) or {}
+    others = {name: own for name, own in solvers.items() if name != engine}
+    return "command" in settings or ("like" in settings and _has_command(settings["like"], others))
+
+
 def _relabel_agreement(agreeing: list[Row], networks: Mapping[str, Row]) -> None:
     """Earlier releases also wrote "agrees" where a program agreed only with other settings of itself."""
     programs = defaultdict(set)
@@ -38,7 +58,7 @@ def _relabel_agreement(agreeing: list[Row], networks: Mapping[str, Row]) -> None
         programs[run["network"], run["task"]].add(run["program"])
     for run in agreeing:
         error = run["published_error"]
-        is_close = error is not None and error <= max(TOLERANCE, run["tolerance"] or 0)
+        is_close = error is not None and error <= max(_TOLERANCE, run["tolerance"] or 0)
         matches_published = is_close and not networks[run["network"]]["erratum"]
         if len(programs[run["network"], run["task"]]) == 1 and not matches_published:
             run["agreement"] = "same_program"

@@ -89,8 +89,7 @@ class Contents:
             found = [choice for choice in choices(study) if choice.kind == kind]
             yield Section(table1.table1_of_variants(study, name, title, found), details=_without_variant(study, kind))
         yield Section(reproduction.thinning(study))
-        table2 = paper.table2(study)
-        yield Section(paper.table2_for_reading(table2), csv=table2)
+        yield Section(paper.table2(study))
         yield Section(paper.table3(study), csv=paper.table3_all_columns(study))
         yield from self._further_experiments()
         estimates = predictors.correlations(study)

@@ -1,6 +1,5 @@
 """What the report says of each network: its structure, every run on it, and its marginals."""
 
-import csv
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from analysis.data.rows import Row
 from analysis.tables.networks import MEASURES, exact_answer
 from analysis.tables.table import Value, measured
 from analysis.wording import from_log10, label, number, sentences
-from common.csvs import unguarded
+from common.csvs import read_csv
 
 # A network's marginals are drawn if it has at most this many states.
 MAX_STATES = 120
@@ -100,13 +99,8 @@ def _small_marginals(path: Path) -> dict[str, Marginals]:
     """By network. The file can be very large, so it is streamed, and a folder may lack it."""
     found: dict[str, Marginals] = defaultdict(lambda: defaultdict(list))
     states: Counter[str] = Counter()
-    if path.exists():
-        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-            rows = csv.reader(file)
-            # If a spreadsheet has saved it in another form, the report goes without the bars.
-            if next(rows, None) == ["network", "variable", "state", "probability"]:
-                for network, variable, state, probability in (row for row in rows if len(row) == 4):
-                    states[network] += 1
-                    if states[network] <= MAX_STATES:
-                        found[network][unguarded(variable)].append((unguarded(state), float(probability)))
-    return {unguarded(network): marginals for network, marginals in found.items() if states[network] <= MAX_STATES}
+    for row in read_csv(path, ("network", "variable", "state", "probability")) if path.exists() else ():
+        states[row["network"]] += 1
+        if states[row["network"]] <= MAX_STATES:
+            found[row["network"]][row["variable"]].append((row["state"], float(row["probability"])))
+    return {network: marginals for network, marginals in found.items() if states[network] <= MAX_STATES}

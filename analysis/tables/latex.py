@@ -1,116 +1,114 @@
-"""A table in LaTeX, cut into pieces that each fit a page.
+"""A table in LaTeX, as a file that compiles by itself and can also be \\input.
 
-The file compiles by itself, and can also be \\input into a document that loads booktabs and graphicx. A table that
-is too wide for the page is turned sideways. One that is too wide for that, or too long, continues in further pieces.
+A table that fits a page is a plain tabular, which can stand in a float and in a column of a two-column paper. A larger
+one is a longtable, on landscape pages if it is wide.
 """
 
+import itertools
+import re
 import textwrap
 import unicodedata
-from collections.abc import Iterator
 
-from analysis.tables.latex_text import escaped, printed_length
+from pylatexenc.latexencode import UnicodeToLatexEncoder
+
 from analysis.tables.layout import MIN_PROSE, column_widths, panels, total_width
 from analysis.tables.table import Table, Value
 
-# What the text block of LaTeX's article class holds at 8 pt, if a piece may shrink by a fifth: characters across,
-# and lines down.
-UPRIGHT_CHARACTERS, UPRIGHT_LINES = 100, 52
-SIDEWAYS_CHARACTERS, SIDEWAYS_LINES = 160, 33
-CHARACTER_PT = 4.2
+# What the text block of LaTeX's article class holds at 8 pt: characters across, upright and turned, and rows down.
+UPRIGHT_CHARACTERS, LANDSCAPE_CHARACTERS, PAGE_ROWS = 78, 128, 45
+# A plain tabular shrinks to the line's width, so it may be a quarter wider.
+TABULAR_CHARACTERS = 100
+CHARACTER_PT = 4.1
 # Longer cells are cut short, so that a row fits a page. The CSV has them whole.
 MAX_CELL_CHARACTERS = 700
+# Other characters need fonts that pdfLaTeX does not load by itself. This leaves Latin, Greek and a few signs.
+_NEEDS_FONT = re.compile("[^ -~¡-ňŊ-žȘ-țΆ-ΏΑ-ώḀ-ỿ–—‘’“”…−≠≤≥]")
 
-# \@nodocument is \relax once a document has begun. \fitpiece{width}{tabular} leaves the tabular in box 0, shrunk to
-# the width if it is wider.
-_OPENING = r"""% Compile this file, or \input it into a document that loads booktabs and graphicx.
+# \@nodocument is \relax once a document has begun.
+_OPENING = r"""% Compile this file, or \input it into a document that loads PACKAGES.
 \expandafter\ifx\csname @nodocument\endcsname\relax\else
-  \documentclass[a4paper]{article}
-  \usepackage[T1]{fontenc}\usepackage{lmodern,booktabs,graphicx}\usepackage[margin=2cm]{geometry}
-  \def\tableisalone{}\def\piecetitle#1#2{\multicolumn{#1}{l}{\bfseries#2}\\[2pt]}
-  \begin{document}
+  \documentclass[a4paper]{article}\usepackage{lmodern,PACKAGES}\usepackage[margin=2cm]{geometry}
+  \def\tableisalone{}\begin{document}
 \fi
-\begingroup\fontsize{8}{9.5}\selectfont\setlength{\tabcolsep}{3pt}%
-\providecommand{\piecetitle}[2]{}%
-\long\def\fitpiece#1#2{\sbox0{#2}\ifdefined\resizebox\ifdim\wd0>#1\sbox0{\resizebox{#1}{!}{\usebox0}}\fi\fi}%
-\def\upright{\noindent\usebox0\par\medskip}%
-\def\sideways{\ifdefined\rotatebox\sbox0{\rotatebox{90}{\usebox0}}\fi\fitpiece{\linewidth}{\usebox0}\upright}%"""
+\begingroup\fontencoding{T1}\fontsize{8}{9.5}\selectfont\setlength{\tabcolsep}{3pt}%"""
+_CLOSING = r"\endgroup\ifdefined\tableisalone\def\next{\end{document}}\expandafter\next\fi"
+
+
+def _code_point(character: str) -> str:
+    return f"[U+{ord(character):04X}]"
+
+
+_ENCODER = UnicodeToLatexEncoder(
+    replacement_latex_protection="braces-all", unknown_char_policy=_code_point, unknown_char_warning=False
+)
+
+
+def escaped(text: str) -> str:
+    """Text that pdfLaTeX prints as it is. A character that its fonts lack is given by its code point."""
+    # Empty braces keep -- from becoming a dash, and [ or * from being read as an option of the line break before it.
+    return re.sub(r"(?<=-)(?=-)|^(?=[\[*])", "{}", _ENCODER.unicode_to_latex(_printable(text)))
+
+
+def _printable(text: str) -> str:
+    return _NEEDS_FONT.sub(lambda found: _code_point(found[0]), unicodedata.normalize("NFC", " ".join(text.split())))
 
 
 def latex(table: Table) -> str:
-    dividers = table.dividers()
-    pieces = [piece for panel in panels(table, SIDEWAYS_CHARACTERS) for piece in _pieces(panel, dividers)]
-    lines = [_OPENING]
-    for position, (is_sideways, alignments, body) in enumerate(pieces, 1):
-        title = escaped(table.title) + (f" ({position} of {len(pieces)})" if len(pieces) > 1 else "")
-        lines.append(r"\fitpiece{0.97\textheight}{%" if is_sideways else r"\fitpiece{\linewidth}{%")
-        lines += [rf"\begin{{tabular}}{{{alignments}}}", rf"\piecetitle{{{len(alignments)}}}{{{title}}}", *body]
-        lines.append(r"\end{tabular}}" + (r"\sideways" if is_sideways else r"\upright"))
-    lines += [rf"\ifdefined\tableisalone\raggedright {escaped(table.note)}\par\fi", r"\endgroup"]
-    return "\n".join([*lines, r"\ifdefined\tableisalone\def\next{\end{document}}\expandafter\next\fi", ""])
+    widths = column_widths(table, UPRIGHT_CHARACTERS, _printable)
+    width = total_width(widths, list(widths))
+    height = sum(
+        max(len(value.text) // w + 1 + bool(value.printed) for value, w in zip(row, widths.values()))
+        for row in table.rows
+    )
+    caption = (
+        rf"\ifdefined\tableisalone\noindent\textbf{{{escaped(table.title)}.}} {escaped(table.note)}\par\medskip\fi"
+    )
+    if width <= TABULAR_CHARACTERS and height <= PAGE_ROWS:
+        packages = "booktabs,graphicx"
+        fitted = r"\noindent\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par"
+        body = [caption, r"\sbox0{%", *_environment("tabular", table, widths, table.dividers()), "}%", fitted]
+    elif width <= UPRIGHT_CHARACTERS:
+        packages = "booktabs,longtable"
+        body = [caption, *_environment("longtable", table, widths, table.dividers())]
+    else:
+        packages = "booktabs,longtable,pdflscape"
+        body = [r"\begin{landscape}", caption]
+        for panel in panels(table, LANDSCAPE_CHARACTERS, _printable):
+            widths = column_widths(panel, LANDSCAPE_CHARACTERS, _printable)
+            body += _environment("longtable", panel, widths, table.dividers())
+        body.append(r"\end{landscape}")
+    return "\n".join([_OPENING.replace("PACKAGES", packages), *body, _CLOSING, ""])
 
 
-def _pieces(panel: Table, dividers: set[int]) -> Iterator[tuple[bool, str, list[str]]]:
-    """For each page: whether it is sideways, the columns' alignments, and the tabular's lines."""
-    widths = column_widths(panel, SIDEWAYS_CHARACTERS)
-    is_sideways = total_width(widths, list(widths)) > UPRIGHT_CHARACTERS
-    alignments = "".join("r" if panel.is_numeric(key) else "l" for key in panel.columns)
-    heading, heading_height = _heading(panel, widths, alignments)
-    room = (SIDEWAYS_LINES if is_sideways else UPRIGHT_LINES) - heading_height
-    body: list[str] = []
-    used = 0.0
-    for position, row in enumerate(panel.rows):
-        lines, height = _row(row, list(widths.values()))
-        if body and used + height > room:
-            yield is_sideways, alignments, [*heading, *body, r"\bottomrule"]
-            body = []
-            used = 0
-        if body and position in dividers:
-            body.append(r"\midrule")
-            used += 0.6
-        body += lines
-        used += height
-    yield is_sideways, alignments, [*heading, *body, r"\bottomrule"]
-
-
-def _heading(panel: Table, widths: dict[str, int], alignments: str) -> tuple[list[str], int]:
-    """Its lines of LaTeX, and how many lines of the page they take."""
-    lines = [r"\toprule"]
-    if spans := panel.spans():
+def _environment(name: str, table: Table, widths: dict[str, int], dividers: set[int]) -> list[str]:
+    sides = "".join("r" if table.is_numeric(key) else "l" for key in table.columns)
+    lines = [rf"\begin{{{name}}}{{@{{}}{sides}@{{}}}}", r"\toprule"]
+    if spans := table.spans():
         lines.append(" & ".join(rf"\multicolumn{{{count}}}{{c}}{{{escaped(text)}}}" for text, count in spans) + r" \\")
-        end = 0
-        for text, count in spans:
-            end += count
-            if text:
-                lines.append(rf"\cmidrule(lr){{{end - count + 1}-{end}}}")
-    wrapped = [textwrap.wrap(heading, widths[key]) for key, heading in panel.columns.items()]
-    stacks = [
-        rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(map(escaped, parts)) + r"\end{tabular}"
-        for side, parts in zip(alignments, wrapped)
+        ends = itertools.accumulate(count for _, count in spans)
+        lines += [rf"\cmidrule(lr){{{end - count + 1}-{end}}}" for (text, count), end in zip(spans, ends) if text]
+    headings = [
+        rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}"
+        + r"\\".join(map(escaped, textwrap.wrap(heading, widths[key])))
+        + r"\end{tabular}"
+        for side, (key, heading) in zip(sides, table.columns.items())
     ]
-    return [*lines, " & ".join(stacks) + r" \\", r"\midrule"], max(map(len, wrapped)) + bool(spans) + 2
+    lines += [" & ".join(headings) + r" \\", r"\midrule\endhead" if name == "longtable" else r"\midrule"]
+    for position, row in enumerate(table.rows):
+        lines += [r"\midrule"] if position in dividers else []
+        lines.append(" & ".join(map(_cell, row, widths.values())) + r" \\")
+        # The paper's figures go in brackets on a line below ours.
+        if any(value.printed for value in row):
+            lines[-1] += "*[-2pt]"
+            lines.append(" & ".join(rf"\scriptsize({escaped(v.printed)})" if v.printed else "" for v in row) + r" \\")
+    return [*lines, r"\bottomrule", rf"\end{{{name}}}%"]
 
 
-def _breakable(word: str) -> str:
-    """A word that may be too long for a column of prose can break after any character."""
-    if printed_length(word) < MIN_PROSE:
-        return escaped(word)
-    return r"\allowbreak{}".join(map(escaped, unicodedata.normalize("NFC", word)))
-
-
-def _row(row: list[Value], widths: list[int]) -> tuple[list[str], float]:
-    """As `_heading`. The paper's figures go in brackets on a line below ours."""
-    cells = []
-    height = 1.0
-    for value, width in zip(row, widths):
-        text = value.text if len(value.text) <= MAX_CELL_CHARACTERS else value.text[:MAX_CELL_CHARACTERS] + "…"
-        cell = " ".join(map(_breakable, text.split()))
-        if value.is_best:
-            cell = rf"\textbf{{{cell}}}"
-        if printed_length(text) > width:
-            cell = rf"\parbox[t]{{{width * CHARACTER_PT:.0f}pt}}{{\raggedright {cell}\strut\vspace{{2pt}}}}"
-            height = max(height, printed_length(text) // width + 1.3)
-        cells.append(cell)
-    if not any(value.printed for value in row):
-        return [" & ".join(cells) + r" \\"], height
-    below = [rf"\scriptsize({escaped(value.printed)})" if value.printed else "" for value in row]
-    return [" & ".join(cells) + r" \\[-2pt]", " & ".join(below) + r" \\"], height + 0.8
+def _cell(value: Value, width: int) -> str:
+    text = _printable(value.text if len(value.text) <= MAX_CELL_CHARACTERS else value.text[:MAX_CELL_CHARACTERS] + "…")
+    # A word that may be too long for a column of prose can break after any character.
+    cell = " ".join(escaped(w) if len(w) < MIN_PROSE else r"\allowbreak{}".join(map(escaped, w)) for w in text.split())
+    cell = rf"\textbf{{{cell}}}" if value.is_best else cell
+    if len(text) <= width:
+        return cell
+    return rf"\parbox[t]{{{width * CHARACTER_PT:.0f}pt}}{{\raggedright {cell}\strut\vspace{{2pt}}}}"

@@ -1,6 +1,7 @@
 """Estimates a table's width in characters, and splits one that is too wide for its page."""
 
-from analysis.tables.latex_text import printed_length
+from collections.abc import Callable
+
 from analysis.tables.table import LONG_TEXT, Table
 
 # In characters: the space between columns, and the range of widths to which prose is wrapped.
@@ -8,12 +9,12 @@ COLUMN_GAP = 1.5
 MIN_PROSE, MAX_PROSE = 24, 60
 
 
-def column_widths(table: Table, page_width: int) -> dict[str, int]:
-    """Headings wrap at their spaces. Columns of prose share what the others leave of the page."""
+def column_widths(table: Table, page_width: int, shown: Callable[[str], str] = str) -> dict[str, int]:
+    """Headings wrap at spaces, and columns of prose share what the others leave. `shown` gives a text as printed."""
     natural = {
         key: max(
-            *(printed_length(word) for word in [*heading.split(), ""]),
-            *(max(printed_length(value.text), len(value.printed) + 2) for value in table.column(key)),
+            *(len(shown(word)) for word in [*heading.split(), ""]),
+            *(max(len(shown(value.text)), len(value.printed) + 2) for value in table.column(key)),
         )
         for key, heading in table.columns.items()
     }
@@ -27,9 +28,9 @@ def total_width(widths: dict[str, int], keys: list[str]) -> float:
     return sum(widths[key] + COLUMN_GAP for key in keys)
 
 
-def panels(table: Table, page_width: int) -> list[Table]:
+def panels(table: Table, page_width: int, shown: Callable[[str], str] = str) -> list[Table]:
     """The columns in groups that each fit the page. Each repeats the key columns."""
-    widths = column_widths(table, page_width)
+    widths = column_widths(table, page_width, shown)
     leading = list(table.columns)[: table.key_columns]
     groups = [list(leading)]
     for key in list(table.columns)[table.key_columns :]:

@@ -46,21 +46,19 @@ ABLATIONS = {
 
 def table2(study: Study) -> Table:
     names = [name for name in (*printed(2), *_LARGE_NETWORKS) if name in paper_networks(study) and study.cells(name)]
-    engines = list(dict.fromkeys(["projections", *PAPER_PEERS, *study.engines_on(names)]))
-    shown = ("joininfer_mb", *(f"{peer}_mb" for peer in PAPER_PEERS))
+    engines = list(dict.fromkeys([*PAPER_PEERS, *study.engines_on(names)]))
     table = Table(
         "table2",
         "Table 2: peak memory",
         "Megabytes resident in the whole process tree, then each peer's as a multiple of JoinInfer's, with the "
         "printed figures in brackets. JoinInfer is the join that the verdicts take. Rows with no printed figure are "
         "our additions.",
-        {"band": "Band", "network": "Network"}
+        {"band": "Band", "network": "Network", "joininfer_mb": "JoinInfer"}
         | {f"{engine}_mb": label(engine) for engine in engines}
-        | {f"{peer}_ratio": f"{label(peer)} ratio" for peer in PAPER_PEERS}
-        | {"joininfer_mb": "JoinInfer"},
+        | {f"{peer}_ratio": f"{label(peer)} ratio" for peer in PAPER_PEERS},
         divided_by="band",
         key_columns=2,
-        csv_only=tuple(f"{engine}_mb" for engine in engines if f"{engine}_mb" not in shown),
+        csv_only=tuple(f"{engine}_mb" for engine in engines if engine not in PAPER_PEERS),
     )
     for name in names:
         paper = printed(2).get(name, Row())
@@ -72,14 +70,8 @@ def table2(study: Study) -> Table:
             ratios.append(replace(ratio(multiple), printed=times(paper.get(peer)) if multiple else ""))
         memories = [measured(study.cell(name, engine), MEMORY) for engine in engines]
         joininfer = replace(measured(ours, MEMORY), printed=plain(paper.get("joininfer_mb")).text)
-        table.add(study.networks[name]["band"], name, *memories, *ratios, joininfer)
+        table.add(study.networks[name]["band"], name, joininfer, *memories, *ratios)
     return table
-
-
-def table2_for_reading(table: Table) -> Table:
-    """With JoinInfer first, as in the paper. The CSV has that column last, to keep the others in their places."""
-    *others, last = table.columns
-    return table.with_columns([*others[:2], last, *others[2:]])
 
 
 def table3(study: Study) -> Table:
@@ -112,25 +104,19 @@ def table3(study: Study) -> Table:
 
 def table3_all_columns(study: Study) -> Table:
     """table3.csv: both orders inside a bag."""
-    greedy = (*PAPER_STRATEGIES, "pairwise", "libdai")
-    in_input_order = [f"{strategy}_input" for strategy in PAPER_STRATEGIES]
-    columns = ["band", "network", *(f"{engine}_s" for engine in greedy), "bags"]
-    columns += [*(f"{strategy}_pct" for strategy in BAG_STRATEGIES), "paper_pairwise_pct"]
-    columns += [*(f"{e}_s" for e in in_input_order), *(f"{strategy}_input_pct" for strategy in BAG_STRATEGIES)]
+    engines = [*PAPER_STRATEGIES, *(f"{strategy}_input" for strategy in PAPER_STRATEGIES), "pairwise", "libdai"]
+    shares = [f"{strategy}{order}_pct" for order in ("", "_input") for strategy in BAG_STRATEGIES]
+    columns = ["band", "network", *(f"{engine}_s" for engine in engines), "bags", *shares, "paper_pairwise_pct"]
     table = Table("table3", "", "", dict.fromkeys(columns, ""))
     rows = [study.networks[name] for name in study.in_sets("paper", "small", "own")]
     for row in sorted((row for row in rows if (row["band"] or 0) >= 4), key=lambda row: row["band"]):
         name = row["network"]
-        table.add(
-            row["band"],
-            name,
-            *(measured(study.cell(name, engine)) for engine in greedy),
-            row["bags"],
-            *_bag_percents(study.cell(name, "hyjar")),
-            printed(3).get(name, Row()).get("pairwise_pct") if row["set"] == "paper" else None,
-            *(measured(study.cell(name, engine)) for engine in in_input_order),
-            *_bag_percents(study.cell(name, "hyjar_input")),
-        )
+        times = [measured(study.cell(name, engine)) for engine in engines]
+        percents = [
+            percent for engine in ("hyjar", "hyjar_input") for percent in _bag_percents(study.cell(name, engine))
+        ]
+        paper = printed(3).get(name, Row()).get("pairwise_pct") if row["set"] == "paper" else None
+        table.add(row["band"], name, *times, row["bags"], *percents, paper)
     return table
 
 

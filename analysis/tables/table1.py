@@ -113,19 +113,14 @@ def all_columns(study: Study) -> Table:
     """table1.csv: the structure and every engine's solve time, for the paper's networks and the user's own."""
     names = study.in_sets("paper", "left_out", "small", "synthetic", "own")
     engines = list(dict.fromkeys([*JOINS, "hyjar", *PAPER_PEERS, *study.engines_on(names)]))
-    timings: dict[str, tuple[str, str]] = {}
-    for engine in engines:
-        if engine == "ace":
-            timings |= {"ace_total_s": (engine, SOLVE), "ace_inference_s": (engine, "inference_s")}
-        else:
-            timings[f"{engine}_s"] = (engine, SOLVE)
-    before = ["band", "network", "rho", "variables", "factors", "r_j", "r_d", "r_j_projected"]
-    after = ["median_sparsity", "mean_sparsity", "fhtw", "tw", "d", "n", "htw"]
-    table = Table("table1", "", "", dict.fromkeys([*before, *timings, *after, "note"], ""))
+    timings = {TIME_COLUMNS.get(engine, f"{engine}_s"): (engine, SOLVE) for engine in engines}
+    timings["ace_inference_s"] = ("ace", "inference_s")
+    structure = ["band", "network", "rho", *STRUCTURE, "r_j_projected", "htw"]
+    table = Table("table1", "", "", dict.fromkeys([*structure, *timings, "note"], ""))
     notes = {"left_out": "left out of the paper", "synthetic": "synthetic"}
     for name in sorted(names, key=lambda name: study.networks[name]["band"] or float("inf")):
         row = study.networks[name]
         times = [measured(study.cell(name, engine), clock) for engine, clock in timings.values()]
         note = f"missing: {row['missing']}" if row["missing"] else notes.get(row["set"], "")
-        table.add(*(row[key] for key in before), *times, *(row[key] for key in after), note)
+        table.add(*(row[key] for key in structure), *times, note)
     return table

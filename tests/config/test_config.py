@@ -109,7 +109,7 @@ def test_bad_yaml(write, text, cause):
         ({"networks": [str(ROOT / "profiles")]}, "has no model file"),
         ({"networks": ["Alram"]}, "did you mean 'Alarm'"),
         ({"networks": [{"name": "a", "path": "absent.bif"}]}, "no file 'absent.bif'"),
-        ({"networks": [{"name": "Alarm", "path": str(GARDEN)}]}, "another name"),
+        ({"networks": [{"name": "Alarm", "path": str(GARDEN)}, "paper"]}, "two networks are named"),
         ({"networks": OWN["networks"] * 2}, "two networks"),
         ({"engines": ["hyjr"]}, "unknown engine 'hyjr'"),
         ({"engines": ["x"], "solvers": {"x": {"command": ["x", "{modle}"]}}}, "unknown {modle}"),

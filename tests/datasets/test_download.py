@@ -1,5 +1,7 @@
 """Downloads, against a server on loopback."""
 
+import base64
+import contextlib
 import hashlib
 import io
 import socket
@@ -24,17 +26,23 @@ SHA256 = hashlib.sha256(CONTENT).hexdigest()
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
     slept = []
-    monkeypatch.setattr(transfer, "sleep", slept.append)
+    monkeypatch.setattr("urllib3.util.retry.time.sleep", slept.append)
     return slept
 
 
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving() as httpd:
+        yield httpd
 
+
+@contextlib.contextmanager
+def serving():
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             httpd.paths.append(self.path)
+            httpd.logins.append(self.headers["Authorization"])
             if httpd.first:
                 status, headers, body = httpd.first.pop(0)
                 self.send_response(status)
@@ -53,6 +61,7 @@ def server(monkeypatch):
 
     with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
         httpd.first, httpd.paths, httpd.url = [], [], f"http://127.0.0.1:{httpd.server_port}"
+        httpd.logins = []
         threading.Thread(target=httpd.serve_forever, args=(0.01,)).start()
         yield httpd
         httpd.shutdown()
@@ -79,17 +88,44 @@ def test_a_bad_download_leaves_no_file(server, tmp_path, path, sha256, cause):
 @pytest.mark.parametrize(
     ("first", "waits"),
     [
-        ([(500, {}, b"")] * 2, [0.5, 2]),
+        ([(500, {}, b"")] * 3, [2, 4]),
         ([(429, {"Retry-After": "7"}, b""), (429, {}, b"")], [7, 2]),
-        ([(503, {"Retry-After": "Wed, 21 Oct 2015 07:28:00 GMT"}, b"")], [0.5]),
-        ([(200, {"Content-Length": 99}, b"cut")], [0.5]),
-        ([(200, {}, b"another file")], [0.5]),
+        ([(429, {}, b"")] * 7, [2, 4, 8, 16, 32, 64]),
+        ([(403, {"Retry-After": "60"}, b"")], [60]),
+        ([(503, {"Retry-After": "Wed, 21 Oct 2015 07:28:00 GMT"}, b""), (503, {"Retry-After": "soon"}, b"")], [2]),
+        ([(200, {"Content-Length": 99}, b"cut")], []),
+        ([(200, {}, b"another file")], []),
+        ([(200, {"Content-Encoding": "gzip"}, CONTENT)], []),
     ],
 )
 def test_a_passing_fault_is_waited_out(server, tmp_path, pauses, first, waits):
     server.first = list(first)
     assert Downloader(tmp_path, None).obtain(Source("a", f"{server.url}/a", SHA256)).read_bytes() == CONTENT
     assert pauses == waits
+
+
+def test_a_file_that_keeps_failing_does_not_end_the_others(server, tmp_path, pauses):
+    server.first, downloader = [(500, {}, b"")] * 4, Downloader(tmp_path, None)
+    with pytest.raises(UnavailableError, match="answered 500"):
+        downloader.obtain(Source("a", f"{server.url}/a"))
+    assert (downloader.obtain(Source("b", f"{server.url}/b")).read_bytes(), pauses) == (CONTENT, [2, 4])
+
+
+def test_a_password_in_the_url_logs_in_and_follows_no_redirect_to_another_server(server, tmp_path):
+    with serving() as other:
+        server.first = [(302, {"Location": f"{other.url}/b"}, b"")]
+        url = server.url.replace("//", "//me:p%2Fä@ss@") + "/a"
+        assert Downloader(tmp_path, None).obtain(Source("a", url)).read_bytes() == CONTENT
+    assert server.logins + other.logins == ["Basic " + base64.b64encode("me:p/ä@ss".encode()).decode(), None]
+
+
+@pytest.mark.parametrize("login", ["me:SECRET@", "SECRET@", "me:SECRET/x@"])
+def test_no_message_has_a_password_or_token(server, tmp_path, login):
+    server.first = [(302, {"Location": "/a?token=SECRET"}, b"")] * 31 + [(401, {}, b"")]
+    for name in "ab":
+        with pytest.raises(UnavailableError) as raised:
+            Downloader(tmp_path, None).obtain(Source(name, server.url.replace("//", f"//{login}") + "/a?token=SECRET"))
+        assert "secret" not in str(raised.value).lower()
 
 
 def test_a_host_that_asks_for_an_hour_is_left_alone(server, tmp_path, pauses):
@@ -163,10 +199,10 @@ def test_a_host_that_does_not_answer_is_tried_for_one_file_only(tmp_path, monkey
     with socket.create_server(("127.0.0.1", 0)) as silent:
         downloader = Downloader(tmp_path, None)
         for name in "abc":
-            with pytest.raises(UnavailableError, match="unreachable"):
+            with pytest.raises(UnavailableError, match=r"unreachable \(timed out\)$"):
                 downloader.obtain(Source(name, f"http://127.0.0.1:{silent.getsockname()[1]}/{name}"))
         silent.setblocking(False)
-        for _ in range(1 + len(transfer.BACK_OFF_S)):
+        for _ in range(1 + transfer.RETRIES):
             silent.accept()[0].close()
         with pytest.raises(BlockingIOError):
             silent.accept()

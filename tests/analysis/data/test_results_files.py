@@ -26,7 +26,7 @@ def test_a_folder_of_an_earlier_release_redraws_with_the_same_columns(release, t
     for line in (tmp_path / "released_columns.txt").read_text().splitlines():
         name, released = line.split(" ")
         columns = (tmp_path / name).read_text("utf-8").partition("\n")[0].split(",")
-        assert [column for column in columns if column in released.split(",")] == released.split(","), name
+        assert set(released.split(",")) <= set(columns), name
 
 
 def test_an_earlier_agrees_counts_only_with_another_program():
@@ -51,26 +51,16 @@ def test_names_stay_text(tmp_path):
     assert (list(results.networks), results.engines) == (names, ["007"])
 
 
-def test_a_file_that_a_spreadsheet_saved_reads_the_same(tmp_path):
-    write_results(tmp_path, {"mine": {"auto": {"solve_s": 0.25, "exact": True, "program": "joininfer"}}})
-    clean = Results.read(tmp_path).runs
-    text = (tmp_path / "runs.csv").read_text().replace(",", ";").replace(".", ",").replace("True", "TRUE")
-    (tmp_path / "runs.csv").write_bytes((text + ";;;\n").replace("\n", "\r\n").encode("utf-8-sig"))
-    assert Results.read(tmp_path).runs == clean
-    header, _, body = text.partition("\n")
-    (tmp_path / "runs.csv").write_text(f"{header.title().replace('_', ' ')}\n{body}".replace(";", "; "))
-    assert Results.read(tmp_path).runs == clean
-
-
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("0.25", "fast", "line 2: solve_s is 'fast', which is not a number"),
-        ("0.25", "NaN", "line 2: solve_s is nan, which is not a number"),
+        ("0.25", "fast", "row 1: solve_s is 'fast', which is not a number"),
+        ("0.25", "NaN", "row 1: solve_s is nan, which is not a number"),
         ("ok,", "fine,", "unknown status 'fine'"),
         ("engine", "solver", "no column 'engine'"),
         ("mine", "other", "networks.csv has no such network"),
-        (",0.25,2", "", "line 2: 9 cells under 11 columns"),
+        (",0.25,2", "", "line 2: its cells do not match the columns"),
+        (",", ";", "no column 'network' is among those that commas part"),
         ("0.25,2", "0.25,99", "newer than this release"),
     ],
 )

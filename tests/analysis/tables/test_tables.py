@@ -11,8 +11,7 @@ from analysis.data.paper import printed
 from analysis.report.contents import Contents
 from analysis.report.draw import write_tables
 from analysis.tables.files import markdown
-from analysis.tables.latex import latex
-from analysis.tables.latex_text import escaped
+from analysis.tables.latex import escaped, latex
 from analysis.tables.table import Table
 from made_up_runs import HOSTILE, results_of, tables_of, texts
 
@@ -77,8 +76,8 @@ def test_a_users_solver_has_speedups_as_ours_has():
 
 
 def test_latex_keeps_text_and_accents():
-    assert escaped(HOSTILE) == r"=1+1 $<$script$>$\$x\$ \_\allowbreak{}\&$|$\'{e}"
-    assert escaped("Re\u0301 Łódź ρ 网") == r"R\'{e} \L{}\'{o}d\'{z} $\rho$ {[}U+7F51{]}"
+    assert escaped("[a_b] --x 5% \\input") == r"{}[a{\_}b] -{}-x 5{\%} {\textbackslash}input"
+    assert escaped("Re\u0301 Łódź ρ 网я") == r"R{\'e} {\L}{\'o}d{\'z} {\ensuremath{\rho}} [U+7F51][U+044F]"
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
@@ -86,10 +85,13 @@ def test_every_table_compiles_and_fits_the_page(paper_tables, tmp_path):
     awkward = Table("awkward", HOSTILE, HOSTILE, {str(i): f"[engine_{i}" for i in range(40)})
     for name in (HOSTILE, "Łódź ąęőßçñ Δίκτυο 网络 \\{~^#%", "*x" * 60, "word " * 400):
         awkward.add(name, *[123.456] * 39)
-    for name, table in (paper_tables | {"awkward": awkward}).items():
+    letters = Table("letters", "", "", {"letter": "Letter"})
+    for start in range(0x20, 0x2300, 4):
+        letters.add("".join(map(chr, range(start, start + 4))))
+    for name, table in (paper_tables | {"awkward": awkward, "letters": letters}).items():
         (tmp_path / f"{name}.tex").write_text(latex(table), "utf-8")
     inputs = "".join(f"\\input{{{path.name}}}\\clearpage\n" for path in sorted(tmp_path.glob("*.tex")))
-    preamble = r"\documentclass{article}\usepackage{lmodern,booktabs,graphicx}"
+    preamble = r"\documentclass{article}\usepackage{lmodern,booktabs,graphicx,longtable,pdflscape}"
     (tmp_path / "all.tex").write_text(f"{preamble}\\begin{{document}}\n{inputs}\\end{{document}}")
     for document in ("all.tex", "table1.tex"):
         command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", document]
