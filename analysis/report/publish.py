@@ -8,8 +8,8 @@ from analysis.data import paper
 from analysis.data.results import RAW_FILES, Results
 from analysis.data.rows import read_rows
 from analysis.report.page import INDEX
-from baselines.logs import without_folders
 from common.csvs import write_csv
+from common.privacy import shareable
 from joininfer import InputError
 
 # The run whose verdicts every report sets beside its own.
@@ -41,7 +41,7 @@ def publish(source: Path, target: Path) -> None:
     for name in logs:
         if (source / name).exists():
             (target / name).parent.mkdir(parents=True, exist_ok=True)
-            (target / name).write_text(without_folders((source / name).read_text("utf-8")), "utf-8")
+            (target / name).write_text(shareable((source / name).read_text("utf-8")), "utf-8")
     if target.name == PAPER_FOLDER and is_reproduction(results.marginals):
         rows = [{"id": v.id, "verdict": v.text, "ours": v.judgement.text} for v in verdicts(results)]
         write_csv(paper.PUBLISHED_VERDICTS, ("id", "verdict", "ours"), rows)

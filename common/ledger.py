@@ -1,0 +1,97 @@
+"""Which files of a results folder the workflow wrote, so that it replaces or deletes no other.
+
+A ledger is a hidden file with a line for each of those: its name, a tab, and its sha256. A line without the checksum
+claims the file whatever it holds, as is needed while it is being written.
+"""
+
+import contextlib
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from common.digests import sha256
+from common.files import write_atomically
+from common.messages import listed
+from joininfer import InputError
+
+# The ledgers of the raw files, and of all that is drawn from them.
+GATHERED, DRAWN = ".gathered", ".drawn"
+RAW_FILES = (
+    "runs.csv", "networks.csv", "machine.json", "run_config.yaml", "marginals.csv", "assignments.csv", "progress.csv",
+    "ablations.csv", "benchmarks.csv",
+)  # fmt: skip
+# What else every run writes.
+_OTHER_NAMES = ("prepared", "runs", "jobs", "run.log", "report.html", "summary.txt")
+_DIGEST = "[0-9a-f]" * 12
+
+
+def claim(folder: Path) -> None:
+    """Call this before a run writes anything. Raises InputError if it would touch a file that is not the workflow's."""
+    ledger = folder / GATHERED
+    if not ledger.exists():
+        if not has_results(folder):
+            refuse_others(ledger, [*RAW_FILES, *_OTHER_NAMES])
+        # Earlier releases kept no ledger of these.
+        _write(ledger, {name: "" for name in RAW_FILES if _is_raw_file(folder / name)})
+    refuse_others(ledger, RAW_FILES)
+
+
+def gathering(folder: Path) -> AbstractContextManager[None]:
+    """Within this, the raw files may be written or deleted."""
+    claim(folder)
+    return replacing(folder / GATHERED, RAW_FILES)
+
+
+@contextlib.contextmanager
+def replacing(ledger: Path, names: Collection[str], with_checksums: bool = True) -> Iterator[None]:
+    """Within this, these files may be written. The ledger's other files are then deleted, unless they were changed."""
+    refuse_others(ledger, names)
+    before = _read(ledger)
+    _write(ledger, before | dict.fromkeys(names, ""))
+    yield
+    folder = ledger.parent
+    for name in before.keys() - names:
+        if (folder / name).parent in (folder, folder / "figures") and _is_unchanged(folder / name, before[name]):
+            (folder / name).unlink()
+    written = [name for name in names if (folder / name).exists()]
+    _write(ledger, {name: sha256(folder / name) if with_checksums else "" for name in written})
+
+
+def refuse_others(ledger: Path, names: Iterable[str]) -> None:
+    """Raises InputError if one of these names is taken by a file that the ledger does not vouch for."""
+    ours, folder = _read(ledger), ledger.parent
+    present = [name for name in names if os.path.lexists(folder / name)]
+    if others := [name for name in present if name not in ours or not _is_unchanged(folder / name, ours[name])]:
+        raise InputError(
+            f"{folder} has {listed(others)}, which the workflow would replace, but did not write or finds changed. "
+            "Move or delete that, or choose another folder"
+        )
+
+
+def has_results(folder: Path) -> bool:
+    """Whether some release has run in it, or published a run to it."""
+    stored = [f"prepared/*.{_DIGEST}.json", f"runs/*.{_DIGEST}/*.{_DIGEST}.json", "jobs/*/manifest.json"]
+    is_gathered = all(_is_raw_file(folder / name) for name in ("runs.csv", "networks.csv", "run_config.yaml"))
+    return is_gathered or any(next(folder.glob(pattern), None) for pattern in stored)
+
+
+def _is_raw_file(path: Path) -> bool:
+    """A CSV is told by its first column."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return path.suffix != ".csv" or file.read(10).startswith((b"network,", b"benchmark,"))
+
+
+def _is_unchanged(path: Path, checksum: str) -> bool:
+    return path.is_file() and (not checksum or sha256(path) == checksum)
+
+
+def _read(ledger: Path) -> dict[str, str]:
+    lines = ledger.read_text("utf-8", "replace").splitlines() if ledger.exists() else []
+    return {name: checksum for name, _, checksum in (line.partition("\t") for line in lines)}
+
+
+def _write(ledger: Path, checksums: Mapping[str, str]) -> None:
+    write_atomically(ledger, "".join(f"{name}\t{checksums[name]}".rstrip() + "\n" for name in sorted(checksums)))
