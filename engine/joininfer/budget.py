@@ -165,6 +165,16 @@ class Meter:
             self._watch = outer_watch
 
     @contextlib.contextmanager
+    def suspended(self) -> Iterator[None]:
+        """For a caller's code in the midst of a solve. Solves of its own have no deadline, and leave no trace."""
+        saved = dict(vars(self))
+        self._deadline = self._watch = None
+        try:
+            yield
+        finally:
+            vars(self).update(saved)
+
+    @contextlib.contextmanager
     def running(self, budget: Budget) -> Iterator[_native.Context]:
         """A context for the kernels, whose refusals become the library's own errors.
 

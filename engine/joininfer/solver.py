@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from joininfer.arrays import States
 from joininfer.budget import Progress, checked_deadline
+from joininfer.errors import InputError
 from joininfer.model.model import Evidence, Model
 from joininfer.model.query import Likelihoods, Query, checked_count, is_frame
 from joininfer.tasks.backend import Backend, Options
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
     from joininfer.model.signatures import Cases, OneCase, TimedConditions, TimeLimit, WantedAndConditions
     from joininfer.tasks.best import Explanation
+    from joininfer.tasks.listener import Listener
 
 
 class Solver:
@@ -42,6 +44,9 @@ class Solver:
         likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
         do: interventions: {variable: state}. Each variable is set, and cut from its parents.
         time_limit: seconds, or a time such as "500ms" or "2m". See `exact` on the answer. Default: none.
+        seed: of the search and the samplers under a time limit. Default: 0. An exact weight does not depend on it.
+        improved: called with each better Result or Explanation as soon as it is found, for one set of evidence. Its
+            time counts against the limit, and what it raises ends the query.
 
     Raises:
         InputError: `model` is no Model, or a name, state, weight, number or option is unknown or malformed.
@@ -84,6 +89,8 @@ class Solver:
         variables: Iterable[str] | None = None,
         do: Evidence | None = None,
         time_limit: TimeLimit | None = None,
+        seed: int | None = None,
+        improved: Listener[Result] | None = None,
     ) -> Result | pandas.DataFrame:
         """Marginals and log10 Z.
 
@@ -104,11 +111,12 @@ class Solver:
         if is_frame(evidence):
             from joininfer.tasks.frames import marginals_frame, timed_marginals_frame
 
-            backend, query = self._backend.ask(None, likelihoods, variables, do)
+            _refuse_for_cases(improved)
+            backend, query = self._backend.ask(None, likelihoods, variables, do, seed)
             if deadline:
                 return timed_marginals_frame(backend, query, evidence, deadline)
             return marginals_frame(backend, query, evidence)
-        return find_marginals(*self._backend.ask(evidence, likelihoods, variables, do), deadline)
+        return find_marginals(*self._backend.ask(evidence, likelihoods, variables, do, seed), deadline, improved)
 
     def solve_each(
         self,
@@ -118,6 +126,7 @@ class Solver:
         variables: Iterable[str] | None = None,
         do: Evidence | None = None,
         time_limit: TimeLimit | None = None,
+        seed: int | None = None,
     ) -> Iterator[Result | None]:
         """Marginals and log10 Z for many cases. On a small network they run together, far faster than in a loop.
 
@@ -139,7 +148,7 @@ class Solver:
         from joininfer.tasks.cases import as_cases, results_of
 
         deadline = checked_deadline(time_limit)
-        backend, query = self._backend.ask(None, likelihoods, variables, do)
+        backend, query = self._backend.ask(None, likelihoods, variables, do, seed)
         if deadline:
             from joininfer.tasks.timed_cases import results_within
 
@@ -167,6 +176,8 @@ class Solver:
         likelihoods: Likelihoods | None = None,
         do: Evidence | None = None,
         time_limit: TimeLimit | None = None,
+        seed: int | None = None,
+        improved: Listener[Explanation] | None = None,
     ) -> Explanation | pandas.DataFrame:
         """The most probable assignment of all variables (MPE), or of some with the others summed (marginal MAP).
 
@@ -191,8 +202,10 @@ class Solver:
         if is_frame(evidence):
             from joininfer.tasks.frames import completions_frame
 
-            return completions_frame(*self._backend.ask(None, likelihoods, variables, do), evidence, top, deadline)
-        return find_best(*self._backend.ask(evidence, likelihoods, variables, do), top, deadline)
+            _refuse_for_cases(improved)
+            backend, query = self._backend.ask(None, likelihoods, variables, do, seed)
+            return completions_frame(backend, query, evidence, top, deadline)
+        return find_best(*self._backend.ask(evidence, likelihoods, variables, do, seed), top, deadline, improved)
 
     def sample(
         self,
@@ -297,6 +310,11 @@ class SingleUseSolver(Solver):
     """Makes no plan for other evidence than it is given."""
 
     _is_reused = False
+
+
+def _refuse_for_cases(improved: object) -> None:
+    if improved is not None:
+        raise InputError("improved follows one set of evidence, so it cannot go with a DataFrame; ask for each row")
 
 
 def backend_of(solver: Solver) -> Backend:

@@ -13,8 +13,9 @@ from oracle import flat
 def test_the_public_names_and_their_arguments_stay():
     assert all(hasattr(joininfer, name) for name in joininfer.__all__)
     query = ["evidence", "likelihoods", "variables", "do"]
+    timed = ["time_limit", "seed", "improved"]
     options = ["strategy", "threads", "memory_limit", "work_limit", "progress"]
-    assert list(inspect.signature(joininfer.solve).parameters) == ["model", *query, "time_limit", *options]
+    assert list(inspect.signature(joininfer.solve).parameters) == ["model", *query, *timed, *options]
     assert list(inspect.signature(joininfer.Solver).parameters) == ["model", *options]
 
 

@@ -1,6 +1,6 @@
 """The types of the public queries' arguments, so that a type checker knows what each call takes and returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from typing import Any, Protocol, TypedDict
 
@@ -33,6 +33,8 @@ class Conditions(TypedDict, total=False):
 
 class TimedConditions(Conditions, total=False):
     time_limit: TimeLimit | None
+    seed: int | None
+    improved: Callable[[Any], object] | None
 
 
 class WantedAndConditions(TimedConditions, total=False):

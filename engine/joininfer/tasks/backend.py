@@ -2,13 +2,14 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from joininfer.budget import Deadline, Meter, OutOfTime, Progress, checked_budget
 from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, did_you_mean, quoted
 from joininfer.junction.engine import Engine
 from joininfer.model.model import Evidence, Model, checked_model, graph_of, observed_indices
-from joininfer.model.query import Likelihoods, Query, checked_query
+from joininfer.model.query import Likelihoods, Query, checked_count, checked_query
 
 STRATEGIES = (
     "auto", "multiway", "projections", "pairwise", "hyjar", "multiway_input", "projections_input", "hyjar_input",
@@ -54,9 +55,12 @@ class Backend:
         likelihoods: Likelihoods | None,
         variables: Iterable[str] | None,
         do: Evidence | None,
+        seed: int | None = None,
     ) -> tuple["Backend", Query]:
         """The backend for the model that the interventions leave, and the checked query on it."""
         query = checked_query(self.model, evidence, likelihoods, variables)
+        if seed is not None:
+            query = replace(query, seed=checked_count(seed, "seed", 0))
         set_states = {} if do is None else observed_indices(self.model, do, "do")
         if not set_states:
             return self, query
@@ -65,7 +69,7 @@ class Backend:
         for name, (v, state) in zip(set_states, by_position.items()):
             if query.observed.get(v, state) != state:
                 raise ImpossibleEvidenceError(f"{quoted(name)} is set to one state and observed in another")
-        return backend, Query(query.observed | by_position, query.likelihoods, query.wanted, frozenset(by_position))
+        return backend, replace(query, observed=query.observed | by_position, intervened=frozenset(by_position))
 
     @contextlib.contextmanager
     def exactly_by(self, deadline: Deadline | None) -> Iterator[None]:

@@ -16,6 +16,7 @@ from joininfer.model.display import as_html, as_lines
 from joininfer.model.model import Model, dict_type
 from joininfer.model.query import Query
 from joininfer.tasks.backend import Backend
+from joininfer.tasks.listener import Listener, with_listener
 
 if TYPE_CHECKING:
     import pandas
@@ -34,25 +35,51 @@ LEAST_TRUSTED_PROBABILITY = 1e-85
 Z_WORK_RATIO = 2
 MIN_Z_WORK = 1e9
 MAX_Z_WORK = 1e10
+# A log weight that is higher by less than this, relatively, is the same one rounded otherwise, and no improvement.
+TIE = 1e-13
 
 
-def find_best(backend: Backend, query: Query, top: int, deadline: Deadline | None = None) -> "Explanation":
+def find_best(
+    backend: Backend,
+    query: Query,
+    top: int,
+    deadline: Deadline | None = None,
+    improved: "Listener[Explanation] | None" = None,
+) -> "Explanation":
     top = min(top, _assignment_count(backend.graph.sizes, query))
     _check_top(top, len(backend.graph.sizes), backend.budget.memory)
+    return with_listener(improved, backend.meter, partial(_best, backend, query, top, deadline))
+
+
+def _best(
+    backend: Backend, query: Query, top: int, deadline: Deadline | None, improved: "Listener[Explanation] | None"
+) -> "Explanation":
+    log_weight_to_beat = -math.inf
+
+    def offer(ranking: Ranking, log_upper: float | None) -> Explanation:
+        nonlocal log_weight_to_beat
+        log_z = LazyLogZ(partial(backend.log_z_within, query))
+        explanation = Explanation(backend.model, query, ranking, log_z, 0, log_upper)
+        if improved and ranking.log_weights[0] > log_weight_to_beat:
+            log_weight_to_beat = ranking.log_weights[0] + TIE * (1 + abs(ranking.log_weights[0]))
+            improved(explanation)
+        return explanation
+
     solve_exactly = partial(_ranking, backend, query, top)
     log_upper = None
     # The paper's strategies are there to be measured, so no search answers in their name.
     if deadline and backend.options.strategy == "auto":
         from joininfer.anytime.optima.schedule import TimedQuery, best_by_deadline
 
-        timed = TimedQuery(backend.graph, query, top, backend.budget, backend.meter, solve_exactly)
+        listener = offer if improved else None
+        timed = TimedQuery(backend.graph, query, top, backend.budget, backend.meter, solve_exactly, listener)
         ranking, log_upper = best_by_deadline(timed, deadline)
     else:
         with backend.exactly_by(deadline):
             ranking = solve_exactly()
     if not len(ranking.log_weights):
         raise query.impossible()
-    return Explanation(backend.model, query, ranking, LazyLogZ(partial(backend.log_z_within, query)), 0, log_upper)
+    return offer(ranking, log_upper)
 
 
 def _assignment_count(sizes: list[int], query: Query) -> int:

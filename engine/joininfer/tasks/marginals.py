@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from joininfer.arrays import Ints, np
@@ -16,6 +16,7 @@ from joininfer.model.model import dict_type
 from joininfer.model.noisy import NoisyMax, causes_of
 from joininfer.model.query import Query
 from joininfer.tasks.backend import Backend
+from joininfer.tasks.listener import Listener, with_listener
 
 if TYPE_CHECKING:
     import pandas
@@ -24,17 +25,35 @@ if TYPE_CHECKING:
     from joininfer.tasks.joint import Joint
 
 
-def find_marginals(backend: Backend, query: Query, deadline: Deadline | None = None) -> "Result":
-    if deadline is None:
-        result = Result(backend, query, backend.engine.posterior(query))
-    elif sums := anytime_sums(backend):
-        result = timed_result(backend, query, sums.answer(query, deadline))
-    else:
-        with backend.exactly_by(deadline):
-            result = Result(backend, query, backend.engine.posterior(query), has_time_limit=True)
-    if result.log10_z == -math.inf:
-        raise query.impossible()
-    return result
+def find_marginals(
+    backend: Backend, query: Query, deadline: Deadline | None = None, improved: "Listener[Result] | None" = None
+) -> "Result":
+    return with_listener(improved, backend.meter, partial(_marginals, backend, query, deadline))
+
+
+def _marginals(
+    backend: Backend, query: Query, deadline: Deadline | None, improved: "Listener[Result] | None"
+) -> "Result":
+    last: Result | None = None
+
+    def offer(result: Result) -> Result:
+        nonlocal last
+        if result.log10_z == -math.inf:
+            raise query.impossible()
+        if last is None or (last._log_bounds, last._posterior) != (result._log_bounds, result._posterior):
+            last = result
+            if improved:
+                improved(result)
+        return last
+
+    def offer_timed(answer: "Answer") -> Result:
+        return offer(timed_result(backend, query, answer))
+
+    if deadline and (sums := anytime_sums(backend)):
+        return offer_timed(sums.answer(query, deadline, offer_timed if improved else None))
+    with backend.exactly_by(deadline):
+        posterior = backend.engine.posterior(query)
+    return offer(Result(backend, query, posterior, has_time_limit=deadline is not None))
 
 
 def anytime_sums(backend: Backend) -> "AnytimeSums | None":

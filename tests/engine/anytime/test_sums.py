@@ -164,7 +164,7 @@ def test_a_plan_that_falls_behind_leaves_the_rest_of_the_time_to_the_bounds(monk
     monkeypatch.setattr("joininfer.auto.plans.reduced.Reduced.run", stall)
     rounds = []
     monkeypatch.setattr(
-        "joininfer.anytime.sums.rounds.Bounder.improve", lambda _, until, __: rounds.append(until.left())
+        "joininfer.anytime.sums.rounds.Bounder.improve", lambda _, until, *__: rounds.append(until.left())
     )
     deadline = readings(2000)
     seconds = deadline.left()

@@ -11,7 +11,7 @@ from random import Random
 
 from joininfer import _native
 from joininfer.anytime.optima import settings
-from joininfer.anytime.optima.space import Space
+from joininfer.anytime.optima.space import Checkpoint, Space
 from joininfer.arrays import Assignment, np
 from joininfer.budget import Deadline
 from joininfer.junction.assignments import blank_assignment
@@ -25,14 +25,14 @@ class Annealing:
     def first_assignment(self, deadline: Deadline) -> Assignment | None:
         """One that has weight, or None if there is none. Backtracking and annealing on the zeros take turns."""
         landscape = self._space.landscape
-        states = self._quenched(self._annealer(blank_assignment(len(self._space.is_summed))))
+        states = self.local_optimum(blank_assignment(len(self._space.is_summed)))
         satisfier = _native.Satisfier(landscape)
         conflicts = float(settings.FIRST_CONFLICTS)
         while landscape.log_weight(states) == -math.inf:
             left_before = deadline.left()
             found = satisfier.attempt(self._space.context, states, int(conflicts))
             if found is not None:
-                return self._quenched(self._annealer(found))
+                return self.local_optimum(found)
             if satisfier.is_refuted:
                 return None
             deadline.check()
@@ -41,12 +41,15 @@ class Annealing:
             conflicts *= settings.CONFLICTS_GROWTH
         return states
 
-    def jointly(self, start: Assignment, turn: Deadline) -> Assignment:
-        """Maximises all variables, from a local optimum. The result can have no weight."""
-        return self._cooled(start, *self._temperatures(self._space.walk(start).least_losses()), turn)
+    def local_optimum(self, start: Assignment) -> Assignment:
+        return self._quenched(self._annealer(start))
 
-    def restarts(self, optimum: Assignment, turn: Deadline) -> Assignment:
-        """The best of many short runs from new starts, merged into `optimum`.
+    def jointly(self, start: Assignment, turn: Deadline, checkpoint: Checkpoint) -> Assignment:
+        """Maximises all variables, from a local optimum. The result can have no weight."""
+        return self._cooled(start, *self._temperatures(self._space.walk(start).least_losses()), turn, checkpoint)
+
+    def restarts(self, optimum: Assignment, turn: Deadline) -> Iterator[Assignment]:
+        """The results of many short runs from new starts, at temperatures that suit a local `optimum`.
 
         Where one phase gives way to another all at once, as in a dense model whose variables tend to agree, slow
         cooling always ends in the phase that is best when warm. A start inside another phase stays there.
@@ -60,10 +63,9 @@ class Annealing:
             indices = generator.integers(sizes.max(), size=self._random.choice(settings.RESTART_INDICES))
             start = array("I", (generator.choice(indices, len(sizes)) % sizes).tolist())
             warm = cold * (hot / cold) ** self._random.random()
-            optimum = self._space.landscape.crossover(optimum, self._cooled(start, warm, cold, turn.within(length)))
-        return optimum
+            yield self._cooled(start, warm, cold, turn.within(length))
 
-    def marginally(self, start: Assignment, turn: Deadline) -> Assignment:
+    def marginally(self, start: Assignment, turn: Deadline, checkpoint: Checkpoint) -> Assignment:
         """For marginal MAP: maximises an estimate of the marginal. The result can have no weight."""
         context = self._space.context
         annealer = self._marginal_annealer
@@ -71,6 +73,7 @@ class Annealing:
         self._quenched(annealer)
         for temperature in _cooling(*self._temperatures(annealer.leads()), turn):
             annealer.sweep(context, temperature, settings.SWEEPS_EFFORT)
+            checkpoint(annealer.states)
         return self._quenched(annealer)
 
     @cached_property
@@ -86,10 +89,14 @@ class Annealing:
         cold = settings.COLD_FACTOR * losses[int(settings.COLD_QUANTILE * len(losses))]
         return hot, min(max(cold, hot / settings.MAX_COOLING), hot / settings.MIN_COOLING)
 
-    def _cooled(self, start: Assignment, hot: float, cold: float, turn: Deadline) -> Assignment:
+    def _cooled(
+        self, start: Assignment, hot: float, cold: float, turn: Deadline, checkpoint: Checkpoint | None = None
+    ) -> Assignment:
         annealer = self._annealer(start)
         for temperature in _cooling(hot, cold, turn):
             annealer.sweep(self._space.context, temperature, settings.SWEEPS_EFFORT)
+            if checkpoint:
+                checkpoint(annealer.states)
         return self._quenched(annealer)
 
     def _quenched(self, annealer: _native.Annealer | _native.MarginalAnnealer) -> Assignment:

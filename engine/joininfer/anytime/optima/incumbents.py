@@ -1,6 +1,7 @@
 """The best assignments so far, each with its exact weight, and the lowest upper bound so far."""
 
 import math
+from collections.abc import Callable
 from itertools import compress
 from typing import NamedTuple
 
@@ -27,9 +28,10 @@ class Incumbent(NamedTuple):
 
 
 class Incumbents:
-    """Logarithms are those of the space's problem, without its constant."""
+    """Logarithms are those of the space's problem, without its constant. `improved` is called after each new best."""
 
-    def __init__(self, space: Space, top: int, deadline: Deadline) -> None:
+    def __init__(self, space: Space, top: int, deadline: Deadline, improved: Callable[[], None]) -> None:
+        self._improved = improved
         self._space = space
         self._top = top
         self._deadline = deadline
@@ -53,7 +55,7 @@ class Incumbents:
         has_choice = any(self._is_maximised)
         return not has_choice or self.log_upper - self.best.log_weight <= rounding(self.best.log_weight)
 
-    def lower_upper(self, log_upper: float) -> None:
+    def tighten_upper_bound(self, log_upper: float) -> None:
         self.log_upper = min(self.log_upper, log_upper)
 
     def offer(self, states: Assignment) -> None:
@@ -70,6 +72,8 @@ class Incumbents:
         if log_weight > -math.inf:
             ranked = sorted([*self.ranked, Incumbent(log_weight, states)], key=lambda each: -each.log_weight)
             self.ranked = ranked[: self._top]
+            if self.best.states is states:
+                self._improved()
 
     def _log_weight(self, states: Assignment) -> float:
         space = self._space

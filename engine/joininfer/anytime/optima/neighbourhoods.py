@@ -9,7 +9,7 @@ from random import Random
 
 from joininfer import _native
 from joininfer.anytime.optima import settings
-from joininfer.anytime.optima.space import Space
+from joininfer.anytime.optima.space import Checkpoint, Space
 from joininfer.arrays import Assignment
 from joininfer.auto import costs
 from joininfer.auto.plans.contraction import Contraction
@@ -36,7 +36,7 @@ class NeighbourhoodSearch:
         self._freed = {min(kept, most_states): float(settings.FIRST_FREED) for kept in settings.KEPT_STATES}
         self._least_cost = math.inf
 
-    def improved(self, states: Assignment, turn: Deadline) -> Assignment:
+    def improved(self, states: Assignment, turn: Deadline, checkpoint: Checkpoint) -> Assignment:
         """A longer turn takes larger neighbourhoods."""
         allowance = max(settings.MIN_ALLOWANCE, settings.ALLOWANCE_PER_S * turn.left())
         walk = self._space.walk(states)
@@ -49,6 +49,7 @@ class NeighbourhoodSearch:
                 is_cheap = self._solve(part, walk, allowance)
             count *= settings.FREED_GROWTH if is_cheap else settings.FREED_SHRINKAGE
             self._freed[kept] = min(max(count, 1), len(self._centres))
+            checkpoint(walk.states)
         return walk.states()
 
     def _next_centre(self) -> int:

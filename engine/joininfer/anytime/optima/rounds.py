@@ -1,6 +1,8 @@
 """The state of one search against the clock: its rounds, and the answer that it has at any moment."""
 
 import math
+from collections.abc import Callable
+from random import Random
 
 from joininfer import _native
 from joininfer.anytime.optima import settings
@@ -21,7 +23,16 @@ NANOSECONDS_PER_S = 1e9
 class Rounds:
     """`start` and `run` may be cut short by OutOfTime anywhere. `result` then still holds."""
 
-    def __init__(self, graph: FactorGraph, query: Query, top: int, meter: Meter, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        graph: FactorGraph,
+        query: Query,
+        top: int,
+        meter: Meter,
+        deadline: Deadline,
+        improved: Callable[[Ranking, float | None], object] | None,
+    ) -> None:
+        self._improved = improved
         self._graph = graph
         self._query = query
         self._top = top
@@ -58,8 +69,8 @@ class Rounds:
             self._is_impossible = True
             return
         self._space = space
-        self._incumbents = Incumbents(space, self._top, self._deadline)
-        self._search = LocalSearch(space, self._incumbents)
+        self._incumbents = Incumbents(space, self._top, self._deadline, self._tell)
+        self._search = LocalSearch(space, self._incumbents, Random(self._query.seed), self._deadline)
         with self._meter.until(self._deadline.at_least(settings.GRACE_S)):
             self._is_impossible = not self._search.start(self._deadline)
 
@@ -81,20 +92,25 @@ class Rounds:
         if not self._has_room_to_prove or incumbents.is_best_proved or not settings.PROVER_SHARE:
             return
         try:
-            prover = self._prover = self._prover or Prover(self._space.planning(), self._space.request)
-            incumbents.lower_upper(prover.log_upper)
+            prover = self._prover = self._prover or Prover(self._space.planning(), self._space.request, self._adopt)
+            incumbents.tighten_upper_bound(prover.log_upper)
             prover.offer(incumbents.best.states, incumbents.best.log_weight)
             share = settings.STUCK_PROVER_SHARE if prover.is_stuck else settings.PROVER_SHARE
             prover.advance(share * round_s * NANOSECONDS_PER_S)
         except _native.OverLimit:
             self._has_room_to_prove = False
             self._prover = None
-            return
         finally:
             if self._prover:
-                incumbents.lower_upper(self._prover.log_upper)
-        if prover.best is not None and prover.log_lower > incumbents.best.log_weight:
-            self._search.adopt(prover.best)
+                incumbents.tighten_upper_bound(self._prover.log_upper)
+
+    def _adopt(self, ranking: Ranking) -> None:
+        if self._incumbents and ranking.log_weights[0] > self._incumbents.best.log_weight:
+            self._search.adopt(ranking.assignments[0])
+
+    def _tell(self) -> None:
+        if self._improved:
+            self._improved(*self.result())
 
     def result(self) -> tuple[Ranking, float | None]:
         """The best assignments so far, and an upper bound unless they are proved."""

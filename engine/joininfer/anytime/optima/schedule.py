@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from joininfer import _native
 from joininfer.anytime.optima import settings
+from joininfer.anytime.pacing import FIRST_LOOK_S
 from joininfer.budget import Budget, Deadline, Meter, OutOfTime
 from joininfer.errors import LimitError
 from joininfer.junction.assignments import Ranking
@@ -25,7 +26,10 @@ class Found(NamedTuple):
 
 
 class TimedQuery(NamedTuple):
-    """A query for the `top` best assignments, with its limits. `solve_exactly` runs the exact engine on it."""
+    """A query for the `top` best assignments, with its limits. `solve_exactly` runs the exact engine on it.
+
+    `improved` takes the fields of a Found whenever the search has a new best assignment.
+    """
 
     graph: FactorGraph
     query: Query
@@ -33,12 +37,14 @@ class TimedQuery(NamedTuple):
     budget: Budget
     meter: Meter
     solve_exactly: Callable[[], Ranking]
+    improved: Callable[[Ranking, float | None], object] | None = None
 
 
 def best_by_deadline(timed: TimedQuery, deadline: Deadline) -> Found:
     is_refused = False
+    glance_s = FIRST_LOOK_S if timed.improved else settings.MAX_GLANCE_S
     try:
-        with timed.meter.until(deadline.share(settings.GLANCE_SHARE).within(settings.MAX_GLANCE_S)):
+        with timed.meter.until(deadline.share(settings.GLANCE_SHARE).within(glance_s)):
             return Found(timed.solve_exactly())
     except LimitError:
         is_refused = True
@@ -47,7 +53,7 @@ def best_by_deadline(timed: TimedQuery, deadline: Deadline) -> Found:
     # Imported on use: it needs numpy, and most models never get here.
     from joininfer.anytime.optima.rounds import Rounds
 
-    rounds = Rounds(timed.graph, timed.query, timed.top, timed.meter, deadline)
+    rounds = Rounds(timed.graph, timed.query, timed.top, timed.meter, deadline, timed.improved)
     try:
         with timed.meter.running(timed.budget) as context:
             rounds.start(context, timed.budget)

@@ -2,6 +2,8 @@
 
 import contextlib
 import math
+from collections.abc import Callable
+from functools import partial
 from random import Random
 
 from joininfer import _native
@@ -10,6 +12,7 @@ from joininfer.anytime.optima.annealing import Annealing
 from joininfer.anytime.optima.incumbents import Incumbents
 from joininfer.anytime.optima.neighbourhoods import NeighbourhoodSearch
 from joininfer.anytime.optima.space import Space
+from joininfer.anytime.pacing import Checkpoints
 from joininfer.arrays import Assignment
 from joininfer.budget import Deadline
 from joininfer.junction.assignments import blank_assignment
@@ -21,8 +24,8 @@ class LocalSearch:
     For an MPE that is the answer. For marginal MAP it is a candidate, and a good one where the sums are peaked.
     """
 
-    def __init__(self, space: Space, incumbents: Incumbents) -> None:
-        random = Random(0)
+    def __init__(self, space: Space, incumbents: Incumbents, random: Random, deadline: Deadline) -> None:
+        self._checkpoints = Checkpoints(deadline)
         self._space = space
         self._incumbents = incumbents
         self._annealing = Annealing(space, random)
@@ -43,7 +46,7 @@ class LocalSearch:
     def adopt(self, states: Assignment) -> None:
         """Takes in an assignment from elsewhere."""
         self._incumbents.offer(states)
-        self._joint = self._space.landscape.crossover(self._joint, states)
+        self._merge(states)
 
     def round(self, turn: Deadline) -> None:
         if self._marginal_search is None:
@@ -56,27 +59,42 @@ class LocalSearch:
         self._is_joint_leading |= incumbents.best.log_weight > log_before
 
         log_before = incumbents.best.log_weight
+        improved = partial(self._marginal_search.improved, checkpoint=self._marginal_checkpoint)
         # Its tables are a further copy of the problem's, and the search can do without them.
         with contextlib.suppress(_native.OverLimit):
-            challenger = self._annealing.marginally(
-                incumbents.best.states, turn.share(settings.MARGINAL_ANNEALING_SHARE)
-            )
-            incumbents.offer(self._marginal_search.improved(challenger, turn.share(settings.CHALLENGER_SHARE)))
+            annealing_turn = turn.share(settings.MARGINAL_ANNEALING_SHARE)
+            challenger = self._annealing.marginally(incumbents.best.states, annealing_turn, self._marginal_checkpoint)
+            incumbents.offer(improved(challenger, turn.share(settings.CHALLENGER_SHARE)))
         self._is_joint_leading &= incumbents.best.log_weight == log_before
-        incumbents.offer(self._marginal_search.improved(incumbents.best.states, turn))
+        incumbents.offer(improved(incumbents.best.states, turn))
 
     def _joint_round(self, turn: Deadline) -> None:
-        landscape = self._space.landscape
-        self._joint = self._annealing.restarts(self._joint, turn.share(settings.RESTARTS_SHARE))
-        challenger = self._annealing.jointly(self._joint, turn.share(settings.ANNEALING_SHARE))
+        checkpoint = self._joint_checkpoint
+        for states in self._annealing.restarts(self._joint, turn.share(settings.RESTARTS_SHARE)):
+            self._merge(states)
+            self._checkpoints.if_due(lambda: self._incumbents.offer(self._joint))
+        challenger = self._annealing.jointly(self._joint, turn.share(settings.ANNEALING_SHARE), checkpoint)
         if self._has_weight(challenger):
-            challenger = self._joint_search.improved(challenger, turn.share(settings.CHALLENGER_SHARE))
-        self._joint = landscape.crossover(self._joint, challenger)
+            challenger = self._joint_search.improved(challenger, turn.share(settings.CHALLENGER_SHARE), checkpoint)
+        self._merge(challenger)
         if not self._space.has_sums:
             self._incumbents.offer(self._joint)
             self._incumbents.offer(challenger)  # It may be a runner-up.
-        self._joint = self._joint_search.improved(self._joint, turn)
+        self._merge(self._joint_search.improved(self._joint, turn, checkpoint))
         self._incumbents.offer(self._joint)
+
+    def _joint_checkpoint(self, states: Callable[[], Assignment]) -> None:
+        def hand_in() -> None:
+            self._merge(self._annealing.local_optimum(states()))
+            self._incumbents.offer(self._joint)
+
+        self._checkpoints.if_due(hand_in)
+
+    def _marginal_checkpoint(self, states: Callable[[], Assignment]) -> None:
+        self._checkpoints.if_due(lambda: self._incumbents.offer(states()))
+
+    def _merge(self, states: Assignment) -> None:
+        self._joint = self._space.landscape.crossover(self._joint, states)
 
     def _has_weight(self, states: Assignment) -> bool:
         return self._space.landscape.log_weight(states) > -math.inf

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Callable
 
 from joininfer import _native
 from joininfer.anytime.directed import log_total_if_directed
@@ -18,6 +19,9 @@ from joininfer.model.query import Query
 
 # The place of an original state that needs no choice: it is certain, or its variable is summed and was dropped.
 _SETTLED = -2
+
+# A long loop calls this at every step, with a function that gives its assignment so far. Few of the calls use it.
+Checkpoint = Callable[[Callable[[], Assignment]], None]
 
 
 class Space:

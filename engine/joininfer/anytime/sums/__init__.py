@@ -9,7 +9,6 @@
     lower.py       the lower bound, with backtracking.py where no sampler gets past the zeros
     sampling.py    sequential Monte Carlo and annealing, each of which fills a pool.py
     estimates.py   the best bounds so far, and the estimates that all rounds give together
-    pacing.py      loops that end in time
 
 Logarithms are natural ones.
 """

@@ -14,12 +14,12 @@ CONFLICTS_GROWTH = 1.5
 
 
 class Backtracking:
-    def __init__(self, context: _native.Context, reduced: ReducedQuery, offsets: list[int]) -> None:
+    def __init__(self, context: _native.Context, reduced: ReducedQuery, offsets: list[int], seed: int) -> None:
         self._context = context
         self._offsets = offsets
         self._satisfier = _native.Satisfier(_native.Landscape(context, reduced.problem, reduced.log_weights))
         self._conflicts = float(FIRST_CONFLICTS)
-        self._random = random.Random(0)
+        self._random = random.Random(seed)
 
     def assignments(self, estimates: Estimates) -> list[list[int]]:
         """One or none, near a draw from the propagated marginals. If it proves that Z is zero, the estimates say so."""

@@ -37,11 +37,17 @@ class Candidate(NamedTuple):
 
 
 def candidate(
-    graph: FactorGraph, engine: AutoEngine, budget: Budget, meter: Meter, query: Query, deadline: Deadline
+    graph: FactorGraph,
+    engine: AutoEngine,
+    budget: Budget,
+    meter: Meter,
+    query: Query,
+    deadline: Deadline,
+    planned_by: Deadline,
 ) -> Candidate | None:
     try:
         share = FORMULA_PLANNING_SHARE if _is_formula(graph, budget, meter) else PLANNING_SHARE
-        with meter.until(deadline.share(share)):
+        with meter.until(deadline.share(share).within(planned_by.left())):
             plan = engine.plan(query)
     except (OutOfTime, LimitError):
         return None

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from joininfer import _native
-from joininfer.anytime.sums.pacing import steps_within
+from joininfer.anytime.pacing import steps_within
 from joininfer.auto import costs
 from joininfer.auto.tree_search import TreeSearch
 from joininfer.budget import Deadline
@@ -27,7 +27,12 @@ EFFORT_PER_S = 1e9
 
 class GraphFinder:
     def __init__(
-        self, context: _native.Context, problem: _native.Problem, model: _native.LogModel, memory: int
+        self,
+        context: _native.Context,
+        problem: _native.Problem,
+        model: _native.LogModel,
+        memory: int,
+        seeds: Iterator[int],
     ) -> None:
         self._context = context
         self._problem = problem
@@ -36,7 +41,9 @@ class GraphFinder:
         self.first_cutset = _native.find_cutset(context, model, FIRST_ENTRIES)
         self._best_order = self.first_cutset.order + self.first_cutset.variables[::-1]
         self._search: TreeSearch | None = None
-        self._seeds = itertools.count()
+        self._seeds = itertools.chain(
+            [0], seeds
+        )  # Zero breaks ties in the order of the model, which may be a good one.
         self._bits = round(math.log2(FIRST_ENTRIES))
 
     def first(self, max_work: float) -> _native.JoinGraph:

@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Iterator
 
 from joininfer import _native
+from joininfer.anytime.pacing import steps_within
 from joininfer.anytime.sums.estimates import Estimates
-from joininfer.anytime.sums.pacing import steps_within
 from joininfer.anytime.sums.pool import log_sum
 from joininfer.arrays import Vector, zeros
 from joininfer.auto.plans.plan import Sums

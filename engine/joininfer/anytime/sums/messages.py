@@ -3,8 +3,8 @@
 import math
 
 from joininfer import _native
+from joininfer.anytime.pacing import steps_within
 from joininfer.anytime.sums.estimates import Estimates
-from joininfer.anytime.sums.pacing import steps_within
 from joininfer.arrays import zeros
 from joininfer.auto.plans.plan import Sums
 from joininfer.budget import Deadline

@@ -6,7 +6,9 @@ The work limit and the memory limit hold for each pass over a graph. How many pa
 import contextlib
 import itertools
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
+from random import Random
 
 from joininfer import _native
 from joininfer.anytime.sums.backtracking import Backtracking
@@ -17,6 +19,7 @@ from joininfer.anytime.sums.messages import first_estimates, propagate_beliefs, 
 from joininfer.anytime.sums.reduction import ReducedQuery
 from joininfer.anytime.sums.sampling import AnnealedSampler, Sampler, SequentialSampler, gain_rate, sample_in_turns
 from joininfer.budget import Budget, Deadline
+from joininfer.model.query import Query
 
 # The first round is this many times as long as the first answer took, and each further one as the round before.
 FIRST_ROUND_RATIO = 12
@@ -40,15 +43,15 @@ BACKTRACKING_SHARE = 0.6
 class Bounder:
     """It has `estimates` from the start, after work in proportion to the problem's size."""
 
-    def __init__(self, context: _native.Context, reduced: ReducedQuery, budget: Budget, has_marginals: bool) -> None:
+    def __init__(self, context: _native.Context, reduced: ReducedQuery, budget: Budget, query: Query) -> None:
         self._context = context
         self._reduced = reduced
         self._max_work = budget.work
         self._model = _native.LogModel(context, reduced.problem, reduced.log_weights)
-        self._sampled_states = self._model.states if has_marginals else 0
-        self._graphs = GraphFinder(context, reduced.problem, self._model, budget.memory)
+        self._sampled_states = self._model.states if query.has_marginals else 0
+        self._seeds = map(Random(query.seed).getrandbits, itertools.repeat(64))
+        self._graphs = GraphFinder(context, reduced.problem, self._model, budget.memory, self._seeds)
         self._seconds_per_work = FIRST_SECONDS_PER_WORK
-        self._seeds = itertools.count(1)
         self._annealing: AnnealedSampler | None = None
         graph = self._graphs.first(budget.work)
         self.largest_table = graph.largest
@@ -59,7 +62,7 @@ class Bounder:
                 rest = _native.graph_without(context, self._model, cutset)
                 LowerBound(context, self._model, cutset, rest).start(self.estimates)
 
-    def improve(self, deadline: Deadline, first_answer_s: float) -> None:
+    def improve(self, deadline: Deadline, first_answer_s: float, after_round: Callable[[], None]) -> None:
         """Until the deadline, unless the estimates become final or the memory allows no round."""
         length = FIRST_ROUND_RATIO * first_answer_s
         while not self.estimates.is_final and (left := deadline.left()) > first_answer_s / 2:
@@ -69,6 +72,7 @@ class Bounder:
                 self._round(deadline if is_last else deadline.within(length))
                 if is_last:
                     return
+                after_round()
             except (_native.OverLimit, MemoryError):
                 self._graphs.max_memory /= 2
                 if self._graphs.max_memory < self._model.states:
@@ -77,7 +81,7 @@ class Bounder:
 
     @cached_property
     def _backtracking(self) -> Backtracking:
-        return Backtracking(self._context, self._reduced, self._model.offsets)
+        return Backtracking(self._context, self._reduced, self._model.offsets, next(self._seeds))
 
     def _round(self, until: Deadline) -> None:
         context = self._context

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from joininfer import _native
+from joininfer.anytime.pacing import steps_within
 from joininfer.anytime.sums.estimates import Estimates
-from joininfer.anytime.sums.pacing import steps_within
 from joininfer.anytime.sums.pool import Pool
 from joininfer.arrays import Vector, zeros
 from joininfer.auto.plans.plan import Sums

@@ -1,6 +1,7 @@
 """What is known of an optimum so far: the best assignments found, and the bounds. All weights are logarithms."""
 
 import math
+from collections.abc import Callable
 
 from joininfer.auto import costs
 from joininfer.junction.assignments import Ranking
@@ -12,7 +13,10 @@ def rounding(log_weight: float) -> float:
 
 
 class Gap:
-    def __init__(self, top: int) -> None:
+    """`improved` is called with each better ranking."""
+
+    def __init__(self, top: int, improved: Callable[[Ranking], None] | None = None) -> None:
+        self._improved = improved
         self.top = top
         self.ranking = Ranking([], [])
         self.upper = math.inf  # no assignment is heavier
@@ -35,6 +39,8 @@ class Gap:
             self.ranking = ranking
             self.raise_cutoff(self.lower)
             self.tighten_upper_bound(self.upper)
+            if self._improved:
+                self._improved(ranking)
 
     def tighten_upper_bound(self, upper: float) -> None:
         """An assignment that only ties with the best found need not be looked for."""

@@ -1,6 +1,7 @@
 """Works on the gap around an optimum in rounds of doubling effort. It can be left and taken up after any round."""
 
 import math
+from collections.abc import Callable
 
 from joininfer import _native
 from joininfer.arrays import Assignment, Flags
@@ -25,16 +26,16 @@ class Prover:
     """For an MPE or a marginal MAP of a simplified problem. Its bounds hold at every moment, even after an exception.
 
     `is_closing` tells whether the last round brought a proof much nearer, and `round_effort` is the prediction for the
-    next one.
+    next one. `improved` is called with each better ranking as soon as it is found.
     """
 
-    def __init__(self, planning: Planning, request: Request) -> None:
+    def __init__(self, planning: Planning, request: Request, improved: Callable[[Ranking], None] | None = None) -> None:
         self._planning = planning
         self._is_forced = bool(request.levers.bounds)
         self._levers = request.levers
         self._request = request.with_levers(bounds=False)._replace(to_beat=math.inf)
         self._relaxation = _native.Relaxation(planning.context, request.problem, request.log_weights, request.wanted)
-        self.gap = Gap(request.goal.top)
+        self.gap = Gap(request.goal.top, improved)
         self._restricted_solves = RestrictedSolves(planning, self._request, self._relaxation, self.gap)
         self._refinement: Refinement | None = None
         self._branching = branching_for(planning, request, self._relaxation, self.gap)
