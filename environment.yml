@@ -20,8 +20,11 @@ dependencies:
       - psutil>=5.9
       - pyagrum>=2.0
       - pygraphviz>=2.0; (sys_platform == 'linux' or sys_platform == 'darwin') and (platform_machine == 'x86_64' or platform_machine == 'aarch64' or platform_machine == 'arm64')
+      - pylatexenc>=2.10
       - python-sat>=1.8.dev13
       - pytoulbar2>=1.4; python_version < '3.15' and sys_platform == 'linux' and (platform_machine == 'x86_64' or platform_machine == 'aarch64')
       - pyyaml>=6.0
+      - requests>=2.32
       - snakemake>=9.0,<10
+      - urllib3>=2.2
       - .

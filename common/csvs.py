@@ -11,7 +11,6 @@ from common.files import write_atomically
 from joininfer import InputError, guard_formula, unguard_formula
 
 
-
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")

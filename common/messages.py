@@ -1,6 +1,5 @@
 """Parts of messages."""
 
-import difflib
 from collections.abc import Iterable, Sequence
 
 import joininfer

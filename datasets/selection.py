@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from common.digests import digest, slug
-from common.messages import listed, suggestion
+from common.messages import listed
 from datasets import folders
 from datasets.catalogue import Network, Source, catalogue, family_by_name
 from joininfer import InputError, did_you_mean

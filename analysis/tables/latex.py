@@ -60,9 +60,8 @@ def latex(table: Table) -> str:
         max(len(value.text) // w + 1 + bool(value.printed) for value, w in zip(row, widths.values()))
         for row in table.rows
     )
-    caption = (
-        rf"\ifdefined\tableisalone\noindent\textbf{{{escaped(table.title)}.}} {escaped(table.note)}\par\medskip\fi"
-    )
+    title, note = escaped(table.title), escaped(table.note)
+    caption = rf"\ifdefined\tableisalone\noindent\textbf{{{title}.}} {note}\par\medskip\fi"
     if width <= TABULAR_CHARACTERS and height <= PAGE_ROWS:
         packages = "booktabs,graphicx"
         fitted = r"\noindent\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par"
