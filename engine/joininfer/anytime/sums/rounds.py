@@ -38,6 +38,8 @@ PILOT_SHARE = 0.04
 LOWER_SHARE = 0.2
 # In place of that, where the samplers have met nothing but zeros.
 BACKTRACKING_SHARE = 0.6
+# The search for a tree takes no longer seeds.
+SEED_BITS = 32
 
 
 class Bounder:
@@ -49,7 +51,7 @@ class Bounder:
         self._max_work = budget.work
         self._model = _native.LogModel(context, reduced.problem, reduced.log_weights)
         self._sampled_states = self._model.states if query.has_marginals else 0
-        self._seeds = map(Random(query.seed).getrandbits, itertools.repeat(64))
+        self._seeds = map(Random(query.seed).getrandbits, itertools.repeat(SEED_BITS))
         self._graphs = GraphFinder(context, reduced.problem, self._model, budget.memory, self._seeds)
         self._seconds_per_work = FIRST_SECONDS_PER_WORK
         self._annealing: AnnealedSampler | None = None
