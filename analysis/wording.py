@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from common.tasks import MAR
+
 _ENGINE_LABELS = {
     "multiway": "JoinInfer w/o 0/1",
     "projections": "JoinInfer 0/1",
@@ -18,24 +20,17 @@ _ENGINE_LABELS = {
     "merlin": "Merlin",
     "pyagrum": "pyAgrum",
 }
-TASK_TITLES = {"mar": "All marginals", "pr": "log10 Z", "mpe": "Most probable explanation", "mmap": "Marginal MAP"}
-ERROR_NAMES = {
-    "mar": "mean Hellinger distance",
-    "pr": "error of log10 Z",
-    "mpe": "gap to the best known log10 weight",
-    "mmap": "gap to the best known log10 weight",
-}
 
 
-def label(engine: str, task: str = "mar") -> str:
+def label(engine: str, task: str = MAR) -> str:
     """An engine's name for readers, with the task unless that is marginals."""
     name = _ENGINE_LABELS.get(engine, engine)
-    return name if task == "mar" else f"{name} ({task})"
+    return name if task == MAR else f"{name} ({task})"
 
 
 def file_stem(kind: str, task: str) -> str:
     """The name of a table or figure that each task has. That of marginals has no suffix."""
-    return kind if task == "mar" else f"{kind}_{task}"
+    return kind if task == MAR else f"{kind}_{task}"
 
 
 def number(value: float) -> str:

@@ -7,33 +7,26 @@ from analysis.data.study import Study
 from analysis.wording import label
 
 DISAGREES, AGREES, SAME_PROGRAM, ALONE = "disagrees", "agrees", "same_program", "alone"
-
-
-def agreement(study: Study, network: str) -> str | None:
-    """The label that says most about the network's answers, or None if it has no exact answer."""
-    labels = {
-        run["agreement"] or ALONE for c in study.cells(network).values() for run in c.runs if run["status"] == "ok"
-    }
-    return next((found for found in (DISAGREES, AGREES, SAME_PROGRAM, ALONE) if found in labels), None)
+AGREEMENT_WORDS = {
+    AGREES: "agree with another program or a published answer",
+    SAME_PROGRAM: "agree only with other settings of the same program",
+    ALONE: "are unchecked",
+    DISAGREES: "disagree",
+}
 
 
 def agreement_in_words(study: Study, network: str) -> str:
     cells = study.cells(network)
     solved = [engine for engine, cell in cells.items() if cell.is_solved]
     programs = {study.program(engine) for engine in solved}
-    found = agreement(study, network)
-    if found == DISAGREES:
+    labels = {run["agreement"] for cell in cells.values() for run in cell.runs}
+    if DISAGREES in labels:
         return "≠ " + ", ".join(label(engine) for engine, cell in cells.items() if cell.disagrees)
-    if found == AGREES:
+    if AGREES in labels:
         return f"{len(programs)} programs agree" if len(programs) > 1 else "agrees with the published answer"
-    if found == SAME_PROGRAM:
+    if SAME_PROGRAM in labels:
         return f"{len(solved)} settings of one program agree"
-    return "one answer, unchecked" if found else ""
-
-
-def is_checked(study: Study, network: str, engine: str) -> bool:
-    """Whether another program, or a published answer, confirms the engine's."""
-    return any(run["agreement"] == AGREES for run in study.cell(network, engine).runs)
+    return "one answer, unchecked" if solved else ""
 
 
 def runs_by_agreement(results: Results) -> Counter[str]:

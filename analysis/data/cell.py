@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.data.rows import Row
+from common.tasks import OPTIMA, PR
 
 SOLVE, PROCESS, MEMORY = "solve_s", "process_s", "memory_mb"
 # The solve clock, but on a warm Java machine where the run measured that. Leads over peers use it; verdicts do not.
@@ -95,9 +96,9 @@ class Cell:
             return str(self.deciding_run["detail"] or self.status)
         first = self.runs[0]
         error = max(self.values("max_error"), default=0)
-        if first["task"] == "pr":
+        if first["task"] == PR:
             return f"its log10 Z is off by {error:.2g}"
-        if first["task"] in ("mpe", "mmap"):
+        if first["task"] in OPTIMA:
             return f"its log10 weight is off by {error:.2g}"
         source = "the published ones" if error == first["published_error"] else "another engine's"
         return f"its marginals differ from {source} by {error:.2g}"

@@ -12,7 +12,7 @@ from analysis.data.cell import CODES
 from analysis.data.rows import Row, read_rows
 from analysis.data.study import Study
 from analysis.data.upgrade import upgrade_networks, upgrade_runs
-from analysis.wording import TASK_TITLES
+from common.tasks import MAR, TASKS
 from joininfer import InputError, read_text
 
 # The newest format of runs.csv that this release reads.
@@ -48,11 +48,9 @@ class Results:
         self.machine: dict[str, str] = {}
         upgrade_networks(self.networks)
         upgrade_runs(self.runs, self.networks, self.config["solvers"] or {})
-        every = {
-            task: Study(task, self.networks, [run for run in self.runs if run["task"] == task]) for task in TASK_TITLES
-        }
+        every = {task: Study(task, self.networks, [run for run in self.runs if run["task"] == task]) for task in TASKS}
         # The paper is about marginals alone, so that study is always there, if only empty.
-        self.marginals = every["mar"]
+        self.marginals = every[MAR]
         self.studies = [study for study in every.values() if study.runs]
 
     @classmethod
@@ -92,7 +90,7 @@ def _check_runs(path: Path, runs: list[Row], networks: set[str]) -> None:
             raise InputError(f"{path}: its format is newer than this release")
         if run["status"] not in ("ok", *CODES):
             raise InputError(f"{where} has the unknown status {run['status']!r}")
-        if (run["task"] or "mar") not in TASK_TITLES:
+        if (run["task"] or MAR) not in TASKS:
             raise InputError(f"{where} has the unknown task {run['task']!r}")
         if run["network"] not in networks:
             raise InputError(f"{where}: networks.csv has no such network")

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from analysis.data.cell import SOLVE, Cell
 from analysis.data.rows import Row
+from common.tasks import TASKS
 
 OUR_PROGRAM = "joininfer"
 _NOT_RUN = Cell()
@@ -14,6 +15,9 @@ _NOT_RUN = Cell()
 class Study:
     def __init__(self, task: str, networks: Mapping[str, Row], runs: list[Row]) -> None:
         self.task = task
+        # The one number that stands for an answer. Engines give log10 Z with their marginals.
+        self.value_column = TASKS[task].column or "log10_z"
+        self.value_name = "log10 weight" if TASKS[task].is_optimum else "log10 Z"
         self.networks = networks
         self.runs = runs
         grouped = defaultdict(list)

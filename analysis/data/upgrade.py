@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis.data.rows import Row
 from analysis.data.study import OUR_PROGRAM
+from common.tasks import MAR
 from joininfer import STRATEGIES
 
 # Within this, the first releases took marginals to agree.
@@ -31,7 +32,7 @@ def upgrade_runs(runs: list[Row], networks: Mapping[str, Row], solvers: Mapping[
     """`solvers` is that key of the run's config."""
     earlier = [run for run in runs if not run["program"]]
     for run in runs:
-        run["task"] = run["task"] or "mar"
+        run["task"] = run["task"] or MAR
         if run["is_own"] is None:
             run["is_own"] = _has_command(run["engine"], solvers)
     for run in earlier:

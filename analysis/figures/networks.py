@@ -15,7 +15,8 @@ from analysis.figures.drawing import GREY, Drawing, log_axis
 from analysis.figures.fonts import as_text
 from analysis.figures.solvers import CLOCK_LABELS, common_clock
 from analysis.figures.style import Style
-from analysis.wording import TASK_TITLES, file_stem, sentences
+from analysis.wording import file_stem, sentences
+from common.tasks import TASKS
 
 # More names than this cannot be read along an axis.
 MAX_NAMES = 70
@@ -157,7 +158,7 @@ def speedups(
     shown = [engine for engine in engines if any(key[1] == engine for key in found)]
     figure.legend(handles=[styles[engine].handle() for engine in shown], loc="outside upper center", ncols=4)
     caption = sentences(
-        f"{TASK_TITLES[study.task]}: speed-up over the fastest engine of another program. Below 1×, that one wins.",
+        f"{TASKS[study.task].title}: speed-up over the fastest engine of another program. Below 1×, that one wins.",
         "Hollow: a lower bound, since it timed out." if any(speedup.is_bound for speedup in found.values()) else "",
         java_note(study),
     )

@@ -14,9 +14,10 @@ from analysis.data.results import Results
 from analysis.data.study import Study
 from analysis.figures.drawing import GREY, Drawing, log_axis
 from analysis.figures.style import Style
-from analysis.wording import ERROR_NAMES, TASK_TITLES, counted, file_stem, label
+from analysis.wording import counted, file_stem, label
 from common.digests import digest, slug
 from common.messages import listed
+from common.tasks import TASKS
 
 CLOCK_LABELS = {SOLVE: "solve time (s)", PROCESS: "whole-process time (s)"}
 MAX_PANELS = 4
@@ -45,7 +46,7 @@ def cactus(study: Study, panels: list[tuple[list[str], list[str]]], styles: dict
     panels = [(names, engines) for names, engines in panels if any(_solved(study, names, e) for e in engines)]
     if not panels:
         return None
-    caption = f"{TASK_TITLES[study.task]}: how many networks each engine solves within a given time each."
+    caption = f"{TASKS[study.task].title}: how many networks each engine solves within a given time each."
     if len(panels) > 1:
         caption += " In each plot, all engines ran on the same networks."
     if len(panels) > MAX_PANELS:
@@ -124,7 +125,7 @@ def scatter(study: Study, first: str, second: str, styles: dict[str, Style]) -> 
     axes.set(xlabel=f"{styles[second].name}, whole process (s)", ylabel=f"{styles[first].name}, whole process (s)")
     faster = sum(position(own) < position(other) for other, own in pairs)
     caption = (
-        f"{TASK_TITLES[study.task]}: {label(first)} is faster than {label(second)} below the diagonal, on {faster} of "
+        f"{TASKS[study.task].title}: {label(first)} is faster than {label(second)} below the diagonal, on {faster} of "
         f"{counted(len(names), 'network')}. Dotted lines are at 10×. Timeouts and other failures lie on the edges."
     )
     if any(cell.status == "approximate" for cell in cells):
@@ -155,7 +156,7 @@ def error_against_time(results: Results, study: Study, styles: dict[str, Style])
         heights = [min(max(cell.median("error") or 0, LEAST_ERROR), ceiling) for cell in cells]
         styles[engine].points(left, [_answer_seconds(cell) for cell in cells], heights, alpha=0.8, clip_on=False)
     log_axis(left, "y", min(finite) / 3, ceiling)
-    left.set_ylabel(ERROR_NAMES[study.task])
+    left.set_ylabel(TASKS[study.task].error_title)
     # Scores are comparable on the networks where each of these engines ran and has one.
     names = [n for n in study.ran if all(study.cell(n, engine).values("score") for engine in approximate)]
     engines = [engine for engine in study.engines if names and study.run_by(engine, names) == names]
@@ -175,7 +176,7 @@ def error_against_time(results: Results, study: Study, styles: dict[str, Style])
     handles = [styles[engine].handle() for engine in dict.fromkeys([*approximate, *engines])]
     figure.legend(handles=handles, loc="outside right upper")
     caption = (
-        f"{TASK_TITLES[study.task]}: error against time. Left: each network's last answer; errors under 1e-9 are "
+        f"{TASKS[study.task].title}: error against time. Left: each network's last answer; errors under 1e-9 are "
         "drawn there, and infinite ones at the top. Right: the mean score of the answers given by then."
     )
     return Drawing(file_stem("error_time", study.task), caption, figure)

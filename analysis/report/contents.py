@@ -34,6 +34,7 @@ from analysis.report.summary import speedup
 from analysis.tables import networks, paper, reproduction, solvers, table1
 from analysis.tables.table import Table
 from analysis.wording import counted, sentences
+from common.tasks import MAR
 
 # Called only if the figure is to be saved. It gives None if the run has nothing to show.
 Plot = Callable[[], Drawing | None]
@@ -124,7 +125,7 @@ class Contents:
 
     def _times(self, study: Study) -> Iterator[Section]:
         scatters = [partial(solver_figures.scatter, study, *pair, self._styles) for pair in self._pairs(study)]
-        if study.task != "mar":
+        if study.task != MAR:
             yield Section(networks.answers(study), scatters)
             return
         yield Section(networks.overview(study))
@@ -149,7 +150,7 @@ class Contents:
 
     def _has_further_engines(self, study: Study) -> bool:
         """If so, the cactus plot stands beside their table."""
-        return self.is_reproduction and study.task == "mar" and bool(table1.further_engines(study).rows)
+        return self.is_reproduction and study.task == MAR and bool(table1.further_engines(study).rows)
 
     def _cactus(self, study: Study) -> Plot:
         return partial(solver_figures.cactus, study, self._panels(study), self._styles)
@@ -157,7 +158,7 @@ class Contents:
     def _panels(self, study: Study) -> list[tuple[list[str], list[str]]]:
         """Of the cactus plot. A reproduction's are on the paper's networks, with each strategy in one order."""
         engines = [e for e in study.engines if study.is_exact(e) or standing(study, study.ran, e).solved]
-        if not (self.is_reproduction and study.task == "mar"):
+        if not (self.is_reproduction and study.task == MAR):
             return solver_figures.same_networks(study, study.ran, engines)
         in_other_order = [strategy for strategy in PAPER_STRATEGIES if study.in_input_order(strategy) != strategy]
         of_paper = paper_networks(study)
@@ -167,7 +168,7 @@ class Contents:
 
     def _speedup_plot(self, study: Study) -> Plot:
         engines = featured_engines(self.results, study)
-        if not (self.is_reproduction and study.task == "mar"):
+        if not (self.is_reproduction and study.task == MAR):
             return partial(network_figures.speedups, study, study.ran, engines, self._styles)
         engines += [engine for engine in study.engines if engine == "hyjar"]
         names = sorted(main_networks(study), key=lambda name: study.networks[name]["band"] or 0)

@@ -11,6 +11,7 @@ from analysis.tables.networks import MEASURES, exact_answer
 from analysis.tables.table import Value, measured
 from analysis.wording import from_log10, label, number, sentences
 from common.csvs import read_csv
+from common.tasks import OPTIMA
 
 # A network's marginals are drawn if it has at most this many states.
 MAX_STATES = 120
@@ -73,9 +74,8 @@ def _structure(row: Row) -> list[str]:
 def _answers(results: Results, name: str) -> list[str]:
     found: dict[str, float] = {}
     for study in results.studies:
-        is_optimum = study.task in ("mpe", "mmap")
-        words = f"log10 weight of its {study.task.upper()}" if is_optimum else "log10 Z"
-        if (value := exact_answer(study, name, "log10_weight" if is_optimum else "log10_z")) is not None:
+        words = study.value_name + (f" of its {study.task.upper()}" if study.task in OPTIMA else "")
+        if (value := exact_answer(study, name)) is not None:
             found.setdefault(words, value)
     # Adding 0 turns a rounded -0.0 into 0.0.
     return [f"{words} = {round(value, 7) + 0:.7g}." for words, value in found.items()]

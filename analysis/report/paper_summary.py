@@ -5,13 +5,12 @@ from collections.abc import Iterator
 
 from analysis.claims.rules import RULES
 from analysis.claims.verdicts import FETCH, Verdict, tally
-from analysis.comparisons.agreement import AGREES, ALONE, DISAGREES, SAME_PROGRAM, runs_by_agreement
 from analysis.comparisons.speedups import geometric_mean, java_note
 from analysis.data.paper import BANDS, JOINS, paper_networks
 from analysis.data.results import Results
 from analysis.data.study import Study
-from analysis.report.summary import speedup
-from analysis.wording import counted, joined, sentences, times
+from analysis.report.summary import agreements, speedup
+from analysis.wording import counted, sentences, times
 
 _HEADLINE_CLAIM = "band1-ace"
 
@@ -30,19 +29,7 @@ def findings(results: Results, verdicts: list[Verdict]) -> Iterator[str]:
     if "auto" in study.engines:
         for line in speedup(study, paper_networks(study), "auto"):
             yield sentences(f"auto is our own strategy. On the paper's networks, {line}", java_note(study))
-    yield from _agreement(results)
-
-
-def _agreement(results: Results) -> Iterator[str]:
-    counts = runs_by_agreement(results)
-    words = {
-        AGREES: "agree with another program",
-        SAME_PROGRAM: "agree only with other settings of the same program",
-        ALONE: "are unchecked",
-        DISAGREES: "disagree",
-    }
-    if parts := [f"{counts[key]} {text}" for key, text in words.items() if counts[key]]:
-        yield f"Of {counted(counts.total(), 'run')} with an exact answer, {joined(parts)}."
+    yield from agreements(results)
 
 
 def order_inside_bags(study: Study) -> str:

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from analysis.comparisons.agreement import AGREES, ALONE, DISAGREES, SAME_PROGRAM, agreement, is_checked
+from analysis.comparisons.agreement import AGREEMENT_WORDS, DISAGREES, runs_by_agreement
 from analysis.comparisons.changes import KINDS, Comparison
 from analysis.comparisons.finals import FINALS_TIMEOUT_S, Final
 from analysis.comparisons.scores import standing
@@ -12,8 +12,9 @@ from analysis.comparisons.speedups import MIN_RIVAL_S, factors, featured_engines
 from analysis.data.cell import MEMORY, PROCESS, SOLVE, WARM_SOLVE
 from analysis.data.results import Results
 from analysis.data.study import Study
-from analysis.wording import TASK_TITLES, counted, joined, label, sentences, times
+from analysis.wording import counted, joined, label, sentences, times
 from common.messages import listed
+from common.tasks import MAR, TASKS
 
 # Of one kind of fault, on the console.
 MAX_LINES = 5
@@ -21,16 +22,13 @@ MAX_LINES = 5
 CLOSE = 1.05
 _BEST = {SOLVE: "Fastest on the solve clock", PROCESS: "Fastest as a whole process", MEMORY: "Leanest"}
 _NO_REFERENCE = "The approximate answers have no exact one to be scored against; add an exact engine."
-# The catalogue's sets from competitions before 2022, and what each leaves out of its source.
-_COMPETITIONS = {"uai2006": "UAI 2006", "pic2011": "PIC 2011", "uai2014": "UAI 2014"}
-_LEFT_OUT = {"uai2006": "UAI 2006's BN_104 to BN_124", "pic2011": "PIC 2011's ObjectDetection"}
 
 
 def findings(results: Results) -> Iterator[str]:
     """Of every network that ran. With several tasks each gets one line, and its speed-ups stand beside their table."""
     if len(results.studies) == 1:
         (study,) = results.studies
-        yield solved(study, with_task=study.task != "mar") + _by_engine(study)
+        yield solved(study, with_task=study.task != MAR) + _by_engine(study)
         yield from _scores(study)
         yield from _winners(study)
         for engine in featured_engines(results, study):
@@ -38,8 +36,7 @@ def findings(results: Results) -> Iterator[str]:
     else:
         for study in results.studies:
             yield sentences(solved(study, with_task=True) + _by_engine(study), *_scores(study))
-    yield from _agreement(results)
-    yield from _competitions(results.marginals)
+    yield from agreements(results)
 
 
 def solved(study: Study, with_task: bool) -> str:
@@ -47,7 +44,7 @@ def solved(study: Study, with_task: bool) -> str:
     missing = sum(bool(study.networks[name]["missing"]) for name in study.listed)
     text = f"{count} of {counted(len(study.listed), 'network')} solved"
     if with_task:
-        text = f"{TASK_TITLES[study.task]}: {text}"
+        text = f"{TASKS[study.task].title}: {text}"
     return f"{text}; {missing} could not be had or prepared." if missing else f"{text}."
 
 
@@ -113,35 +110,10 @@ def speedup(study: Study, networks: list[str], engine: str) -> Iterator[str]:
     yield text
 
 
-def _agreement(results: Results) -> Iterator[str]:
-    counts = Counter(found for study in results.studies for name in study.ran if (found := agreement(study, name)))
-    words = {
-        AGREES: "agree with another program or a published answer",
-        SAME_PROGRAM: "agree only among one program's settings",
-        ALONE: "are unchecked",
-        DISAGREES: "disagree",
-    }
-    total = counted(counts.total(), "network" if len(results.studies) == 1 else "problem")
-    if parts := [f"{text} on {counts[key]}" for key, text in words.items() if counts[key]]:
-        yield f"Of {total} with exact answers, the answers {joined(parts)}."
-
-
-def _competitions(study: Study) -> Iterator[str]:
-    """auto's count on the earlier competitions' problems, with what that count leaves out."""
-    sets = [key for key in _COMPETITIONS if key in (study.networks[name]["set"] for name in study.ran)]
-    if names := study.run_by("auto", study.in_sets(*sets)):
-        done = [name for name in names if study.cell(name, "auto").is_solved]
-        unchecked = [name for name in done if not is_checked(study, name, "auto")]
-        text = (
-            f"auto solves {len(done)} of {counted(len(names), 'problem')} from "
-            f"{joined(_COMPETITIONS[key] for key in sets)}. In this run, {len(unchecked)} of those {len(done)} have no "
-            "check by a second program or a published answer."
-        )
-        if known_wrong := sum(bool(study.networks[name]["erratum"]) for name in unchecked):
-            text += f" On {known_wrong} of them the published answer is known to be wrong."
-        if left_out := [words for key, words in _LEFT_OUT.items() if key in sets]:
-            text += f" The catalogue leaves out {joined(left_out)}, whose files were too large to obtain."
-        yield text
+def agreements(results: Results) -> Iterator[str]:
+    counts = runs_by_agreement(results)
+    if parts := [f"{counts[key]} {words}" for key, words in AGREEMENT_WORDS.items() if counts[key]]:
+        yield f"Of {counted(counts.total(), 'run')} with an exact answer, {joined(parts)}."
 
 
 def of_finals(found: list[Final]) -> Iterator[str]:

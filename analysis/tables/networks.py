@@ -10,7 +10,8 @@ from analysis.data.results import Results
 from analysis.data.study import Study
 from analysis.tables.table import Table, Value, measured, plain
 from analysis.tables.table1 import STRUCTURE
-from analysis.wording import ERROR_NAMES, TASK_TITLES, file_stem, label, number
+from analysis.wording import file_stem, label, number
+from common.tasks import MMAP, MPE, PR, TASKS
 
 MEASURES = {
     SOLVE: "seconds on each engine's own clock, with order search and without file reading",
@@ -18,9 +19,9 @@ MEASURES = {
     MEMORY: "megabytes resident in the whole process tree, with any interpreter or Java machine",
 }
 _AGREEMENT = {
-    "pr": "Answers agree if they are within 1e-5.",
-    "mpe": "Each assignment's weight is recomputed from the model, and must be within 1e-6 of the largest.",
-    "mmap": "Each assignment's weight is summed from the model by auto, and must be within 1e-6 of the largest.",
+    PR: "Answers agree if they are within 1e-5.",
+    MPE: "Each assignment's weight is recomputed from the model, and must be within 1e-6 of the largest.",
+    MMAP: "Each assignment's weight is summed from the model by auto, and must be within 1e-6 of the largest.",
 }
 
 
@@ -83,28 +84,29 @@ def uai2014(study: Study) -> Table:
 
 def answers(study: Study) -> Table:
     """For a task other than marginals: each network's answer, and both clocks of every engine."""
-    answer, heading = ("log10_z", "log10 Z") if study.task == "pr" else ("log10_weight", "log10 weight")
     clocks = {SOLVE: "Solve seconds", PROCESS: "Process seconds"}
     timings = {f"{engine}_{clock}": (engine, clock) for clock in clocks for engine in study.engines}
     table = Table(
         study.task,
-        f"{TASK_TITLES[study.task]}: answers and times",
+        f"{TASKS[study.task].title}: answers and times",
         f"The exact answer, if one was proved, and median times; the least is bold. Solve: {MEASURES[SOLVE]}. "
         f"Process: {MEASURES[PROCESS]}. {_AGREEMENT[study.task]}",
-        {"network": "Network", answer: heading} | {key: label(engine) for key, (engine, _) in timings.items()},
+        {"network": "Network", study.value_column: study.value_name}
+        | {key: label(engine) for key, (engine, _) in timings.items()},
         spanners={key: clocks[clock] for key, (_, clock) in timings.items()},
         is_tidy=True,
     )
     for name in study.ran:
-        found = exact_answer(study, name, answer)
+        found = exact_answer(study, name)
         winners = {clock: study.best(name, study.engines, clock)[0] for clock in clocks}
         times = [measured(study.cell(name, e), clock, e == winners[clock]) for e, clock in timings.values()]
         table.add(name, None if found is None else Value(f"{round(found, 6) + 0:.6f}", found), *times)
     return table
 
 
-def exact_answer(study: Study, name: str, column: str) -> float | None:
-    return next((v for cell in study.cells(name).values() if cell.is_solved for v in cell.values(column)), None)
+def exact_answer(study: Study, name: str) -> float | None:
+    solved = [cell for cell in study.cells(name).values() if cell.is_solved]
+    return next((value for cell in solved for value in cell.values(study.value_column)), None)
 
 
 def errors(study: Study) -> Table:
@@ -114,8 +116,8 @@ def errors(study: Study) -> Table:
     keys = {f"{engine}_{measure}": (engine, measure) for measure in measures for engine in engines}
     table = Table(
         file_stem("errors", study.task),
-        f"{TASK_TITLES[study.task]}: errors of approximate answers",
-        f"The median error, which is the {ERROR_NAMES[study.task]}, and the mean score from 0 to 100. Both are blank "
+        f"{TASKS[study.task].title}: errors of approximate answers",
+        f"The median error, which is the {TASKS[study.task].error_title}, and the mean score from 0 to 100. Both are blank "
         "where a network has no reference.",
         {"network": "Network", "reference": "Reference"} | {key: label(engine) for key, (engine, _) in keys.items()},
         spanners={key: measures[measure] for key, (_, measure) in keys.items()},

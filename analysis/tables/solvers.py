@@ -12,8 +12,9 @@ from analysis.data.cell import PROCESS, WARM_SOLVE, Cell
 from analysis.data.results import Results
 from analysis.data.study import OUR_PROGRAM, Study
 from analysis.tables.table import Table, Value, measured, plain, ratio, share
-from analysis.wording import TASK_TITLES, file_stem, label, sentences, times
+from analysis.wording import file_stem, label, sentences, times
 from common.messages import listed
+from common.tasks import MAR, TASKS
 
 # The forms that people read name this many networks in one cell. The CSV names them all.
 MAX_NAMES = 20
@@ -119,14 +120,14 @@ def finals(found: list[Final]) -> Table:
 
 
 def speedups(results: Results, study: Study) -> Table:
-    ours = ("auto", "hyjar", "projections") if study.task == "mar" else ("auto",)
+    ours = ("auto", "hyjar", "projections") if study.task == MAR else ("auto",)
     others = [engine for engine in featured_engines(results, study) if engine not in ours]
     pairs = {engine: (engine, WARM_SOLVE) for engine in ours} | {"auto_process": ("auto", PROCESS)}
     for engine in others:
         pairs |= {f"{engine}_solve": (engine, WARM_SOLVE), f"{engine}_process": (engine, PROCESS)}
     table = Table(
         file_stem("speedups", study.task),
-        f"{TASK_TITLES[study.task]}: speed-ups",
+        f"{TASKS[study.task].title}: speed-ups",
         sentences(
             "Each engine against the fastest engine of another program, on the solve clock unless it says otherwise. "
             "The best peer is that rival for JoinInfer's engines.",

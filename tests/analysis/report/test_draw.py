@@ -55,15 +55,7 @@ def test_the_summary_covers_all_that_ran_with_its_denominators():
         "2 of 4 networks solved; 1 could not be had or prepared. By engine: auto 2 of 3; pyAgrum 1 of 2; HYJAR 1 of 1."
     )
     assert lines[1] == "Fastest on the solve clock: auto on 2 of 2."
-    assert "another program or a published answer on 1 and agree only among one program's settings on 1" in lines[-1]
-
-
-def test_a_count_of_competition_problems_says_what_is_left_out_and_unchecked():
-    cells = {"BN_0": {"auto": 1.0}, "BN_1": {"auto": "timeout"}, "rbm_20": {"auto": 1.0}}
-    sets = {name: {"set": "uai2006" if name.startswith("BN") else "pic2011"} for name in cells}
-    line = list(summary.findings(results_of(cells, sets)))[-1]
-    assert line.startswith("auto solves 2 of 3 problems from UAI 2006 and PIC 2011. In this run, 2 of those 2 have no")
-    assert "leaves out UAI 2006's BN_104 to BN_124 and PIC 2011's ObjectDetection" in line
+    assert "2 agree with another program or a published answer and 2 agree only" in lines[-1]
 
 
 def test_a_run_leaves_only_what_applies_and_keeps_the_users_files(tmp_path):
