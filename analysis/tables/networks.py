@@ -117,7 +117,7 @@ def errors(study: Study) -> Table:
     table = Table(
         file_stem("errors", study.task),
         f"{TASKS[study.task].title}: errors of approximate answers",
-        f"The median error, which is the {TASKS[study.task].error_title}, and the mean score from 0 to 100. Both are blank "
+        f"The median error, which is the {TASKS[study.task].error_title}, and the mean score. Both are blank "
         "where a network has no reference.",
         {"network": "Network", "reference": "Reference"} | {key: label(engine) for key, (engine, _) in keys.items()},
         spanners={key: measures[measure] for key, (_, measure) in keys.items()},
