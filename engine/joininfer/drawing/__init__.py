@@ -1,6 +1,6 @@
 """Pictures of a network and of its decomposition. A picture goes one way:
 
-    network.py or bags.py (what to show) → shapes.py (sizes), layout.py (places) → svg.py or canvas.py (bytes)
+    network.py or bags.py (what to show) → dot.py (as DOT text) → rendering.py (SVG, PNG or PDF, by Graphviz)
 
-dot.py writes what to show, without places. Graphviz and matplotlib are imported only when they are needed.
+Only graphviz_process.py, a program of its own, imports pygraphviz.
 """

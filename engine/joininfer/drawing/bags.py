@@ -9,7 +9,7 @@ from joininfer.arrays import np
 from joininfer.auto.bag_costs import dense_price, join_prices
 from joininfer.drawing.network import MAX_BOXES, describe_conditions, too_large
 from joininfer.drawing.picture import BLUE, GREEN, ORANGE, Box, Picture
-from joininfer.drawing.words import counted, list_lines, magnitude, short
+from joininfer.drawing.words import counted, labels, list_lines, magnitude
 from joininfer.errors import InputError, LimitError, listed, quoted
 from joininfer.junction.decomposition import Bag, Incidence, decompose
 from joininfer.junction.passes import with_log_fallback
@@ -45,6 +45,7 @@ def bags_picture(backend: Backend, query: Query, chosen: Sequence[int], used: Se
         raise InputError(f"{quoted(observed[0])} is observed or set, so it is in no bag")
     graph = graph_of(model.observe(evidence))
     names = list(graph.positions)
+    label = labels(all_names)
     centres = {graph.position(all_names[v]) for v in chosen}
     with backend.meter.running(backend.budget) as context:
         bags = decompose(context, graph.sizes, graph.scopes)
@@ -59,7 +60,7 @@ def bags_picture(backend: Backend, query: Query, chosen: Sequence[int], used: Se
     boxes = []
     for b, cover, strategy in zip(drawn, covers, strategies):
         hidden = sum(other not in place for other in _adjacent(bags[b]))
-        box = _box(b, bags[b], names, cover, strategy, hidden)
+        box = _box(b, bags[b], names, label, cover, strategy, hidden)
         boxes.append(box._replace(is_chosen=not centres.isdisjoint(bags[b].variables)))
     edges = [(place[b], place[child]) for b in drawn for child in bags[b].children if child in place]
 
@@ -67,16 +68,18 @@ def bags_picture(backend: Backend, query: Query, chosen: Sequence[int], used: Se
     if len(drawn) == len(bags):
         caption = [f"{total}; the largest fractional cover is {max(covers, default=0):.3g}."]
     else:
-        caption = [f"Around {listed([short(names[v]) for v in sorted(centres)], 5)}: {len(drawn)} of {total}."]
+        caption = [f"Around {listed([label[names[v]] for v in sorted(centres)], 5)}: {len(drawn)} of {total}."]
     caption += ["Bold variables are summed out in their bag; the others are shared with its parent.", source]
     if evidence:
         caption.append(f"Removed first: {describe_conditions(model, query, sorted(query.observed))}.")
     return Picture("tree", boxes, edges, caption)
 
 
-def _box(position: int, bag: Bag, names: list[str], cover: float, strategy: str, hidden: int) -> Box:
+def _box(
+    position: int, bag: Bag, names: list[str], label: dict[str, str], cover: float, strategy: str, hidden: int
+) -> Box:
     # A large bag gets longer lines, which keep its box about square.
-    length = max(NAMES_LINE_LENGTH, round(2 * math.sqrt(sum(len(short(names[v])) for v in bag.variables[:MAX_NAMES]))))
+    length = max(NAMES_LINE_LENGTH, round(2 * math.sqrt(sum(len(label[names[v]]) for v in bag.variables[:MAX_NAMES]))))
     own = [names[v] for v in sorted(set(bag.variables) - set(bag.separator))]
     shared = [names[v] for v in sorted(bag.separator)]
     notes = [f"size {magnitude(bag.size)}, cover {cover:.3g}", strategy]
@@ -86,8 +89,8 @@ def _box(position: int, bag: Bag, names: list[str], cover: float, strategy: str,
         notes.append(f"+ {counted(hidden, 'bag')}")
     return Box(
         name=f"bag {position + 1}: {', '.join(own + shared)}",
-        heading=list_lines(own, length, MAX_NAMES),
-        subheading=list_lines(shared, length, MAX_NAMES),
+        heading=list_lines([label[name] for name in own], length, MAX_NAMES),
+        subheading=list_lines([label[name] for name in shared], length, MAX_NAMES),
         notes=tuple(notes),
         colours=_COLOURS.get(strategy.removesuffix("_input"), BLUE),
     )

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from joininfer.budget import Deadline, Progress, checked_deadline
-from joininfer.drawing.dot import as_dot
 from joininfer.drawing.network import Network
 from joininfer.drawing.notebook import Svg
 from joininfer.drawing.picture import Picture
+from joininfer.drawing.rendering import render
 from joininfer.errors import InputError, LimitError, warn
 from joininfer.model.model import Evidence, Model
 from joininfer.model.query import Likelihoods, Query, checked_query
-from joininfer.output import PathLike, write_atomically
+from joininfer.output import PathLike, check_writable, write_atomically
 from joininfer.tasks.backend import Backend, Options
 from joininfer.tasks.marginals import Result, find_marginals, parts_of
 
@@ -98,7 +98,7 @@ def draw(
         picture = (
             network.picture(result.marginals, result.exact) if result else _solved(network, backend, query, deadline)
         )
-    data = _rendered(picture, file_format)
+    data = render(picture, file_format)
     if path is None:
         return Svg(data.decode())
     write_atomically(path, data)
@@ -114,6 +114,7 @@ def checked_format(path: object) -> str:
         raise InputError(f"{path}: the name of a picture must end in .svg, .png, .pdf or .dot")
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise InputError(f"{path}: cannot write it: there is no such folder")
+    check_writable(path)
     return str(file_format)
 
 
@@ -125,18 +126,3 @@ def _solved(network: Network, backend: Backend, query: Query, deadline: Deadline
         warn(f"the picture has no probabilities: {error}")
         return network.picture({}, remarks=["No probabilities: solving the model is over a limit."])
     return network.picture(result.marginals, result.exact)
-
-
-def _rendered(picture: Picture, file_format: str) -> bytes:
-    # Imported on use: matplotlib is slow to import, and most of it is for PNG and PDF alone.
-    if file_format == "dot":
-        return as_dot(picture).encode()
-    from joininfer.drawing.shapes import compose
-
-    if file_format == "svg":
-        from joininfer.drawing.svg import as_svg
-
-        return as_svg(compose(picture)).encode()
-    from joininfer.drawing.canvas import paint
-
-    return paint(compose(picture), file_format)

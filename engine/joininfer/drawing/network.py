@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from joininfer.drawing.picture import BLUE, GREEN, ORANGE, PURPLE, Bar, Box, Edge, Picture
-from joininfer.drawing.words import counted, name_lines, percent, short
+from joininfer.drawing.words import HEADING_LENGTH, counted, labels, name_lines, percent
 from joininfer.errors import InputError, LimitError, listed
 from joininfer.model.graph import Scope
 from joininfer.model.interventions import check_directed
@@ -48,7 +48,8 @@ class Network:
         """A variable that is neither observed nor in `marginals` has no bars."""
         edges, squares = self._edges(self.drawn)
         hidden = self._hidden_neighbours()
-        boxes = [self._box(v, marginals, is_exact, len(hidden[v])) for v in self.drawn]
+        headings = labels(self._names, HEADING_LENGTH)
+        boxes = [self._box(v, headings[self._names[v]], marginals, is_exact, len(hidden[v])) for v in self.drawn]
         prefix = "factor "
         while any(box.name.startswith(prefix) for box in boxes):
             prefix += " "
@@ -111,7 +112,7 @@ class Network:
                 hidden[v].update(u for u in (scope[-1:] if is_parent else scope) if u not in hidden)
         return hidden
 
-    def _box(self, v: int, marginals: Marginals, is_exact: bool, hidden: int) -> Box:
+    def _box(self, v: int, heading: str, marginals: Marginals, is_exact: bool, hidden: int) -> Box:
         name = self._names[v]
         marginal = marginals.get(name, {})
         if v in self._query.observed:
@@ -123,7 +124,7 @@ class Network:
         colours = {"": BLUE, "observed": ORANGE, "set": PURPLE, "soft evidence": GREEN}[mark]
         subheading = ("set by intervention" if mark == "set" else mark,) if mark else ()
         notes = (f"+ {counted(hidden, 'neighbour')}",) if hidden else ()
-        return Box(name, name_lines(name), subheading, bars, notes, colours, v in self._chosen)
+        return Box(name, name_lines(heading), subheading, bars, notes, colours, v in self._chosen)
 
     def _mark(self, v: int) -> str:
         if v in self._query.intervened:
@@ -135,7 +136,8 @@ class Network:
     def _about_the_cut(self) -> list[str]:
         if len(self.drawn) == len(self._names):
             return []
-        chosen = listed([short(self._names[v]) for v in sorted(self._chosen)], 5)
+        label = labels(self._names)
+        chosen = listed([label[self._names[v]] for v in sorted(self._chosen)], 5)
         part = "The" if self._is_blanket_whole else "Part of the"
         sentences = [f"{part} Markov blanket of {chosen}: {len(self.drawn)} of {len(self._names):,} variables."]
         outside = sorted((self._query.observed.keys() | self._query.likelihoods.keys()) - set(self.drawn))
@@ -147,11 +149,13 @@ class Network:
 def describe_conditions(model: Model, query: Query, variables: Sequence[int]) -> str:
     """What the query says of each of these variables."""
     names = list(model.variables)
+    label = labels(names)
 
     def describe(v: int) -> str:
         if v not in query.observed:
-            return f"soft evidence on {short(names[v])}"
-        finding = f"{short(names[v])} = {short(model.variables[names[v]][query.observed[v]])}"
+            return f"soft evidence on {label[names[v]]}"
+        states = model.variables[names[v]]
+        finding = f"{label[names[v]]} = {labels(states)[states[query.observed[v]]]}"
         return f"do({finding})" if v in query.intervened else finding
 
     return listed([describe(v) for v in variables], 8)
@@ -174,13 +178,14 @@ def _is_bayesian(model: Model) -> bool:
 
 def _bars(marginal: Mapping[str, float], most: int, is_exact: bool) -> tuple[Bar, ...]:
     """In the model's order. Of too many states, the least probable share the last bar."""
-    rows = list(marginal.items())
+    label = labels(marginal)
+    rows = [(label[state], probability) for state, probability in marginal.items()]
     if len(rows) > most:
-        kept = set(heapq.nlargest(most - 1, marginal, key=marginal.__getitem__))
+        kept = {label[state] for state in heapq.nlargest(most - 1, marginal, key=marginal.__getitem__)}
         rest = [probability for state, probability in rows if state not in kept]
         rows = [row for row in rows if row[0] in kept]
         rows.append((f"{len(rest):,} other states", min(math.fsum(rest), 1)))
     prefix = "" if is_exact else "≈ "
     # Rounding can take a probability to 1, or from it. The zeros of the other states tell which it was.
     is_certain = sum(probability > 0 for _, probability in rows) == 1
-    return tuple(Bar(short(state), p, prefix + percent(p, is_certain)) for state, p in rows)
+    return tuple(Bar(state, p, prefix + percent(p, is_certain)) for state, p in rows)

@@ -1,6 +1,7 @@
 """Pictures that a notebook shows unasked, above the table of a Model or a Result. They solve nothing."""
 
 from joininfer.drawing.network import Network
+from joininfer.drawing.rendering import render
 from joininfer.model.factors import SparseFactor
 from joininfer.model.model import Model, is_declared_bayesian
 from joininfer.model.noisy import NoisyMax
@@ -51,12 +52,8 @@ def _small_picture(subject: object) -> str:
     network = Network(model, query)
     if network.edge_count() > MAX_EDGES:
         return ""
-    # Imported on use: matplotlib is slow to import.
-    from joininfer.drawing.shapes import compose
-    from joininfer.drawing.svg import as_svg
-
     picture = network.picture(subject.marginals, subject.exact) if isinstance(subject, Result) else network.picture({})
-    return as_svg(compose(picture))
+    return render(picture, "svg").decode()
 
 
 def _stored_entries(model: Model) -> int:

@@ -6,7 +6,6 @@ INK = "#1a1a1a"
 GREY = "#5f6368"
 LINE = "#4d4d4d"
 TRACK = "#ececec"
-WHITE = "#ffffff"
 
 
 class Colours(NamedTuple):

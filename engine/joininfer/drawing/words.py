@@ -2,32 +2,56 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from os.path import commonprefix
 
 from joininfer.model.display import shown
 
 # Characters in a line of a box. Nearly all names in the public networks fit.
 LINE_LENGTH = 30
-# Lines of a variable's name.
-MAX_NAME_LINES = 4
+# Characters of a variable's name in its own box.
+HEADING_LENGTH = 4 * LINE_LENGTH
 
 
-def short(name: str, length: int = LINE_LENGTH) -> str:
-    """A long name keeps its start and its end, where names tend to differ."""
-    text = shown(name)
-    if len(text) <= length:
-        return text
+def labels(names: Iterable[str], length: int = LINE_LENGTH) -> dict[str, str]:
+    """A different label for each name. A long one keeps its start, its end, and where it differs from its like."""
+    alike = defaultdict(list)
+    for name in names:
+        alike[_without_middle(shown(name), length)].append(name)
+    found = {group[0]: label for label, group in alike.items() if len(group) == 1}
+    taken = Counter(found.values())
+    for group in (group for group in alike.values() if len(group) > 1):
+        shared = len(commonprefix([shown(name) for name in group]))  # noqa: RUF071
+        for name in group:
+            wanted = found[name] = _around(shown(name), shared, length)
+            while taken[found[name]]:
+                # They differ in several places, too far apart to show.
+                taken[wanted] += 1
+                found[name] = f"{wanted} ({taken[wanted]})"
+            taken[found[name]] += 1
+    return found
+
+
+def _without_middle(text: str, length: int) -> str:
     end = length // 3
-    return f"{text[: length - end - 1]}…{text[-end:]}"
+    return text if len(text) <= length else f"{text[: length - end - 1]}…{text[-end:]}"
 
 
-def name_lines(name: str) -> tuple[str, ...]:
-    return tuple(textwrap.wrap(short(name, LINE_LENGTH * MAX_NAME_LINES), LINE_LENGTH)) or (" ",)
+def _around(text: str, position: int, length: int) -> str:
+    """The start, the part at `position`, and the end."""
+    part = length // 4
+    start = max(position - part // 2, part)
+    return text if len(text) <= length else f"{text[:part]}…{text[start : start + 2 * part]}…{text[-part:]}"
+
+
+def name_lines(label: str) -> tuple[str, ...]:
+    return tuple(textwrap.wrap(label, LINE_LENGTH)) or (" ",)
 
 
 def list_lines(names: Sequence[str], length: int, most: int) -> tuple[str, ...]:
     """At most so many names between commas, in lines of about `length` characters. No name is split."""
-    items = [short(name) for name in names[:most]]
+    items = list(names[:most])
     if len(names) > most:
         items.append(f"and {len(names) - most:,} more")
     lines: list[str] = []

@@ -4,24 +4,41 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
 import pygraphviz
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from matplotlib.font_manager import FontProperties
+from matplotlib.image import imread
 from matplotlib.textpath import text_to_path
 
 import joininfer
 from conftest import GARDEN, ROOT, SHARED, needs_shared
 from joininfer import Factor, InputError, LimitError, Model, NoisyOr, SparseFactor, draw
 from joininfer.drawing.network import Network
-from joininfer.drawing.words import magnitude
+from joininfer.drawing.words import labels, magnitude
 from joininfer.model.query import Query
 
 SVG = "{http://www.w3.org/2000/svg}"
-ODD_NAMES = ["$x^2$", "<b>&amp;", 'say "no"', "back\\", "\\N]", "降雨", "node", "a -> b"]
+ODD_NAMES = [
+    "$x^2$",
+    "<b>&amp;",
+    'say "no"',
+    "back\\",
+    "\\N]",
+    "降雨",
+    "node",
+    "a -> b",
+    "%1",
+    "&x;",
+    "-->",
+    '<g id="',
+]
 
 
 def boxes(svg):
@@ -32,7 +49,11 @@ def boxes(svg):
 
 
 def caption(svg):
-    return " ".join(text.text for text in ElementTree.fromstring(svg).findall(SVG + "text"))
+    return " ".join(text.text for text in ElementTree.fromstring(svg).findall(f"{SVG}g/{SVG}text")).strip()
+
+
+def nodes(svg):
+    return ElementTree.fromstring(svg).findall(f".//{SVG}g[@class='node']")
 
 
 def as_graph(model, tmp_path, *arguments, **keywords):
@@ -57,10 +78,11 @@ def gate(causes):
 
 def extent(element):
     """Left, top, right and bottom. A text is measured by matplotlib's own typesetting."""
+    if element.tag == SVG + "polygon":
+        corners = np.array([corner.split(",") for corner in element.get("points").split()], float)
+        return *corners.min(0), *corners.max(0)
     x = float(element.get("x"))
     y = float(element.get("y"))
-    if element.tag == SVG + "rect":
-        return x, y, x + float(element.get("width")), y + float(element.get("height"))
     font = FontProperties(family="DejaVu Sans", weight=element.get("font-weight"), size=float(element.get("font-size")))
     width, height, descent = text_to_path.get_text_width_height_descent(element.text, font, False)
     left = x - width * {"start": 0, "middle": 0.5, "end": 1}[element.get("text-anchor")]
@@ -73,23 +95,38 @@ def assert_apart_and_inside(extents, frame):
     assert all(frame[0] <= a[0] and frame[1] <= a[1] and a[2] <= frame[2] and a[3] <= frame[3] for a in extents)
 
 
+def frame_of(node):
+    return extent(node.findall(SVG + "polygon")[-1])
+
+
 def assert_nothing_overlaps(svg):
-    root = ElementTree.fromstring(svg)
-    frames = []
-    for group in root.findall(SVG + "g")[1:]:
-        frames.append(extent(group.find(SVG + "rect")))
-        tracks = group.findall(SVG + "rect[@fill='#ececec']")
-        assert_apart_and_inside([extent(part) for part in group.findall(SVG + "text") + tracks], frames[-1])
-    assert frames
-    assert_apart_and_inside([*frames, *map(extent, root.findall(SVG + "text"))], extent(root.find(SVG + "rect")))
+    for node in nodes(svg):
+        bars = node.findall(SVG + "polygon")[1:-1]
+        assert_apart_and_inside([extent(part) for part in node.findall(SVG + "text") + bars], frame_of(node))
+    page = ElementTree.fromstring(svg)[0]
+    sentences = [extent(text) for text in page.findall(SVG + "text") if text.text.strip()]
+    assert nodes(svg)
+    assert_apart_and_inside([*map(frame_of, nodes(svg)), *sentences], extent(page.find(SVG + "polygon")))
 
 
-def test_each_state_has_a_bar_as_long_as_its_probability(garden):
-    svg = draw(garden, evidence={"lawn": "soaked"})
-    assert boxes(svg)["rain"] == ["rain", "no", "25.8%", "yes", "74.2%"]
-    rain = ElementTree.fromstring(svg).find(f"{SVG}g[{SVG}title='rain']")
-    track, no, _, yes = [float(rectangle.get("width")) for rectangle in rain.findall(SVG + "rect")[2:6]]
-    assert [no / track, yes / track] == pytest.approx([0.2578, 0.7422], abs=1e-3)
+def test_each_state_has_a_bar_as_long_as_its_probability(garden, tmp_path):
+    assert boxes(draw(garden, evidence={"lawn": "soaked"}))["rain"] == ["rain", "no", "25.8%", "yes", "74.2%"]
+    probabilities = [0.6, 0.001, 0.3, 0, 0.099]
+    model = Model({"a": 5}, [Factor(["a"], probabilities)])
+    ends = [float(gradient[1].get("offset")) for gradient in nodes(draw(model))[0].iter(SVG + "linearGradient")]
+    assert ends == pytest.approx([p for p in probabilities if p], abs=1e-3)
+    draw(model, tmp_path / "out.png")
+    pixels = (imread(tmp_path / "out.png")[:, :, :3] * 255).round()
+    blue, grey = ((pixels == colour).all(axis=2).sum(axis=1) for colour in ([0, 114, 178], [236] * 3))
+    rows = np.flatnonzero(blue + grey > 100)
+    middles = [bar[len(bar) // 2] for bar in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)]
+    assert blue[middles] / (blue + grey)[middles] == pytest.approx(probabilities, abs=0.02)
+
+
+def test_pictures_in_one_page_keep_their_own_bars(garden):
+    first, second = draw(garden), draw(garden, evidence={"lawn": "soaked"})
+    ids, other_ids = (set(re.findall(r' id="(.*?)"', svg)) for svg in (first, second))
+    assert set() < set(re.findall(r"url\(#(.*?)\)", first)) <= ids and ids.isdisjoint(other_ids)
 
 
 def test_the_picture_in_the_manual_says_what_is_drawn_today(garden):
@@ -118,14 +155,13 @@ def test_a_markov_network_is_undirected_and_a_large_factor_is_a_square(tmp_path)
     graph = as_graph(model, tmp_path)
     assert not graph.is_directed()
     assert sorted(graph.neighbors("v2")) == ["factor 1", "v0", "v1"] and graph.degree("factor 1") == 68
-    assert "polygon" not in draw(grid(2))
+    assert not ElementTree.fromstring(draw(grid(2))).findall(f".//*[@class='edge']/{SVG}polygon")
 
 
 def test_a_grid_is_drawn_as_one():
-    groups = ElementTree.fromstring(draw(grid(4))).findall(SVG + "g")[1:]
-    centres = np.array([np.reshape(extent(group.find(SVG + "rect")), (2, 2)).mean(0) for group in groups])
+    centres = np.array([np.reshape(frame_of(node), (2, 2)).mean(0) for node in nodes(draw(grid(4)))])
     steps = (centres - centres[0]) / (centres[5] - centres[0])
-    assert steps.round(2).tolist() == [[column, row] for row in range(4) for column in range(4)]
+    assert steps.round().tolist() == [[column, row] for row in range(4) for column in range(4)]
 
 
 @pytest.mark.parametrize("decomposition", [False, True])
@@ -147,7 +183,11 @@ def test_nothing_overlaps_in_real_networks(name, decomposition):
 def test_names_stay_text(tmp_path):
     model = Model({name: [name, "\x1b\n"] for name in ODD_NAMES}, [Factor(ODD_NAMES[:2], [[1, 2], [3, 4]])])
     assert [texts[:2] for texts in boxes(draw(model)).values()] == [[name, name] for name in ODD_NAMES]
-    rendered = ElementTree.fromstring(as_graph(model, tmp_path).draw(format="svg", prog="dot"))
+    assert list(boxes(draw(model))) == ODD_NAMES
+    for part in (ODD_NAMES[:4], ODD_NAMES[4:8], ODD_NAMES[8:]):
+        assert caption(draw(model, variables=part)).startswith(f"The Markov blanket of {', '.join(part)}:")
+    by_user = as_graph(model, tmp_path).draw(format="svg", prog="dot")
+    rendered = ElementTree.fromstring(re.sub(rb"<title>.*</title>", b"", by_user))
     assert {text.text for text in rendered.iter(SVG + "text")} >= set(ODD_NAMES)
     draw(Model({"$\\frac{$ 降雨": 2}, []), tmp_path / "out.pdf")
 
@@ -167,6 +207,22 @@ def test_long_names_and_many_states_are_shortened():
     assert max(map(len, boxes(svg)[name])) == 30
     assert boxes(svg)["many"][-4:] == ["999", "60.0%", "977 other states", "39.1%"]
     assert len(boxes(draw(model, variables=["many"]))["many"]) == 1 + 2 * 128
+
+
+def test_long_names_that_differ_in_the_middle_get_different_labels():
+    names = [f"{'a' * 10_000} {side} {'z' * 100}" for side in ("left", "right")]
+    model = Model({**dict.fromkeys(names, names), "other": 2}, [Factor(names, [[1, 2], [3, 4]])])
+    left, right, _ = boxes(draw(model)).values()
+    assert "left" in left[0] + left[1] and "right" in right[0] + right[1]
+    assert "left" in left[-4] and "right" in left[-2]
+    assert re.search("left.*right|right.*left", str([*boxes(draw(model, decomposition=True)).values()]))
+    assert re.search("left.* = .*right", caption(draw(model, None, {names[0]: names[1]}, variables=["other"])))
+
+
+@given(st.sets(st.text("ab\\n\n…", max_size=4).map(lambda middle: "-" * 9 + ("-" * 9).join(middle) + "-" * 9)))
+def test_no_two_names_share_a_label(names):
+    found = labels(sorted(names), 12)
+    assert found.keys() == names and len(set(found.values())) == len(names)
 
 
 def test_a_large_network_is_refused_or_cut():
@@ -250,7 +306,21 @@ def test_the_same_input_gives_the_same_file(run, tmp_path, suffix, start):
     assert [run("draw", GARDEN, path, "--do", "rain=no") for path in paths] == ["", ""]
     data = paths[0].read_bytes()
     assert data.startswith(start) and data == paths[1].read_bytes()
+    assert (b"+DejaVuSans-Bold" in data) == (suffix == "pdf")
     assert b"/Type3" not in data and b"CreationDate" not in data
+
+
+def test_threads_draw_the_same_picture(garden):
+    with ThreadPoolExecutor(3) as pool:
+        assert len(set(pool.map(draw, [garden] * 3))) == 1
+
+
+def test_a_large_png_stays_within_its_pixels(tmp_path):
+    """A chain is long and narrow."""
+    chain = [Factor(["x0"], [0.5, 0.5]), *pairwise_model(120, [(v, v + 1) for v in range(119)], np.eye(2)).factors]
+    draw(Model({f"x{v}": 2 for v in range(120)}, chain), tmp_path / "out.png")
+    width, height = np.frombuffer((tmp_path / "out.png").read_bytes()[16:24], ">u4").tolist()
+    assert 29_000 < height <= 30_000 and width * height <= 24e6
 
 
 def test_the_command_is_silent_and_needs_no_program(tmp_path):
