@@ -127,7 +127,12 @@ class Deadline:
         return self.share(1 / (cases - done))
 
     def end_now(self) -> None:
-        self._due = min(self._due, self._clock())
+        """Unlike a deadline that passes, this leaves no time for further cases."""
+        self._due = -math.inf
+
+    @property
+    def was_ended(self) -> bool:
+        return self._seconds_to_go() == -math.inf
 
 
 def checked_deadline(time_limit: object) -> Deadline | None:

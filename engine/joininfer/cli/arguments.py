@@ -14,7 +14,7 @@ _EXAMPLES = {
   joininfer solve asia.bif --likelihood xray=0.8,0.1 --joint lung --joint tub
   joininfer solve asia.bif --cases patients.csv --variable lung --format wide
   joininfer solve asia.bif --observe dysp=yes --task mpe --top 3
-  joininfer solve grid.uai --task mpe --time-limit 20s
+  joininfer solve grid.uai --task mpe --time-limit 20s --stream --format uai
   joininfer solve asia.bif --do smoke=no --task mmap --variable lung --variable bronc""",
     "sample": "  joininfer sample asia.bif --observe dysp=yes --count 1000 --seed 1 > samples.csv",
     "information": "  joininfer information asia.bif --variable lung --observe dysp=yes",
@@ -108,6 +108,8 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--time-limit", metavar="TIME", help="such as 20s, 500ms or 2m: the best answer by then, with its bounds"
     )
+    solve.add_argument("--seed", type=int, metavar="S", help="of the search under --time-limit; default: 0")
+    solve.add_argument("--stream", action="store_true", help="under --time-limit, print each better answer at once")
     solve.add_argument("--format", choices=("table", "json", "csv", "wide", "uai"), default="table", help=_FORMATS)
     information.add_argument("--format", choices=("table", "json", "csv"), default="table")
     for each in (fit, measure):

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from joininfer.cli import commands
 from joininfer.cli.arguments import parser
+from joininfer.cli.progress import clear_line
 from joininfer.errors import InputError, JoinInferError, LimitError
 
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
@@ -49,6 +50,8 @@ def _run(argv: Sequence[str] | None) -> None:
     arguments = parser().parse_args(argv)
     arguments.is_whole_process = argv is None
     with warnings.catch_warnings():
+        # These are part of the command's output, so Python's own filters neither hide them nor make them errors.
+        warnings.filterwarnings("default", category=UserWarning)
         warnings.showwarning = lambda message, *_, **__: _show_warning(message)
         commands.COMMANDS[arguments.command](arguments)
 
@@ -79,6 +82,5 @@ def _discard(descriptor: int) -> None:
 
 
 def _show_warning(message: object) -> None:
-    """On a terminal it first clears the line, which may show progress."""
-    start = "\r\033[K" if sys.stderr.isatty() else ""
-    print(f"{start}warning: {message}", file=sys.stderr)
+    clear_line()
+    print(f"warning: {message}", file=sys.stderr)

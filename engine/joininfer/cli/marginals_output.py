@@ -7,22 +7,22 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from joininfer import Factor, Model, Result
-from joininfer.cli.cells import aligned, log10_text
-from joininfer.errors import warn
+from joininfer.cli.cells import Printing, aligned, log10_text, without_answer
 from joininfer.model.display import bounds_text, shown
 from joininfer.output import guard_formula
 
 
 class SolvedCase(NamedTuple):
     label: str | None  # None without --cases
-    result: Result | None  # None if the case has probability zero
-    joint: Factor | None = None
+    result: Result | None  # None if the case has probability zero, or is open
+    joint: Factor | None
+    is_open: bool  # whether the limits left it without an answer
 
     def exactness(self) -> dict[str, bool | float | None]:
         """What a time limit adds to JSON and CSV. None stands for no bound."""
         result = self.result
         return {
-            "exact": result is None or result.exact,
+            "exact": result.exact if result else not self.is_open,
             "log10_lower": result.log10_lower if result and result.log10_lower > -math.inf else None,
             "log10_upper": result.log10_upper if result else None,
         }
@@ -32,16 +32,16 @@ class MarginalsOutput(NamedTuple):
     model: Model
     cases: list[SolvedCase]
     task: str
-    seconds: dict[str, float]
-    has_time_limit: bool
+    variables: list[str] | None  # as they were asked for
+    joint: list[str]
+    printing: Printing
 
     @property
     def has_labels(self) -> bool:
         return self.cases[0].label is not None
 
     def header(self) -> list[str]:
-        joint = next((case.joint for case in self.cases if case.joint), None)
-        return [*(joint.scope if joint else ("variable", "state")), "probability"]
+        return [*(self.joint or ("variable", "state")), "probability"]
 
     def rows(self, case: SolvedCase) -> list[tuple[Sequence[str], float]]:
         """Each has the names under the header, and the probability."""
@@ -51,20 +51,32 @@ class MarginalsOutput(NamedTuple):
         marginals = case.result.marginals if case.result else {}
         return [((name, state), p) for name, marginal in marginals.items() for state, p in marginal.items()]
 
+    def uai_solution(self) -> str:
+        result = self.cases[0].result
+        assert result is not None
+        if self.task == "pr":
+            return repr(result.log10_z)
+        rows = [" ".join(map(repr, [len(marginal), *marginal.values()])) for marginal in result.marginals.values()]
+        return " ".join([str(len(rows)), *rows])
+
+    def doubt(self) -> str | None:
+        result = self.cases[0].result
+        return None if result is None or result.exact else f"this answer is {_z_line(result)}"
+
 
 def write_table(output: MarginalsOutput) -> None:
     blocks = []
     for case in output.cases:
         lines = [] if case.label is None else [f"case {shown(case.label)}"]
         if case.result is None:
-            lines.append("the evidence has probability zero")
+            lines.append(without_answer(case.is_open))
         else:
             if output.task == "mar":
                 header = output.header() if case.result.exact else ["variable", "state", "estimated probability"]
                 lines += aligned([header, *([*names, f"{p:.6g}"] for names, p in output.rows(case))])
             lines.append(_z_line(case.result))
-        blocks.append("\n".join(lines))
-    print("\n\n".join(blocks))
+        blocks.append(lines)
+    output.printing.print_blocks(blocks)
 
 
 def _z_line(result: Result) -> str:
@@ -78,10 +90,10 @@ def write_json(output: MarginalsOutput) -> None:
 
     documents: list[dict[str, object]] = []
     for case in output.cases:
-        label, result, joint = case
+        label, result, joint, _ = case
         document: dict[str, object] = {} if label is None else {"case": label}
         document["log10_z"] = result.log10_z if result else None
-        if output.has_time_limit:
+        if output.printing.has_time_limit:
             document |= case.exactness()
         if output.task == "mar":
             document["marginals"] = result.marginals if result else None
@@ -89,7 +101,7 @@ def write_json(output: MarginalsOutput) -> None:
             document["joint"] = {"variables": joint.scope, "table": joint.table.tolist()}
         documents.append(document)
     whole = {"cases": documents} if output.has_labels else documents[0]
-    print(json.dumps({**whole, "seconds": output.seconds}))
+    print(json.dumps({**whole, "seconds": output.printing.seconds}))
 
 
 def write_csv(output: MarginalsOutput) -> None:
@@ -98,33 +110,22 @@ def write_csv(output: MarginalsOutput) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     header = [*map(guard_formula, output.header())] if output.task == "mar" else []
     label_column = ["case"] if output.has_labels else []
-    z_columns = ["log10_z"] if output.has_labels or output.task == "pr" or output.has_time_limit else []
-    if output.has_time_limit:
+    z_columns = ["log10_z"] if output.has_labels or output.task == "pr" or output.printing.has_time_limit else []
+    if output.printing.has_time_limit:
         z_columns += output.cases[0].exactness()
-    writer.writerow(label_column + header + z_columns)
+    stream_columns = output.printing.stream_columns()
+    if output.printing.is_first:
+        writer.writerow([*label_column, *header, *z_columns, *stream_columns])
     for case in output.cases:
         rows = [[*map(guard_formula, names), p] for names, p in output.rows(case)]
         if z_columns:
             label = [] if case.label is None else [guard_formula(case.label)]
             z_cells: list[object] = [case.result.log10_z if case.result else ""]
-            if output.has_time_limit:
+            if output.printing.has_time_limit:
                 z_cells += [str(cell).lower() if isinstance(cell, bool) else cell for cell in case.exactness().values()]
             empty_row: list[object] = ["" for _ in header]
             rows = [[*label, *row, *z_cells] for row in rows or [empty_row]]
-        writer.writerows(rows)
+        writer.writerows([*row, *stream_columns.values()] for row in rows)
 
 
-def write_uai(output: MarginalsOutput) -> None:
-    result = output.cases[0].result
-    assert result is not None
-    if not result.exact:
-        # The format has no place for it, and its readers would stumble over a further line.
-        warn(f"this answer is {_z_line(result)}")
-    if output.task == "pr":
-        print("PR", repr(result.log10_z), sep="\n")
-        return
-    rows = [" ".join(map(repr, [len(marginal), *marginal.values()])) for marginal in result.marginals.values()]
-    print("MAR", " ".join([str(len(rows)), *rows]), sep="\n")
-
-
-WRITERS = {"table": write_table, "json": write_json, "csv": write_csv, "uai": write_uai}
+WRITERS = {"table": write_table, "json": write_json, "csv": write_csv}

@@ -28,4 +28,10 @@ def progress_line() -> Iterator[Progress | None]:
         yield show if sys.stderr.isatty() else None
     finally:
         if due != start + QUIET_S:
-            print("\r\033[K", end="", file=sys.stderr, flush=True)
+            clear_line()
+
+
+def clear_line() -> None:
+    """Before other text goes to the terminal."""
+    if sys.stderr.isatty():
+        print("\r\033[K", end="", file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""The command line's time limit. It counts from the start of the process, and Ctrl-C ends it early."""
+"""The command line's time limit. It counts from the start of the process, and a signal ends it early."""
 
 import contextlib
 import os
@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from joininfer.budget import Deadline
 from joininfer.limits import parse_seconds
@@ -44,19 +45,25 @@ def _process_age() -> float:
 
 
 @contextlib.contextmanager
-def ended_by_interrupt(deadline: Deadline) -> Iterator[None]:
-    """The first Ctrl-C makes the deadline due, so that the answer so far is printed. A second one stops at once."""
+def ended_by_signal(deadline: Deadline) -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM makes the deadline due, so that the answer so far is printed.
+
+    A second Ctrl-C stops at once. A second SIGTERM does not, since `timeout` sends one to the process and one to its
+    group. A signal that is ignored, or has another handler, is left alone.
+    """
+    usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
     is_main_thread = threading.current_thread() is threading.main_thread()
-    if not (is_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
-        yield
-        return
+    taken = [number for number, handler in usual.items() if is_main_thread and signal.getsignal(number) is handler]
 
-    def end_early(*_: object) -> None:
+    def end_early(number: int, _frame: object) -> None:
         deadline.end_now()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if number == signal.SIGINT:
+            signal.signal(number, signal.default_int_handler)
 
-    signal.signal(signal.SIGINT, end_early)
+    for number in taken:
+        signal.signal(number, end_early)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in taken:
+            signal.signal(number, usual[number])

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from joininfer.cli.cells import csv_field
+from joininfer.cli.cells import Printing, csv_field
 from joininfer.cli.inputs import OwnColumns
 
 if TYPE_CHECKING:
@@ -16,24 +16,24 @@ if TYPE_CHECKING:
 Cell = str | float | None
 
 
-def write_marginals(output: "MarginalsOutput", own: OwnColumns, variables: list[str] | None, joint: list[str]) -> None:
-    """A column for each state of the `variables`, or for each joint state of `joint`."""
+def write_marginals(output: "MarginalsOutput", own: OwnColumns) -> None:
+    """A column for each state of the wanted variables, or for each joint state."""
     states = output.model.variables
-    if joint:
-        each = [[f"{name}={state}" for state in states[name]] for name in joint]
+    if output.joint:
+        each = [[f"{name}={state}" for state in states[name]] for name in output.joint]
         titles = [" & ".join(combination) for combination in itertools.product(*each)]
     else:
-        wanted = set(states if variables is None else variables)
+        wanted = set(states if output.variables is None else output.variables)
         titles = [f"{name}={state}" for name in states if name in wanted for state in states[name]]
 
     def cells(case: "SolvedCase") -> list[Cell]:
-        exactness = case.exactness().values() if output.has_time_limit else ()
+        exactness = case.exactness().values() if output.printing.has_time_limit else ()
         if case.result is None:
             return [*[None] * (len(titles) + 1), *exactness]
         return [*(probability for _, probability in output.rows(case)), case.result.log10_z, *exactness]
 
-    header = [*titles, "log10_z", *(output.cases[0].exactness() if output.has_time_limit else ())]
-    _write(own, header, ([cells(case)] for case in output.cases))
+    header = [*titles, "log10_z", *(output.cases[0].exactness() if output.printing.has_time_limit else ())]
+    _write(own, header, output.printing, ([cells(case)] for case in output.cases))
 
 
 def write_best(output: "BestOutput", own: OwnColumns) -> None:
@@ -43,7 +43,7 @@ def write_best(output: "BestOutput", own: OwnColumns) -> None:
 
     def rows(position: int) -> Iterable[list[Cell]]:
         case = output.cases[position]
-        exactness = case.exactness().values() if output.has_time_limit else ()
+        exactness = case.exactness().values() if output.printing.has_time_limit else ()
         if not case.best:
             yield [*[None] * (output.has_ranks + len(names) + 2), *exactness]
         for rank, found in enumerate(case.best, 1):
@@ -51,24 +51,28 @@ def write_best(output: "BestOutput", own: OwnColumns) -> None:
             yield [*[rank] * output.has_ranks, *states, found.log10_weight, found.probability, *exactness]
 
     header = [*["rank"] * output.has_ranks, *names, "log10_weight", "probability"]
-    if output.has_time_limit:
+    if output.printing.has_time_limit:
         header += output.cases[0].exactness()
-    _write(own, header, map(rows, range(len(output.cases))))
+    _write(own, header, output.printing, map(rows, range(len(output.cases))))
 
 
-def _write(own: OwnColumns, header: list[str], rows_of_cases: Iterable[Iterable[Sequence[Cell]]]) -> None:
+def _write(
+    own: OwnColumns, header: list[str], printing: Printing, rows_of_cases: Iterable[Iterable[Sequence[Cell]]]
+) -> None:
     titles = [title for title, _ in own]
     taken = set(titles)
-    for title in header:
+    stream_columns = printing.stream_columns()
+    for title in [*header, *stream_columns]:
         # The user's titles stay as they are, and ours give way.
         while title in taken:
             title += "_"
         taken.add(title)
         titles.append(title)
-    print(",".join(map(_field, titles)))
+    if printing.is_first:
+        print(",".join(map(_field, titles)))
     for own_cells, rows in zip(zip(*(cells for _, cells in own)), rows_of_cases):
         for row in rows:
-            print(",".join(map(_field, (*own_cells, *row))))
+            print(",".join(map(_field, (*own_cells, *row, *stream_columns.values()))))
 
 
 def _field(cell: Cell) -> str:

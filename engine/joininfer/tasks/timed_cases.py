@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Iterator
 
 from joininfer.arrays import Ints
 from joininfer.budget import Deadline, OutOfTime
@@ -21,22 +22,37 @@ MIN_PLANNING_S = 0.2
 GRACE_S = 1.0
 
 
+class CasesLeftOpen(LimitError):
+    """The first cases were `answered` before the refusal."""
+
+    answered: list[Result | None]
+
+
 def results_within(backend: Backend, query: Query, cases: Ints, deadline: Deadline) -> list[Result | None]:
     """One for each case, or None if it certainly has probability zero."""
     batches = exact_batches(backend, query, cases, deadline)
     results = list(results_in(backend, query, cases, batches, has_time_limit=True))
-    return results + remaining_results(backend, query, cases, len(results), deadline)
+    try:
+        for result in remaining_results(backend, query, cases, len(results), deadline):
+            results.append(result)
+    except LimitError as error:
+        refusal = CasesLeftOpen(*error.args)
+        refusal.answered = results
+        raise refusal from None
+    return results
 
 
 def exact_batches(backend: Backend, query: Query, cases: Ints, deadline: Deadline) -> list[Posteriors]:
     """The first cases: as many as the time allows if one cheap plan serves them all, and otherwise none.
 
-    The paper's strategies answer all of them, or refuse.
+    The paper's strategies take them all here, whatever they cost.
     """
-    if anytime_sums(backend) is None:
-        with backend.exactly_by(deadline):
-            return list(posterior_batches(backend, query, cases))
     batches: list[Posteriors] = []
+    if anytime_sums(backend) is None:
+        with contextlib.suppress(OutOfTime), backend.meter.until(deadline):
+            for batch in posterior_batches(backend, query, cases):
+                batches.append(batch)
+        return batches
     with contextlib.suppress(OutOfTime, LimitError):
         with backend.meter.until(deadline.share(SHARED_PLAN_SHARE)):
             if not (len(cases) and backend.graph.sizes) or backend.engine.posteriors(query, cases[:1]) is None:
@@ -50,12 +66,9 @@ def exact_batches(backend: Backend, query: Query, cases: Ints, deadline: Deadlin
 
 def remaining_results(
     backend: Backend, query: Query, cases: Ints, done: int, deadline: Deadline
-) -> list[Result | None]:
+) -> Iterator[Result | None]:
     """For the cases after the first `done`, one by one. None stands for one that certainly has probability zero."""
     sums = anytime_sums(backend)
-    if sums is None:
-        return []
-    results: list[Result | None] = []
     was_exact = True
     grace = None
     for position in range(done, len(cases)):
@@ -63,15 +76,14 @@ def remaining_results(
             backend.progress("cases", position / len(cases))
         if grace is None and not deadline.left():
             grace = Deadline(GRACE_S)
-        if grace and not grace.left():
+        if sums is None or (grace and not grace.left()) or (position and deadline.was_ended):
             raise LimitError(f"the time limit passed after {position:,} of {len(cases):,} cases; they need more time")
         own_query = with_case(query, cases[position])
         if own_query is None:
-            results.append(None)
+            yield None
             continue
         share = deadline.share(1 / (len(cases) - position))
         tries_exact = was_exact or share.left() >= MIN_PLANNING_S
         answer = sums.answer(own_query, share) if tries_exact else sums.bounded(own_query, share)
         was_exact = answer.is_exact
-        results.append(timed_result(backend, own_query, answer) if answer.posterior.log_z > -math.inf else None)
-    return results
+        yield timed_result(backend, own_query, answer) if answer.posterior.log_z > -math.inf else None

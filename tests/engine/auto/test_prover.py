@@ -94,8 +94,10 @@ def test_bounds_hold_after_every_round_and_end_in_a_proof(share, model, refine, 
     prover = Prover(*request_for(model, maximised, Levers(bounds=True, refine=refine, branch_and_bound=branch)))
     for _ in range(20):
         assert prover.log_upper >= optimum - 1e-8
-        if prover.best is not None:
-            assert prover.log_lower == pytest.approx(table[tuple(prover.best[v] for v in maximised)], abs=1e-8)
+        if prover.gap.ranking.assignments:
+            assert prover.gap.lower == pytest.approx(
+                table[tuple(prover.gap.ranking.assignments[0][v] for v in maximised)], abs=1e-8
+            )
         if prover.is_proved:
             break
         if optimum > -math.inf:
@@ -105,7 +107,7 @@ def test_bounds_hold_after_every_round_and_end_in_a_proof(share, model, refine, 
             prover.offer(array("I", random.integers(sizes).tolist()))
         prover.round()
     assert prover.is_proved
-    assert prover.log_lower == pytest.approx(optimum, abs=1e-7)
+    assert prover.gap.lower == pytest.approx(optimum, abs=1e-7)
 
 
 @given(model=seeded(spins), effort=st.sampled_from([1, 300, 3000]), head_start=st.sampled_from(STARTS[:-1]))

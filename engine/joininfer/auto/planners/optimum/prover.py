@@ -48,14 +48,6 @@ class Prover:
         self.gap.tighten_upper_bound(self._relaxation.dual_bound)
 
     @property
-    def best(self) -> Assignment | None:
-        return self.gap.ranking.assignments[0] if self.gap.ranking.assignments else None
-
-    @property
-    def log_lower(self) -> float:
-        return self.gap.lower
-
-    @property
     def log_upper(self) -> float:
         return max(self.gap.upper, self.gap.lower)
 
