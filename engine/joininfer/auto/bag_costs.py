@@ -7,6 +7,17 @@ from joininfer.auto import costs
 from joininfer.junction.decomposition import Bag
 from joininfer.junction.tables import FactorTables
 
+# ns for each row of a join's result and each entry of a dense product, in one pass over it.
+JOINED_ROW_COST = 60
+DENSE_ENTRY_COST = 8
+# Further passes over a bag's product for each child's message.
+PASSES_PER_CHILD = 0.25
+# Bytes of each such row and entry, with its share of the messages.
+JOINED_ROW_BYTES = 40
+DENSE_ENTRY_BYTES = 16
+# Entries beyond which a bag's size is not told apart, so that its cost stays within a double.
+MAX_PRICED_ENTRIES = 10**250
+
 
 class BagPrice(NamedTuple):
     """Prices compare by their cost first."""
@@ -17,9 +28,9 @@ class BagPrice(NamedTuple):
 
 
 def dense_price(bag: Bag) -> BagPrice:
-    entries = float(min(bag.size, costs.MAX_PRICED_ENTRIES))
-    entry_cost = costs.DENSE_ENTRY_COST * _passes_over(bag) + len(bag.factors)
-    return BagPrice(costs.BAG_COST + entries * entry_cost, costs.DENSE_ENTRY_BYTES * entries, "pairwise")
+    entries = float(min(bag.size, MAX_PRICED_ENTRIES))
+    entry_cost = DENSE_ENTRY_COST * _passes_over(bag) + len(bag.factors)
+    return BagPrice(costs.BAG_COST + entries * entry_cost, DENSE_ENTRY_BYTES * entries, "pairwise")
 
 
 def join_prices(factors: FactorTables, bag: Bag) -> tuple[BagPrice, BagPrice]:
@@ -48,8 +59,8 @@ def _tables_of(factors: FactorTables, bag: Bag, strategy: str) -> list[Listing]:
 
 def _join_price(bag: Bag, strategy: str, tables: list[Listing], search_cost: float, rows: float) -> BagPrice:
     tries = sum(costs.TRIE_COST + costs.TRIE_ROW_COST * table.rows for table in tables)
-    cost = costs.BAG_COST + tries + search_cost + costs.JOINED_ROW_COST * rows * _passes_over(bag)
-    return BagPrice(cost, costs.JOINED_ROW_BYTES * rows, strategy)
+    cost = costs.BAG_COST + tries + search_cost + JOINED_ROW_COST * rows * _passes_over(bag)
+    return BagPrice(cost, JOINED_ROW_BYTES * rows, strategy)
 
 
 def joins_over_dense(factors: FactorTables, bags: list[Bag]) -> float:
@@ -59,4 +70,4 @@ def joins_over_dense(factors: FactorTables, bags: list[Bag]) -> float:
 
 
 def _passes_over(bag: Bag) -> float:
-    return 1 + costs.PASSES_PER_CHILD * len(bag.children)
+    return 1 + PASSES_PER_CHILD * len(bag.children)

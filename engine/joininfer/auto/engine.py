@@ -18,6 +18,11 @@ from joininfer.junction.engine import DRAWS, SUMS, Goal, JointStates, Posterior,
 from joininfer.model.graph import FactorGraph, Scope
 from joininfer.model.query import Query
 
+# Operations. Planning under so low a limit gives up soon on a model that is too dear to share.
+SHARED_WORK_LIMIT = 1e9
+# Plans that one Solver keeps, for different goals and wanted variables.
+MAX_SHARED_PLANS = 8
+
 
 class AutoEngine:
     """An `Engine`. If it `is_reused`, it first tries a plan that holds for any evidence, and keeps that."""
@@ -108,9 +113,9 @@ class AutoEngine:
         # All marginals cost no more than some, once nothing is pruned.
         variables = None if goal == SUMS and query.has_marginals else query.wanted
         key = goal._replace(top=1), variables
-        if key not in self._shared_plans and len(self._shared_plans) < costs.MAX_SHARED_PLANS:
+        if key not in self._shared_plans and len(self._shared_plans) < MAX_SHARED_PLANS:
             self._meter.begin("planning")
-            budget = self._budget._replace(work=min(self._budget.work, costs.SHARED_WORK_LIMIT))
+            budget = self._budget._replace(work=min(self._budget.work, SHARED_WORK_LIMIT))
             planning = Planning(context, budget, choose_plan)
             wanted = states_of(self._graph, variables)
             levers = self._levers.for_any_weights()

@@ -23,6 +23,11 @@ from joininfer.junction.engine import JointStates
 from joininfer.model.graph import FactorGraph
 from joininfer.model.query import Query
 
+# ns. A case whose greedy tree costs more gets a full plan, whose simplifier and search then repay their effort.
+MAX_GREEDY_CASE_COST = 1e7
+# Non-zero entries of all tables. With more, the probabilities of a block of lanes spill the cache.
+MAX_COUNTED_LANE_ROWS = 2**15
+
 
 class ExpectedCounts:
     """`tables` has each table's scope, and the states of its non-zero entries in lexicographic order.
@@ -60,7 +65,7 @@ class ExpectedCounts:
                 log_z[:] = math.nan
         if (left := np.flatnonzero(np.isnan(log_z))).size:
             found = np.empty(len(left))
-            limits = (costs.MAX_GREEDY_CASE_COST, self._budget.work)
+            limits = (MAX_GREEDY_CASE_COST, self._budget.work)
             _native.count_each(self._context, self._problem, states[left], weights[left], *limits, found, counts)
             log_z[left] = found
         for case in np.flatnonzero(np.isnan(log_z)).tolist():
@@ -70,7 +75,7 @@ class ExpectedCounts:
     @cached_property
     def _shared_program(self) -> _native.Program | None:
         """None unless it suits lanes. Nothing is simplified, since that would hold for one iteration's values only."""
-        if self._problem.rows > costs.MAX_COUNTED_LANE_ROWS:
+        if self._problem.rows > MAX_COUNTED_LANE_ROWS:
             return None
         search = TreeSearch(self._context, self._problem)
         while search.effort < costs.FIRST_LOOK and search.best.cost > costs.TRIVIAL_RATIO * search.first_effort:

@@ -127,7 +127,7 @@ def test_sparse_cliques_are_joined_and_dense_ones_contracted():
 def test_joins_give_way_when_zeros_are_far_from_independent(monkeypatch):
     """Two blocks of states: half of each table is zero, and yet 2 * 6^7 assignments have weight."""
     # Sampling would see that.
-    monkeypatch.setattr("joininfer.auto.costs.MIN_COST_TO_SAMPLE", math.inf)
+    monkeypatch.setattr("joininfer.auto.plans.joins.MIN_COST_TO_SAMPLE", math.inf)
     monkeypatch.setattr("joininfer.auto.costs.MAX_SINGLE_BAG", 0)
     blocks = np.kron(np.eye(2), np.ones((6, 6)))
     model = Model(dict.fromkeys(range(7), 12), [Factor(e, blocks) for e in itertools.combinations(range(7), 2)])

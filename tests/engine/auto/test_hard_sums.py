@@ -136,12 +136,17 @@ def test_plans_that_run_in_turn_share_their_memory_if_there_is_room(monkeypatch,
 
 @pytest.mark.parametrize("ratio", [0, math.inf])
 def test_slices_without_weight_are_skipped_and_change_nothing(monkeypatch, ratio):
-    monkeypatch.setattr("joininfer.auto.costs.REFUTING_RATIO", ratio)
+    monkeypatch.setattr("joininfer.auto.plans.contraction.REFUTING_RATIO", ratio)
+    log_zs = []
+    run = _native.Program.run_flushing
+    monkeypatch.setattr(_native.Program, "run_flushing", lambda *given: log_zs.append((z := run(*given))[0]) or z)
     model = clique(9, size=4, density=0.6)
     query = checked_query(model, None, None)
     engine = engine_for(model, ALL_OFF, memory="64K")
-    assert len(next(engine.plan(query).inner.slices())) >= 2
+    slices = list(engine.plan(query).inner.slices())
+    assert len(slices[0]) >= 2
     answer = engine.posterior(query)
+    assert len(log_zs) < len(slices) if ratio == 0 else len(log_zs) == len(slices) and -math.inf in log_zs
     log10_z, joint = posterior(model)
     assert answer.log_z / math.log(10) == pytest.approx(log10_z, abs=1e-9)
     assert list(answer.marginals) == pytest.approx(all_marginals(model, joint), abs=1e-10)

@@ -171,7 +171,7 @@ def test_parts_that_are_too_much_together_are_refused_before_all_are_searched(mo
         return trees
 
     monkeypatch.setattr(_native, "anneal", counted)
-    monkeypatch.setattr("joininfer.auto.costs.PATIENCE", 1e7)
+    monkeypatch.setattr("joininfer.auto.planners.planning.PATIENCE", 1e7)
     work_of_one = joininfer.measure(grid(23)).auto_work
     effort_of_one = sum(efforts)
     efforts.clear()

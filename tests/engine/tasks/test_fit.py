@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import joininfer
 from conftest import GARDEN
 from joininfer import Factor, InputError, Model, NoisyMax, NoisyOr, SparseFactor
-from joininfer.auto import costs
+from joininfer.auto import expected_counts
 from joininfer.formats.evidence import columns
 from joininfer.tasks.fit import em
 from networks import distributions, random_noisy_max, wide_network
@@ -32,7 +32,7 @@ seeds = st.integers(0, 2**32).map(np.random.default_rng)
 def quiet_fit(*arguments, way="lanes", **keywords):
     with warnings.catch_warnings(action="ignore", category=UserWarning), pytest.MonkeyPatch.context() as patch:
         for name, value in WAYS[way].items():
-            patch.setattr(costs, name, value)
+            patch.setattr(expected_counts, name, value)
         return joininfer.fit(*arguments, **keywords)
 
 

@@ -1,6 +1,5 @@
 """Each connected component gets a plan of its own, so that each can have the planner that suits it."""
 
-from joininfer.auto import costs
 from joininfer.auto.planners.planning import Planning
 from joininfer.auto.planners.request import Request
 from joininfer.auto.planners.several import Part, plan_several
@@ -8,9 +7,12 @@ from joininfer.auto.plans.composite import Components
 from joininfer.auto.plans.plan import Plan
 from joininfer.auto.tree_search import TreeSearch
 
+# A tree must cost this many times its first search to repay a separate search for each component.
+COMPONENTS_RATIO = 200
+
 
 def plan_components(planning: Planning, request: Request, search: TreeSearch) -> Plan | None:
-    if search.best.cost <= costs.COMPONENTS_RATIO * search.first_effort and not request.levers.cutset:
+    if search.best.cost <= COMPONENTS_RATIO * search.first_effort and not request.levers.cutset:
         return None
     components = request.problem.split(planning.context)
     if len(components) < 2:

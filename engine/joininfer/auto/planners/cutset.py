@@ -16,6 +16,12 @@ from joininfer.auto.plans.plan import Plan
 from joininfer.auto.plans.reduced import Reduced, Reduction
 from joininfer.auto.tree_search import TreeSearch
 
+# The branches may leave this fraction of the cost. Each repeats the search, so less gain may be their luck in min-fill.
+CUTSET_GAIN = 0.5
+# Variables that are tried, and the most states that one may have.
+CUTSET_CANDIDATES = 3
+MAX_CUTSET_STATES = 64
+
 Branch = tuple[Reduction, TreeSearch]
 
 
@@ -40,16 +46,16 @@ def _best_branching(planning: Planning, request: Request, search: TreeSearch) ->
     problem = request.problem
     is_forced = request.levers.cutset and request.depth < costs.FORCED_DEPTH and problem.variables
     branch_effort = costs.CUTSET_BRANCH_COST + 2 * search.first_effort + costs.SIMPLIFY_ROW_COST * problem.rows
-    most_states: float = costs.MAX_CUTSET_STATES
+    most_states: float = MAX_CUTSET_STATES
     if not is_forced:
-        affordable = costs.EFFORT_SHARE * search.best.cost / branch_effort / costs.CUTSET_CANDIDATES
+        affordable = costs.EFFORT_SHARE * search.best.cost / branch_effort / CUTSET_CANDIDATES
         most_states = min(most_states, affordable)
         if request.levers.cutset is False or most_states < 2 or not problem.constraints:
             return None
     sizes = problem.sizes
     best = None
-    best_cost = math.inf if is_forced else costs.CUTSET_GAIN * search.best.cost
-    for v in search.best.cutset_candidates(problem, most_states, costs.CUTSET_CANDIDATES):
+    best_cost = math.inf if is_forced else CUTSET_GAIN * search.best.cost
+    for v in search.best.cutset_candidates(problem, most_states, CUTSET_CANDIDATES):
         if planning.is_hopeless(request, search, branch_effort * sizes[v]):
             break
         branches = []

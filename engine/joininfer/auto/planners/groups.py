@@ -20,6 +20,27 @@ from joininfer.auto.plans.threads import run_each
 from joininfer.auto.tree_search import TreeSearch
 from joininfer.budget import Budget
 
+# ns of Python to plan and run one group.
+GROUP_COST = 1e5
+# ns for each pair of a new factor and any factor, to graft a group's factors onto a tree.
+GRAFT_COST = 50
+# The whole must cost this many ns, and this many times its first search, for groups to repay their planning.
+MIN_COST_TO_GROUP = 1e7
+GROUPING_RATIO = 50
+# ns of searching before that is decided, and the most that so short a search is likely to divide the cost by.
+GLANCE = 1e6
+GLANCE_GAIN = 30
+# The whole must cost this many times the core, which every group contains.
+CORE_RATIO = 4
+# ns. Where groups look like costing this much, the model counter first tries the whole.
+GROUPS_RIVAL_COST = 3e9
+# Leaves share a group while it costs at most this many times what the first would alone.
+GROUP_GROWTH = 3
+# Leaves that the first group tries to take.
+FIRST_GROUP_LEAVES = 8
+# The first groups are the dearest, so their mean cost says little before there are this many.
+MIN_GROUP_SAMPLE = 8
+
 
 class _Group(NamedTuple):
     request: Request
@@ -67,22 +88,22 @@ def plan_groups(planning: Planning, request: Request, whole: TreeSearch) -> Plan
         return None
     grouping = _Grouping(planning, request, barren)
     if not is_forced and grouping.leaf_count:
-        if costs.CORE_RATIO * grouping.core.search.best.cost > whole.best.cost:
+        if CORE_RATIO * grouping.core.search.best.cost > whole.best.cost:
             return None
-        first_groups_cost = grouping.dearest_leaf_cost() * min(grouping.leaf_count, costs.MIN_GROUP_SAMPLE)
-        if first_groups_cost > costs.GROUPS_RIVAL_COST:
-            circuit = plan_circuit(planning, request._replace(to_beat=costs.GROUPS_RIVAL_COST), whole)
+        first_groups_cost = grouping.dearest_leaf_cost() * min(grouping.leaf_count, MIN_GROUP_SAMPLE)
+        if first_groups_cost > GROUPS_RIVAL_COST:
+            circuit = plan_circuit(planning, request._replace(to_beat=GROUPS_RIVAL_COST), whole)
             if circuit:
                 return circuit
     return _race_the_whole(planning, request, whole, grouping)
 
 
 def _is_worth_trying(planning: Planning, request: Request, whole: TreeSearch) -> bool:
-    least_cost = max(costs.MIN_COST_TO_GROUP, costs.GROUPING_RATIO * whole.first_effort)
+    least_cost = max(MIN_COST_TO_GROUP, GROUPING_RATIO * whole.first_effort)
     if request.levers.groups is False or request.depth or whole.best.cost < least_cost:
         return False
-    if whole.best.cost < costs.GLANCE_GAIN * least_cost:
-        planning.improve(request, whole, costs.GLANCE)
+    if whole.best.cost < GLANCE_GAIN * least_cost:
+        planning.improve(request, whole, GLANCE)
     return whole.best.cost > least_cost
 
 
@@ -97,7 +118,7 @@ def _race_the_whole(planning: Planning, request: Request, whole: TreeSearch, gro
     for group in grouping.groups():
         plan = planning.choose(group.request, group.search)
         planned.append(_PlannedGroup(plan, group.places, group.request.wanted, group.log_rest))
-        cost = cost + plan.price.cost + costs.GROUP_COST
+        cost = cost + plan.price.cost + GROUP_COST
         work += plan.price.work
         memory = max(memory, plan.price.memory)
         # The whole holds this group, so it is no easier. The groups so far give the refusal its figure.
@@ -111,13 +132,13 @@ def _race_the_whole(planning: Planning, request: Request, whole: TreeSearch, gro
         planning.improve(request, whole, costs.EFFORT_SHARE * effort)
         leaves_done = grouping.leaf_count - grouping.leaves_left
         predicted_rest = (effort + cost) * grouping.leaves_left / leaves_done
-        trust_in_prediction = min(len(planned) / costs.MIN_GROUP_SAMPLE, 1) ** 2
+        trust_in_prediction = min(len(planned) / MIN_GROUP_SAMPLE, 1) ** 2
         if effort + cost + trust_in_prediction * predicted_rest > whole.best.cost:
             return None
         if work > planning.budget.work:
             return Groups(planned) if planning.is_too_wide(request, whole) else None
     if not is_forced and len(planned) > 1:
-        planning.improve(request, whole, costs.EFFORT_SHARE * cost / costs.CORE_RATIO)
+        planning.improve(request, whole, costs.EFFORT_SHARE * cost / CORE_RATIO)
     return Groups(planned) if is_forced or cost < whole.best.cost else None
 
 
@@ -129,7 +150,7 @@ class _Grouping:
         self._barren = barren
         self._is_forced = bool(request.levers.groups)
         self._request = request.with_levers(groups=False)
-        self._leaves_to_try = 1 if self._is_forced else costs.FIRST_GROUP_LEAVES
+        self._leaves_to_try = 1 if self._is_forced else FIRST_GROUP_LEAVES
         self.leaf_count = len(barren.leaves)
         self.leaves_left = self.leaf_count
         self.core = self._group([], None)
@@ -156,14 +177,14 @@ class _Grouping:
         """The first leaves: their number is halved until they cost little more than the very first alone."""
         planning = self._planning
         alone = self._group(leaves[:1], self.core)
-        if alone.search.best.cost > costs.GROUP_GROWTH * self.core.search.best.cost:
+        if alone.search.best.cost > GROUP_GROWTH * self.core.search.best.cost:
             planning.improve(alone.request, alone.search, costs.LONG_LOOK)
         search_effort = max(self.core.search.effort, alone.search.effort)
         group = alone
         count = min(self._leaves_to_try, len(leaves))
         while count > 1:
             trial = self._group(leaves[:count], alone)
-            affordable = min(costs.GROUP_GROWTH, count) * (alone.search.best.cost + search_effort + costs.GROUP_COST)
+            affordable = min(GROUP_GROWTH, count) * (alone.search.best.cost + search_effort + GROUP_COST)
             if trial.search.best.cost > affordable:
                 planning.improve(trial.request, trial.search, search_effort / 2)
             if trial.search.best.cost <= affordable:
@@ -180,8 +201,8 @@ class _Grouping:
         hint = None
         if base and base.request.problem.factors:
             new_factors = problem.factors - base.request.problem.factors
-            graft_effort = costs.GRAFT_COST * problem.factors * new_factors
+            graft_effort = GRAFT_COST * problem.factors * new_factors
             if self._is_forced or graft_effort < min(costs.EFFORT_SHARE * base.search.best.cost, costs.LONG_LOOK):
                 hint = _native.graft(planning.context, base.search.best, problem)
-        planning.effort += costs.GROUP_COST
+        planning.effort += GROUP_COST
         return _Group(self._request.part(problem, places), planning.search(problem, hint), places, log_rest)

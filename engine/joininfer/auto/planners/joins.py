@@ -16,6 +16,19 @@ from joininfer.auto.plans.plan import Plan, Price, Sums
 from joininfer.auto.tree_search import TreeSearch
 from joininfer.budget import Budget
 
+# ns for each variable of each row that backtracking adds up, and bytes for each state, in the sums of its 64 tasks.
+SUMMED_STATE_COST = 3
+BACKTRACKING_STATE_BYTES = 8 * 64
+# ns that joins take at least, for each variable and each row of the problem. They are not priced if this is too much.
+JOIN_VARIABLE_COST = 50e3
+JOIN_ROW_COST = 60
+# Joins must be this many times cheaper than the first tree, whose cost falls as it is searched, while theirs does not.
+JOIN_MARGIN = 8
+# ns. Joins this cheap leave nothing worth searching for.
+SURE_JOIN_COST = 1e8
+# ns. The same for backtracking, which is asked before the planners that split a problem or skip parts of it.
+SURE_BACKTRACKING_COST = 2e7
+
 
 class Backtracking:
     """One join of all factors. It holds only their tries."""
@@ -24,11 +37,11 @@ class Backtracking:
         self._kernel = kernel
         self._has_marginals = has_marginals
         size = kernel.predicted_size
-        adding = costs.SUMMED_STATE_COST * size.rows * problem.variables
+        adding = SUMMED_STATE_COST * size.rows * problem.variables
         self.price = Price(
             costs.join_search_cost(size.steps, size.cursor_moves) + adding,
             size.steps,
-            costs.BACKTRACKING_STATE_BYTES * problem.states,
+            BACKTRACKING_STATE_BYTES * problem.states,
         )
 
     def run(self, context: _native.Context, budget: Budget, log_weights: Vector) -> Sums:
@@ -44,7 +57,7 @@ def plan_backtracking(planning: Planning, request: Request, search: TreeSearch) 
     if levers.backtracking is False or problem.variables > costs.MAX_SINGLE_BAG:
         return None
     effort = costs.TRIE_COST * problem.factors + costs.TRIE_ROW_COST * problem.rows
-    to_beat = math.inf if levers.backtracking else search.best.cost / costs.JOIN_MARGIN
+    to_beat = math.inf if levers.backtracking else search.best.cost / JOIN_MARGIN
     if not levers.backtracking and (levers.join is not None or not _may_beat(problem, search, effort, to_beat)):
         return None
     kernel = _native.prepare_backtracking(planning.context, problem, to_beat / costs.JOIN_STEP_COST)
@@ -56,14 +69,14 @@ def plan_backtracking(planning: Planning, request: Request, search: TreeSearch) 
         return plan
     if plan.price.cost >= to_beat:
         return None
-    return _unless_beaten(planning, request, search, plan, plan_backtracking, costs.SURE_BACKTRACKING_COST)
+    return _unless_beaten(planning, request, search, plan, plan_backtracking, SURE_BACKTRACKING_COST)
 
 
 def plan_joins(planning: Planning, request: Request, search: TreeSearch) -> Plan | None:
     problem = request.problem
     is_forced = request.levers.join
-    to_beat = math.inf if is_forced else min(request.to_beat, search.best.cost / costs.JOIN_MARGIN)
-    least_cost = costs.JOIN_VARIABLE_COST * problem.variables + costs.JOIN_ROW_COST * problem.rows
+    to_beat = math.inf if is_forced else min(request.to_beat, search.best.cost / JOIN_MARGIN)
+    least_cost = JOIN_VARIABLE_COST * problem.variables + JOIN_ROW_COST * problem.rows
     if request.levers.join is False or not (is_forced or _may_beat(problem, search, least_cost, to_beat)):
         return None
     # Imported on use: few models get this far.
@@ -73,12 +86,12 @@ def plan_joins(planning: Planning, request: Request, search: TreeSearch) -> Plan
     joins = cheapest_joins(planning.context, problem, request.has_wanted, to_beat)
     if not joins or joins.price.memory > planning.budget.memory:
         return None
-    return joins if is_forced else _unless_beaten(planning, request, search, joins, plan_joins, costs.SURE_JOIN_COST)
+    return joins if is_forced else _unless_beaten(planning, request, search, joins, plan_joins, SURE_JOIN_COST)
 
 
 def _may_beat(problem: _native.Problem, search: TreeSearch, least_cost: float, to_beat: float) -> bool:
     """Joins would have to list the non-zero rows of the tree's widest step too."""
-    return least_cost < to_beat and costs.JOIN_ROW_COST * search.best.widest_rows(problem) < to_beat
+    return least_cost < to_beat and JOIN_ROW_COST * search.best.widest_rows(problem) < to_beat
 
 
 def _unless_beaten(

@@ -19,6 +19,22 @@ from joininfer.auto.plans.reduced import Reduced
 from joininfer.auto.tree_search import TreeSearch
 from joininfer.budget import Budget
 
+# ns to plan one branch, and more for each factor.
+COUNT_BRANCH_COST = 1e5
+COUNT_FACTOR_COST = 400
+# Counting must be this many times cheaper than the first tree, whose cost falls as it is searched.
+COUNTING_MARGIN = 10
+# Branches that must be affordable before symmetries are looked for, and the most that are ever planned.
+MIN_COUNT_BRANCHES = 100
+MAX_COUNT_BRANCHES = 1e6
+# ns for planning all branches together.
+MAX_COUNTING_EFFORT = 4e10
+# The search for symmetries may take this fraction of the affordable effort, and at most so many ns.
+MATCHING_SHARE = 0.1
+MAX_MATCHING_EFFORT = 5e8
+# Interchangeable variables below which counting saves next to nothing.
+MIN_INTERCHANGEABLE = 4
+
 
 class Symmetrised:
     """Each branch holds just one of its equivalent assignments, so a state's marginal is the mean over its orbit.
@@ -44,20 +60,20 @@ class Symmetrised:
 def plan_lifted_counting(planning: Planning, request: Request, search: TreeSearch) -> Plan | None:
     problem = request.problem
     is_forced = request.levers.lifted_counting and request.depth < costs.FORCED_DEPTH
-    branch_effort = costs.COUNT_BRANCH_COST + costs.COUNT_FACTOR_COST * problem.factors
-    to_beat = search.best.cost / costs.COUNTING_MARGIN
-    affordable = math.inf if is_forced else min(to_beat, costs.MAX_COUNTING_EFFORT)
-    if request.levers.lifted_counting is False or affordable < costs.MIN_COUNT_BRANCHES * branch_effort:
+    branch_effort = COUNT_BRANCH_COST + COUNT_FACTOR_COST * problem.factors
+    to_beat = search.best.cost / COUNTING_MARGIN
+    affordable = math.inf if is_forced else min(to_beat, MAX_COUNTING_EFFORT)
+    if request.levers.lifted_counting is False or affordable < MIN_COUNT_BRANCHES * branch_effort:
         return None
 
-    matching_effort = min(costs.MATCHING_SHARE * affordable, costs.MAX_MATCHING_EFFORT)
+    matching_effort = min(MATCHING_SHARE * affordable, MAX_MATCHING_EFFORT)
     members, orbits = _native.find_symmetry(planning.context, problem, request.log_weights, matching_effort)
-    if len(members) < (2 if is_forced else costs.MIN_INTERCHANGEABLE):
+    if len(members) < (2 if is_forced else MIN_INTERCHANGEABLE):
         return None
     sizes = np.array(problem.sizes)
     size = int(sizes[members[0]])
     branch_count = math.comb(len(members) + size - 1, size - 1)
-    if branch_count > min(affordable / branch_effort, costs.MAX_COUNT_BRANCHES):
+    if branch_count > min(affordable / branch_effort, MAX_COUNT_BRANCHES):
         return None
 
     # A row for each member, with the places of its states.

@@ -12,6 +12,15 @@ from joininfer.auto.tree_search import TreeSearch
 from joininfer.budget import Budget
 from joininfer.limits import DEFAULT_WORK_LIMIT
 
+# ns of planning while no plan is within the default work limit, so that a refusal comes within seconds.
+PATIENCE = 1e9
+# ns of such planning under any lower limit.
+MIN_PATIENCE = 1e8
+# Operations of the work limit for each ns of patience between those two.
+WORK_PER_PATIENCE = 10
+# Rounds of the tree search where a test forces it: enough to exercise it.
+FORCED_SEARCH_ROUNDS = 2
+
 # Gives None if it has nothing better than the planners after it would find from the search's tree.
 Planner = Callable[["Planning", Request, TreeSearch], Plan | None]
 # That of choice.py. It is handed in, since the planners that it asks also call it, for their parts and branches.
@@ -32,8 +41,8 @@ class Planning:
     def effort_limit(self) -> float:
         """For a request that is taken up now. A higher work limit buys a longer search."""
         limit = self.budget.work
-        under_low_limit = max(costs.MIN_PATIENCE, min(limit / costs.WORK_PER_PATIENCE, costs.PATIENCE))
-        return self.effort + max(under_low_limit, costs.PATIENCE * limit / DEFAULT_WORK_LIMIT)
+        under_low_limit = max(MIN_PATIENCE, min(limit / WORK_PER_PATIENCE, PATIENCE))
+        return self.effort + max(under_low_limit, PATIENCE * limit / DEFAULT_WORK_LIMIT)
 
     def simplify(self, request: Request, allowed: Mask) -> Reduction | None:
         """The problem with only the `allowed` states, simplified. None if no assignment of them has weight."""
@@ -55,7 +64,7 @@ class Planning:
     def improve(self, request: Request, search: TreeSearch, max_effort: float) -> None:
         """Goes on with a search until it has taken `max_effort` in all, or its share of what its tree costs."""
         if request.levers.search is not None:
-            for _ in range(costs.FORCED_SEARCH_ROUNDS if request.levers.search else 0):
+            for _ in range(FORCED_SEARCH_ROUNDS if request.levers.search else 0):
                 search.round()
             return
         while search.is_worth_a_round(max_effort) and not self.is_hopeless(request, search, search.round_effort):

@@ -16,25 +16,37 @@ from joininfer.auto.plans.plan import Plan
 from joininfer.auto.plans.reduced import Reduced
 from joininfer.auto.tree_search import TreeSearch
 
+# All rounds may take the first fraction of what the best tree costs, or the second while the gap is closing.
+BOUNDING_SHARE = 0.05
+CLOSING_SHARE = 0.3
+# A closing gap gets this many times the planning's patience, where the tree is over the work limit.
+CLOSING_PATIENCE = 3
+# The bounds see little of what zeros imply. Where those dominate, other planners take over after so many slow rounds.
+MAX_SLOW_ROUNDS = 3
+# The tree search goes on beside the bounds, with this fraction of their effort.
+SEARCH_BESIDE_BOUNDS = 1 / 3
+# Rounds of the bounds where a test forces them: enough to exercise each method.
+FORCED_BOUNDING_ROUNDS = 3
+
 
 def plan_proof(planning: Planning, request: Request, search: TreeSearch) -> Plan | None:
     """Rounds of doubling length, until the optimum is proved or they have had their share."""
     problem = request.problem
     if request.levers.bounds is False or not request.has_wanted:
         return None
-    slow_rounds_left = costs.MAX_SLOW_ROUNDS if is_mostly_constraints(problem) else math.inf
-    extra_patience = (costs.CLOSING_PATIENCE - 1) * max(request.effort_limit - planning.effort, 0)
+    slow_rounds_left = MAX_SLOW_ROUNDS if is_mostly_constraints(problem) else math.inf
+    extra_patience = (CLOSING_PATIENCE - 1) * max(request.effort_limit - planning.effort, 0)
     prover = None
     rounds = 0
     spent = 0.0
 
     def is_worth_a_round() -> bool:
         if request.levers.bounds:
-            return rounds < costs.FORCED_BOUNDING_ROUNDS
-        planning.improve(request, search, costs.SEARCH_BESIDE_BOUNDS * spent)
+            return rounds < FORCED_BOUNDING_ROUNDS
+        planning.improve(request, search, SEARCH_BESIDE_BOUNDS * spent)
         effort = prover.round_effort if prover else costs.FIRST_ROUND_TURNS * first_turn(problem)
         is_closing = prover is None or prover.is_closing
-        if spent + effort > (costs.CLOSING_SHARE if is_closing else costs.BOUNDING_SHARE) * search.best.cost:
+        if spent + effort > (CLOSING_SHARE if is_closing else BOUNDING_SHARE) * search.best.cost:
             return False
         return not planning.is_hopeless(request, search, effort - extra_patience if is_closing else effort)
 

@@ -7,12 +7,17 @@ would take minutes, so the first few are planned, and the rest is predicted from
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from joininfer.auto import costs
 from joininfer.auto.planners.planning import Planning
 from joininfer.auto.planners.request import Request
 from joininfer.auto.plans.contraction import Contraction
 from joininfer.auto.plans.plan import Plan
 from joininfer.auto.tree_search import TreeSearch
+
+# Where components or branches are over the work limit together, each is first searched for this many times its first
+# tree's effort. That is a few rounds, which include a sweep order.
+SEVERAL_LOOK_RATIO = 15
+# Parts of one kind that must be planned in full before the others' work is predicted from them.
+FORECAST_SAMPLE = 2
 
 
 class Part(NamedTuple):
@@ -37,7 +42,7 @@ def plan_several(planning: Planning, parts: Sequence[Part], renews_effort_limit:
     order = list(range(len(parts)))
     if sum(part.tree_work for part in parts) > planning.budget.work:
         for request, search in parts:
-            planning.improve(taken_up(request), search, costs.SEVERAL_LOOK_RATIO * search.first_effort)
+            planning.improve(taken_up(request), search, SEVERAL_LOOK_RATIO * search.first_effort)
         order.sort(key=lambda position: -parts[position].tree_work)
     forecast = _Forecast(parts)
     plans: dict[int, Plan] = {}
@@ -84,6 +89,6 @@ class _Forecast:
     def work(self) -> float:
         total = self._planned_work
         for kind, fractions in self._fractions.items():
-            if len(fractions) >= costs.FORECAST_SAMPLE:
-                total += min(fractions[-costs.FORECAST_SAMPLE :]) * self._tree_work_left[kind]
+            if len(fractions) >= FORECAST_SAMPLE:
+                total += min(fractions[-FORECAST_SAMPLE:]) * self._tree_work_left[kind]
         return total

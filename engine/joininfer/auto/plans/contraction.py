@@ -19,6 +19,13 @@ from joininfer.auto.plans.threads import affordable_threads, in_threads, with_th
 from joininfer.budget import Budget
 from joininfer.junction.engine import Goal
 
+# Operations that one on logarithms counts as: each sum takes an exponential and a logarithm, and no vector instruction.
+LOGARITHMIC_WORK_RATIO = 20
+# A slice must cost this many times its simplification, for that to be tried first in the hope of finding no weight.
+REFUTING_RATIO = 50
+# Each thread allocates tables of its own, which pays only if it reuses them for this many slices.
+MIN_SLICES_PER_THREAD = 4
+
 # A state for each variable that the tree is sliced on.
 Slice = tuple[int, ...]
 Found = TypeVar("Found")
@@ -73,11 +80,7 @@ class Contraction:
         """Whether arc consistency shows that a slice has no weight. It is tried only where it costs far less."""
         problem = self._problem
         effort = costs.SIMPLIFY_ROW_COST * problem.rows + costs.CUTSET_BRANCH_COST
-        if (
-            len(states) < 2
-            or not problem.constraints
-            or self.price.cost < costs.REFUTING_RATIO * effort * self._tree.slices
-        ):
+        if len(states) < 2 or not problem.constraints or self.price.cost < REFUTING_RATIO * effort * self._tree.slices:
             return False
         sizes = problem.sizes
         allowed = bytearray(b"\1" * problem.states)
@@ -109,7 +112,7 @@ class Contraction:
         return program.descend(context, arena, log_weights, states, True, maximises, False)
 
     def _check_work_on_logarithms(self, budget: Budget) -> None:
-        work = costs.LOGARITHMIC_WORK_RATIO * self.price.work
+        work = LOGARITHMIC_WORK_RATIO * self.price.work
         if work > budget.work:
             remedy = (
                 "entries and evidence that conflict by less than a double's range, so that no logarithms are needed"
@@ -146,7 +149,7 @@ class Contraction:
 
         threads = 1
         if self.price.cost > costs.MIN_THREADED_COST:
-            threads = affordable_threads(budget, self.price.memory, self._tree.slices // costs.MIN_SLICES_PER_THREAD)
+            threads = affordable_threads(budget, self.price.memory, self._tree.slices // MIN_SLICES_PER_THREAD)
         yield from in_threads(context, threads, run_in_idle_arena, self.slices(), keep_one_arena)
         give_back(context, idle_arenas.pop())
 

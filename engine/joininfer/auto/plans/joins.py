@@ -19,6 +19,13 @@ from joininfer.junction.passes import descent_from, down_pass, up_pass, variable
 from joininfer.junction.tables import FactorTables, Table
 from joininfer.model.graph import Scope
 
+# ns that a bag's dense product must cost for its join to be sampled. A wrong guess at a smaller one does little harm.
+MIN_COST_TO_SAMPLE = 1e7
+# Steps of min-fill for the joins' decomposition. A graph that needs more is too wide for them.
+JOIN_MIN_FILL_STEPS = 2e8
+# Pairs of variables within bags. Pricing looks at each, and a tree with more takes seconds and is too wide for joins.
+MAX_PRICED_PAIRS = 3e6
+
 
 class Joins:
     """Its price is an estimate, which leaves out what the messages prune.
@@ -89,7 +96,7 @@ def cheapest_joins(
     if len(sizes) <= costs.MAX_SINGLE_BAG:
         trees.append([Bag(tuple(range(len(sizes))), (), math.prod(sizes), factors=list(range(len(scopes))))])
     with contextlib.suppress(LimitError):
-        trees.append(decompose(context, sizes, scopes, costs.JOIN_MIN_FILL_STEPS))
+        trees.append(decompose(context, sizes, scopes, JOIN_MIN_FILL_STEPS))
     listings = [problem.factor(f) for f in range(len(factor_scopes))]
 
     def cheapest(kernels: _native.Kernels) -> Joins | None:
@@ -106,7 +113,7 @@ def cheapest_joins(
 
 def _prices_under(factors: FactorTables, bags: list[Bag], to_beat: float) -> list[BagPrice] | None:
     """The least price of each bag, unless they come to `to_beat` or more."""
-    if sum(len(bag.variables) ** 2 for bag in bags) > costs.MAX_PRICED_PAIRS:
+    if sum(len(bag.variables) ** 2 for bag in bags) > MAX_PRICED_PAIRS:
         return None
     prices = [dense_price(bag) for bag in bags]
     total = 0.0
@@ -124,6 +131,6 @@ def _prices_under(factors: FactorTables, bags: list[Bag], to_beat: float) -> lis
 def _join_price(factors: FactorTables, bag: Bag, to_beat: float) -> BagPrice:
     """The quick estimate is mostly too low, so a large bag that it favours is sampled."""
     quick = min(join_prices(factors, bag))
-    if dense_price(bag).cost > costs.MIN_COST_TO_SAMPLE and quick.cost < min(to_beat, dense_price(bag).cost):
+    if dense_price(bag).cost > MIN_COST_TO_SAMPLE and quick.cost < min(to_beat, dense_price(bag).cost):
         return sampled_price(factors, bag, quick.strategy)
     return quick

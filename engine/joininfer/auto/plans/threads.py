@@ -13,6 +13,15 @@ from joininfer.auto.plans.arenas import reusing_arenas
 from joininfer.auto.plans.plan import Plan, Sums, price_in_turn
 from joininfer.budget import Budget
 
+# ns that the mean plan must cost. Threads that run cheaper ones mostly wait for Python's interpreter lock.
+MIN_THREADED_PLAN_COST = 3e5
+# Plans run side by side if all cost this many times the dearest. Otherwise the threads do better inside that one.
+EVEN_LOAD_RATIO = 1.5
+# Each thread is allowed this many times the predicted memory of its plan.
+THREAD_MEMORY_MARGIN = 1.5
+# Jobs that are handed to each thread at a time, which bounds the results that wait to be added.
+JOBS_PER_THREAD = 64
+
 Job = TypeVar("Job")
 Found = TypeVar("Found")
 
@@ -23,12 +32,12 @@ def run_each(
     """Each plan, on the weights for its position."""
     total = price_in_turn(plans)
     dearest = max((plan.price.cost for plan in plans), default=0)
-    is_even = total.cost > max(costs.MIN_THREADED_COST, costs.EVEN_LOAD_RATIO * dearest)
-    is_coarse = total.cost > costs.MIN_THREADED_PLAN_COST * len(plans)
+    is_even = total.cost > max(costs.MIN_THREADED_COST, EVEN_LOAD_RATIO * dearest)
+    is_coarse = total.cost > MIN_THREADED_PLAN_COST * len(plans)
     threads = affordable_threads(budget, total.memory, len(plans)) if is_even and is_coarse else 1
     share = budget._replace(threads=1) if threads > 1 else budget
     # Each thread may hold an idle arena beside the memory of the plan that it runs.
-    has_room = context.held + 2 * costs.THREAD_MEMORY_MARGIN * max(threads, 1) * total.memory < budget.memory
+    has_room = context.held + 2 * THREAD_MEMORY_MARGIN * max(threads, 1) * total.memory < budget.memory
     with reusing_arenas(context) if has_room else contextlib.nullcontext():
         yield from in_threads(
             context, threads, lambda i: plans[i].run(context, share, weights_of(i)), range(len(plans))
@@ -36,7 +45,7 @@ def run_each(
 
 
 def affordable_threads(budget: Budget, memory_each: float, most: float) -> int:
-    return int(min(budget.threads, most, budget.memory / (costs.THREAD_MEMORY_MARGIN * memory_each + 1)))
+    return int(min(budget.threads, most, budget.memory / (THREAD_MEMORY_MARGIN * memory_each + 1)))
 
 
 def with_threads_if_they_fit(context: _native.Context, run: Callable[[], Found]) -> Found:
@@ -73,7 +82,7 @@ def _side_by_side(
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(threads) as pool:
-        while batch := list(itertools.islice(jobs, costs.JOBS_PER_THREAD * threads)):
+        while batch := list(itertools.islice(jobs, JOBS_PER_THREAD * threads)):
             finished = 0
             try:
                 for found in pool.map(run, batch):

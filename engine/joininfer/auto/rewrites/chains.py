@@ -11,11 +11,16 @@ from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 
 from joininfer.arrays import Floats, np
-from joininfer.auto import costs
 from joininfer.auto.rewrites.recognition import function_chain
 from joininfer.limits import check_dense
 from joininfer.model.causes import Causes
 from joininfer.model.graph import FactorGraph, PlainTable, Scope
+
+# A chain is open while some of its parents, and not all, have their place in the common order.
+# So many open chains are compared, to choose the one to finish next. Comparing all would be quadratic.
+MAX_CLOSING_CANDIDATES = 32
+# Finishing a chain opens others. Above so many, their count keeps duplicates: removing them is quadratic around a hub.
+MAX_COUNTED_OPENINGS = 2048
 
 # A noisy-MAX, or a table that has few different rows.
 Gate = Causes | Floats
@@ -119,13 +124,13 @@ def _parent_ranks(gates: Sequence[Scope]) -> dict[int, int]:
     def opened_by_closing(g: int) -> int:
         unopened = [unopened_of[v] for v in unranked[g]]
         with_repeats = sum(map(len, unopened))
-        return len(set().union(*unopened)) if with_repeats <= costs.MAX_COUNTED_OPENINGS else with_repeats
+        return len(set().union(*unopened)) if with_repeats <= MAX_COUNTED_OPENINGS else with_repeats
 
     for first in sorted(range(len(gates)), key=lambda g: sum(len(gates_of[v]) for v in gates[g])):
         # A set that keeps its order, and whose first items are quick to find after many have gone.
         open_gates = OrderedDict.fromkeys([first] if unranked[first] else [])
         while open_gates:
-            closing = min(itertools.islice(open_gates, costs.MAX_CLOSING_CANDIDATES), key=opened_by_closing)
+            closing = min(itertools.islice(open_gates, MAX_CLOSING_CANDIDATES), key=opened_by_closing)
             for v in sorted(unranked[closing], key=lambda v: (len(unopened_of[v]), v)):
                 rank_of[v] = len(rank_of)
                 for g in list(unopened_of[v]):

@@ -9,6 +9,12 @@ from joininfer.model.causes import Causes
 from joininfer.model.graph import FactorGraph
 from joininfer.model.noisy import MAX_WEIGHT
 
+# Variables that a table must have for its chain to be any smaller.
+MIN_GATE_VARIABLES = 5
+# Entries that are looked at first, and how many may differ in a table that is a function such as AND or a sum.
+FUNCTION_SAMPLE = 32
+MAX_FUNCTION_VALUES = 8
+
 # Errors, relative and absolute, in the quick test on four entries. It is loose, since every entry is checked later.
 _QUICK_RELATIVE_ERROR = 1e-6
 _QUICK_ABSOLUTE_ERROR = 1e-15
@@ -16,11 +22,11 @@ _QUICK_ABSOLUTE_ERROR = 1e-15
 
 def recognised_gates(graph: FactorGraph) -> dict[int, Causes | Floats]:
     """By factor: its noisy-MAX, or the table itself if it is a function with a short chain."""
-    wide = {f: graph.tables[f] for f, scope in enumerate(graph.scopes) if len(scope) >= costs.MIN_GATE_VARIABLES}
+    wide = {f: graph.tables[f] for f, scope in enumerate(graph.scopes) if len(scope) >= MIN_GATE_VARIABLES}
     dense = {f: table for f, table in wide.items() if isinstance(table, np.ndarray)}
     gates: dict[int, Causes | Floats] = {}
     for f, table in dense.items():
-        has_few_values = len(set(table.flat[: costs.FUNCTION_SAMPLE].tolist())) <= costs.MAX_FUNCTION_VALUES
+        has_few_values = len(set(table.flat[:FUNCTION_SAMPLE].tolist())) <= MAX_FUNCTION_VALUES
         if has_few_values and function_chain(table):
             gates[f] = table
         elif causes := noisy_max(table, costs.RECOGNITION_SLACK / len(dense)):

@@ -17,6 +17,12 @@ from joininfer.junction.engine import Goal
 from joininfer.model.causes import Causes
 from joininfer.model.graph import FactorGraph
 
+# A tree must cost this many ns, and this many times its first search, before its tables are examined for gates.
+MIN_COST_TO_RECOGNISE = 3e7
+RECOGNITION_RATIO = 100
+# Recognised gates are used if they leave at most this fraction of the cost. Less gain may be the luck of the search.
+RECOGNITION_GAIN = 0.5
+
 # By the position of the factor that each stands for.
 Gates = Mapping[int, Causes | Floats]
 
@@ -42,7 +48,7 @@ class Rewriter:
         plain = rewritten(self._graph.noisy)
         if plain is None:
             return NOTHING_POSSIBLE
-        least_cost = max(costs.MIN_COST_TO_RECOGNISE, costs.RECOGNITION_RATIO * plain.search.first_effort)
+        least_cost = max(MIN_COST_TO_RECOGNISE, RECOGNITION_RATIO * plain.search.first_effort)
         looks_for_gates = plain.search.best.cost > least_cost if levers.recognition is None else levers.recognition
         if not (looks_for_gates and self._recognised_gates()):
             return plain.plan(planning)
@@ -58,7 +64,7 @@ class Rewriter:
         for each in (chained, plain):
             effort = min(costs.FIRST_LOOK, costs.EFFORT_SHARE * chained.search.best.cost)
             planning.improve(each.request, each.search, effort)
-        is_better = levers.recognition or chained.search.best.cost < costs.RECOGNITION_GAIN * plain.search.best.cost
+        is_better = levers.recognition or chained.search.best.cost < RECOGNITION_GAIN * plain.search.best.cost
         return (chained if is_better else plain).plan(planning)
 
     def _recognised_gates(self) -> Gates:

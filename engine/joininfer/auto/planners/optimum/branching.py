@@ -10,6 +10,19 @@ from joininfer.auto.planners.optimum.gap import Gap, rounding
 from joininfer.auto.planners.planning import Planning
 from joininfer.auto.planners.request import Request
 
+# Branch and bound keeps an Ising model as a matrix. That pays if it has at most so many entries for each factor.
+MAX_ISING_ENTRIES_PER_FACTOR = 16
+# Turns that this search gets in each round. On so dense a model the other methods seldom get far.
+ISING_TURNS = 4
+# A search that has closed this fraction of its tree is likely to end: the first branches take most of its effort.
+PROMISING_SEARCH_PROGRESS = 1e-6
+# The AND/OR search first looks this far below the upper bound, in log weight. Each vain search doubles the step.
+FIRST_DEEPENING_STEP = 1.0
+# After a step this long it looks for any assignment at all. Doubling would never show that none has weight.
+MAX_DEEPENING_STEP = 1e3
+# It is likely to end if it has just made a step, and the gap is less than so many of those.
+PROMISING_STEPS = 4
+
 # Weighs an assignment, and offers it to the gap.
 Offer = Callable[[Assignment], None]
 
@@ -24,12 +37,10 @@ class IsingBranching:
 
     @property
     def is_promising(self) -> bool:
-        return self._search.progress > costs.PROMISING_SEARCH_PROGRESS
+        return self._search.progress > PROMISING_SEARCH_PROGRESS
 
     def advance(self, effort: float, offer: Offer) -> None:
-        self._planning.effort += self._search.advance(
-            self._planning.context, costs.ISING_TURNS * effort, self._gap.lower
-        )
+        self._planning.effort += self._search.advance(self._planning.context, ISING_TURNS * effort, self._gap.lower)
         if found := self._search.best():
             offer(found)
         self._gap.tighten_upper_bound(self._search.upper_bound)
@@ -46,7 +57,7 @@ class AndOrBranching:
         self._gap = gap
         self._variables = request.problem.variables
         self._search = _native.AndOrSearch(relaxation)
-        self._step = costs.FIRST_DEEPENING_STEP
+        self._step = FIRST_DEEPENING_STEP
         self.is_promising = False
 
     def advance(self, effort: float, offer: Offer) -> None:
@@ -67,8 +78,8 @@ class AndOrBranching:
             if found:
                 offer(found)
             gap.tighten_upper_bound(gap.lower if found else target)
-            self.is_promising = gap.upper - gap.lower < costs.PROMISING_STEPS * self._step
-            self._step = 2 * self._step if self._step < costs.MAX_DEEPENING_STEP else math.inf
+            self.is_promising = gap.upper - gap.lower < PROMISING_STEPS * self._step
+            self._step = 2 * self._step if self._step < MAX_DEEPENING_STEP else math.inf
 
 
 def branching_for(
@@ -77,7 +88,7 @@ def branching_for(
     if request.levers.branch_and_bound is False or request.goal.top > 1 or request.has_summed_variables:
         return None
     problem = request.problem
-    is_dense = problem.variables**2 <= costs.MAX_ISING_ENTRIES_PER_FACTOR * problem.factors
+    is_dense = problem.variables**2 <= MAX_ISING_ENTRIES_PER_FACTOR * problem.factors
     if is_dense and _native.is_ising(problem, request.log_weights):
         return IsingBranching(planning, request, gap)
     return AndOrBranching(planning, request, relaxation, gap)

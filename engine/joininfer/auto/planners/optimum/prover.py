@@ -15,10 +15,21 @@ from joininfer.auto.planners.planning import Planning
 from joininfer.auto.planners.request import Request
 from joininfer.junction.assignments import Ranking
 
+# Sweeps of message passing in the first round. Later rounds double them while the dual bound falls.
+FIRST_BOUNDING_SWEEPS = 4
+# ns for each row of the problem's tables, to weigh one assignment.
+WEIGHING_ROW_COST = 1
+# The gap between the bounds is closing if a round leaves less than this fraction of it.
+CLOSING_GAP_RATIO = 0.7
+# ns. A coarse problem this dear is out of reach in any usual time limit.
+STUCK_COST = 1e12
+# The fraction of its turn that branch and bound gets where a test forces it: at first a few nodes.
+FORCED_BRANCHING_SHARE = 0.003
+
 
 def first_turn(problem: _native.Problem) -> float:
     """The effort that each method gets in the first round."""
-    sweeps_effort = costs.FIRST_BOUNDING_SWEEPS * _native.Relaxation.first_sweep_effort(problem)
+    sweeps_effort = FIRST_BOUNDING_SWEEPS * _native.Relaxation.first_sweep_effort(problem)
     return max(sweeps_effort, costs.NARROW_SOLVE_COST + costs.SIMPLIFY_ROW_COST * problem.rows)
 
 
@@ -58,7 +69,7 @@ class Prover:
     @property
     def is_stuck(self) -> bool:
         """Whether more effort is unlikely to move the bounds."""
-        is_blocked = self._refinement is not None and self._refinement.blocking_cost > costs.STUCK_COST
+        is_blocked = self._refinement is not None and self._refinement.blocking_cost > STUCK_COST
         return is_blocked and not self.is_closing
 
     def open_states(self) -> Flags:
@@ -73,7 +84,7 @@ class Prover:
         if self.gap.is_closed or request.goal.top > 1:
             return
         if log_weight is None:
-            self._planning.effort += costs.WEIGHING_ROW_COST * request.problem.rows
+            self._planning.effort += WEIGHING_ROW_COST * request.problem.rows
             log_weight = _native.log_weight_of(self._planning.context, request.problem, request.log_weights, assignment)
             if request.has_summed_variables:
                 self.gap.raise_cutoff(log_weight)
@@ -96,7 +107,7 @@ class Prover:
             if not gap.is_closed:
                 method()
         self.round_effort = 2 * (self._planning.effort - effort_before)
-        is_narrowing = gap.upper - gap.lower < costs.CLOSING_GAP_RATIO * width_before
+        is_narrowing = gap.upper - gap.lower < CLOSING_GAP_RATIO * width_before
         is_searching = self._branching is not None and self._branching.is_promising
         is_refining = self._refinement is not None and self._refinement.blocking_cost < 2 * self._turn
         self.is_closing = is_narrowing or self._messages.is_falling or is_searching or is_refining
@@ -114,7 +125,7 @@ class Prover:
 
     def _branch(self) -> None:
         if self._branching is not None:
-            self._branching.advance(self._turn * (costs.FORCED_BRANCHING_SHARE if self._is_forced else 1), self.offer)
+            self._branching.advance(self._turn * (FORCED_BRANCHING_SHARE if self._is_forced else 1), self.offer)
 
     def _refine(self) -> None:
         if self.gap.top > 1 or self._levers.refine is False:

@@ -8,11 +8,13 @@ from collections.abc import Callable
 
 from joininfer import _native
 from joininfer.arrays import Assignment
-from joininfer.auto import costs
 from joininfer.auto.planners.optimum.gap import Gap
 from joininfer.auto.planners.optimum.narrow import TooDear, solve_narrow
 from joininfer.auto.planners.planning import Planning
 from joininfer.auto.planners.request import Request
+
+# Sweeps that take as long as making one coarse problem and refining it.
+REFINEMENT_SWEEPS = 1
 
 
 class Refinement:
@@ -31,7 +33,7 @@ class Refinement:
         planning = self._planning
         last_effort = planning.effort + effort
         while not self._gap.is_closed and self.blocking_cost < math.inf:
-            planning.effort += costs.REFINEMENT_SWEEPS * self._relaxation.sweep_effort
+            planning.effort += REFINEMENT_SWEEPS * self._relaxation.sweep_effort
             problem, log_weights, maximised, log_constant = self._abstraction.coarse_problem(planning.context)
             coarse = self._request._replace(problem=problem, log_weights=log_weights, wanted=maximised)
             found = solve_narrow(planning, coarse, _native.possible(log_weights), allowance)

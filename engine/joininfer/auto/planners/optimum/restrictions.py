@@ -8,11 +8,13 @@ import math
 
 from joininfer import _native
 from joininfer.arrays import Assignment, Flags, np
-from joininfer.auto import costs
 from joininfer.auto.planners.optimum.gap import Gap, rounding
 from joininfer.auto.planners.optimum.narrow import TooDear, solve_narrow
 from joininfer.auto.planners.planning import Planning
 from joininfer.auto.planners.request import Request
+
+# The first restricted solve allows one state of each variable, and a further one for every so many variables.
+VARIABLES_PER_EXTRA_STATE = 8
 
 
 class RestrictedSolves:
@@ -26,7 +28,7 @@ class RestrictedSolves:
         self._is_summed: Flags = ~np.frombuffer(request.wanted, bool)
         self._maximised = int(np.count_nonzero(~self._is_summed[self._first_places]))
         # How many states a solve allows beyond one for each maximised variable.
-        self._extra_states = request.goal.top + self._maximised // costs.VARIABLES_PER_EXTRA_STATE
+        self._extra_states = request.goal.top + self._maximised // VARIABLES_PER_EXTRA_STATE
 
     def open_states(self) -> Flags:
         """Those that a best assignment may have. A summed variable loses only those that the relaxation deleted."""
