@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from common.tasks import MAR
 
 _ENGINE_LABELS = {
+    "anytime": "JoinInfer anytime",
     "multiway": "JoinInfer w/o 0/1",
     "projections": "JoinInfer 0/1",
     "hyjar": "HYJAR",
@@ -20,6 +21,20 @@ _ENGINE_LABELS = {
     "merlin": "Merlin",
     "pyagrum": "pyAgrum",
 }
+_SET_WORDS = {
+    "own": "own networks", "paper": "the paper's networks", "left_out": "networks that the paper left out",
+    "unthinned": "unthinned grids and circuits", "uai2006": "UAI 2006", "pic2011": "PIC 2011", "uai2014": "UAI 2014",
+    "uai2022": "the UAI 2022 finals", "counting": "model counting problems", "hugin": "Hugin networks",
+    "wide": "wide generated networks", "protein": "proteins", "optima": "optimisation problems",
+    "small": "small bnlearn networks", "bnlearn": "bnlearn networks", "synthetic": "generated networks",
+    "sweep": "generated cliques", "seeds": "networks thinned with other seeds", "denser": "networks thinned less",
+    "consistent": "networks made singleton consistent",
+}  # fmt: skip
+
+
+def set_in_words(name: str) -> str:
+    """A set of the catalogue. Any other name, such as a family's, stays."""
+    return _SET_WORDS.get(name, name)
 
 
 def label(engine: str, task: str = MAR) -> str:
@@ -42,6 +57,17 @@ def number(value: float) -> str:
     if 1e-4 <= abs(value) < 1e5:
         return f"{value:.3g}"
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.1e}")
+
+
+def score_text(score: float) -> str:
+    """With one decimal, but only a full score is 100.0."""
+    return ">99.9" if 99.95 <= score < 100 - 1e-9 else f"{score:.1f}"
+
+
+def with_sd(
+    mean: float, sd: float | None, text: Callable[[float], str], sd_text: Callable[[float], str] | None = None
+) -> str:
+    return text(mean) if sd is None else f"{text(mean)} ± {(sd_text or text)(sd)}"
 
 
 def from_log10(log10_count: float) -> str:

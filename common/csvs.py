@@ -12,11 +12,15 @@ from joininfer import InputError, guard_formula, unguard_formula
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    write_atomically(path, csv_text(columns, rows))
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(_cell, columns))
     writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
-    write_atomically(path, out.getvalue())
+    return out.getvalue()
 
 
 def read_csv(path: Path, required: Iterable[str] = ()) -> Iterator[dict[str, str]]:

@@ -33,8 +33,9 @@ def claim(folder: Path) -> None:
         if not has_results(folder):
             refuse_others(ledger, [*RAW_FILES, *_OTHER_NAMES])
         # Earlier releases kept no ledger of these.
-        _write(ledger, {name: "" for name in RAW_FILES if _is_raw_file(folder / name)})
+        adopt(ledger, [name for name in RAW_FILES if _is_raw_file(folder / name)])
     refuse_others(ledger, RAW_FILES)
+    refuse_others(folder / DRAWN, entries(folder / DRAWN))
 
 
 def gathering(folder: Path) -> AbstractContextManager[None]:
@@ -47,7 +48,7 @@ def gathering(folder: Path) -> AbstractContextManager[None]:
 def replacing(ledger: Path, names: Collection[str], with_checksums: bool = True) -> Iterator[None]:
     """Within this, these files may be written. The ledger's other files are then deleted, unless they were changed."""
     refuse_others(ledger, names)
-    before = _read(ledger)
+    before = entries(ledger)
     _write(ledger, before | dict.fromkeys(names, ""))
     yield
     folder = ledger.parent
@@ -60,13 +61,18 @@ def replacing(ledger: Path, names: Collection[str], with_checksums: bool = True)
 
 def refuse_others(ledger: Path, names: Iterable[str]) -> None:
     """Raises InputError if one of these names is taken by a file that the ledger does not vouch for."""
-    ours, folder = _read(ledger), ledger.parent
-    present = [name for name in names if os.path.lexists(folder / name)]
+    ours, folder = entries(ledger), ledger.parent
+    present = [name for name in dict.fromkeys(names) if os.path.lexists(folder / name)]
     if others := [name for name in present if name not in ours or not _is_unchanged(folder / name, ours[name])]:
         raise InputError(
             f"{folder} has {listed(others)}, which the workflow would replace, but did not write or finds changed. "
             "Move or delete that, or choose another folder"
         )
+
+
+def adopt(ledger: Path, names: Iterable[str]) -> None:
+    """Enters files that an earlier release wrote and did not list."""
+    _write(ledger, dict.fromkeys(names, "") | entries(ledger))
 
 
 def has_results(folder: Path) -> bool:
@@ -77,18 +83,19 @@ def has_results(folder: Path) -> bool:
 
 
 def _is_raw_file(path: Path) -> bool:
-    """A CSV is told by its first column."""
+    """A CSV is told by a column that all have."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return path.suffix != ".csv" or file.read(10).startswith((b"network,", b"benchmark,"))
+        return path.suffix != ".csv" or not {b"network", b"benchmark"}.isdisjoint(file.readline(4096).split(b","))
 
 
 def _is_unchanged(path: Path, checksum: str) -> bool:
     return path.is_file() and (not checksum or sha256(path) == checksum)
 
 
-def _read(ledger: Path) -> dict[str, str]:
+def entries(ledger: Path) -> dict[str, str]:
+    """Each file's name, and its checksum if it has one."""
     lines = ledger.read_text("utf-8", "replace").splitlines() if ledger.exists() else []
     return {name: checksum for name, _, checksum in (line.partition("\t") for line in lines)}
 

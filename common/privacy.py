@@ -6,11 +6,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
+from common.digests import digest
+
 # The columns of the raw CSVs that hold a path, and those that hold what a user or a program wrote.
 _PATH_COLUMNS = ("file", "evidence_file")
-_FREE_COLUMNS = ("detail", "flags", "version", "program", "missing", "warnings", "settings")
+_FREE_COLUMNS = ("detail", "flags", "version", "missing", "warnings", "settings")
 # The config's keys that hold one path or one URL, which may have spaces anywhere.
-_PLACE_KEYS = ("networks", "path", "url", "evidence", "query", "mirror", "downloads", "results")
+_PLACE_KEYS = ("networks", "name", "path", "url", "evidence", "query", "mirror", "downloads", "results")
+# Those that hold engines and states, one of which may be called as a host is.
+_NAME_KEYS = ("engines", "like", "scatter", "observe", "variables")
 _SCHEME = r"[A-Za-z][A-Za-z0-9+.-]{0,20}://"
 # A path starts a word, or follows a sign such as = or an option such as -I. A folder's name may have a few words.
 _FOLDERS = r"(?:(?<![\w./})\]…-])|(?<=\B-[A-Za-z]))(?:~\w*)?/+(?:[^\s/:=,]+/+|[\w-]+(?: [\w()-]+){1,3}/+)*(?=[\w.*{])"
@@ -23,7 +27,7 @@ def shareable(value: Any, hosts: Iterable[str] = ()) -> Any:
     file. The names of this host and of `hosts` are replaced."""
     if isinstance(value, Mapping):
         return {
-            shareable(key): shareable(_places(each) if key in _PLACE_KEYS else each, hosts)
+            _places(key): each if key in _NAME_KEYS else shareable(_places(each) if key in _PLACE_KEYS else each, hosts)
             for key, each in value.items()
         }
     if isinstance(value, list | tuple):
@@ -49,6 +53,9 @@ def shareable_rows(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
     for row in copies:
         row |= {column: _places(row[column]) for column in _PATH_COLUMNS if row.get(column)}
         row |= {column: shareable(row[column], hosts) for column in _FREE_COLUMNS if row.get(column)}
+        # Earlier releases named a network by its whole path, if its file's name was taken.
+        if str(row.get("network")).startswith("/"):
+            row["network"] = f"{_places(row['network'])} {digest(row['network'])[:6]}"
         if row.get("host") in hosts:
             row["host"] = f"machine {hosts.index(row['host']) + 1}"
     return copies

@@ -1,14 +1,17 @@
 """Turns the config's list of names, sets, paths and users' own entries into networks."""
 
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from common.digests import digest, slug
 from common.messages import listed
+from common.privacy import shareable
 from datasets import folders
 from datasets.catalogue import Network, Source, catalogue, family_by_name
 from joininfer import InputError, did_you_mean
@@ -73,7 +76,7 @@ class _Selection:
     def finish(self) -> list[Network]:
         """Where the stems of files clash, their whole names or else their paths tell them apart."""
         chosen = self._chosen
-        for longer in (lambda file: Path(file).name, str):
+        for longer in (os.path.basename, partial(_shareable_path, files=list(chosen))):
             counts = Counter(network.name for network in chosen.values())
             for key, network in chosen.items():
                 if isinstance(key, Path) and counts[network.name] > 1:
@@ -141,6 +144,15 @@ class _Selection:
         return replace(network, sources=sources)
 
 
+def _shareable_path(file: str, files: list[str | Path]) -> str:
+    """An absolute one starts where it parts from the other files of its name."""
+    path = Path(file)
+    if not path.is_absolute():
+        return file
+    namesakes = [other.parent for other in files if isinstance(other, Path) and other.name == path.name]
+    return str(path.relative_to(os.path.commonpath([path.parent, *namesakes])))
+
+
 def _with_families(networks: list[Network]) -> list[Network]:
     """A user's files are grouped by folder if they lie in several, and else by what their names start with."""
     folder_of = {
@@ -177,6 +189,7 @@ def _source(place: str, sha256: str | None) -> Source:
     sha256 = sha256 and sha256.lower()
     if not place.startswith(("http://", "https://")):
         return Source(place, None, sha256)
-    stem, _, suffixes = place.split("?")[0].rsplit("/", 1)[-1].partition(".")
+    # The file's name reaches the results, so it has nothing of a password or a token.
+    stem, _, suffixes = shareable({"url": place})["url"].rpartition("/")[2].partition(".")
     name = ".".join([slug(stem), *map(slug, filter(None, suffixes.split(".")[-2:]))])
     return Source(f"own/{digest(place)}/{name}", place, sha256)

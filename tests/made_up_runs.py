@@ -6,10 +6,11 @@ from analysis.comparisons.predictors import PREDICTORS
 from analysis.data.paper import printed
 from analysis.data.results import Results
 from analysis.report.contents import Contents
+from analysis.report.draw import table_files
 from common.csvs import write_csv
 
 HOSTILE = "=1+1 <script>$x$ _&|é"
-_USUAL_RUN = {"status": "ok", "process_s": 2.0, "memory_mb": 50.0, "timeout_s": 60, "version": "1", "host": "h"}
+_USUAL_RUN = {"status": "ok", "process_s": 2.0, "memory_mb": 50.0, "timeout_s": 60, "version": "1", "host": "machine 1"}
 
 
 def network(name, position=0, **columns):
@@ -35,13 +36,33 @@ def rows(cells, networks=None):
     return made, [run for name, own in cells.items() for e, given in own.items() for run in runs_of(name, e, given)]
 
 
+def improving(*steps, **columns):
+    """An approximate run with these answers, each a time and a score."""
+    seconds, score = steps[-1]
+    last = {"status": "approximate", "exact": False, "answer_s": seconds, "score": score, "error": 100 - score}
+    return last | {"steps": steps} | columns
+
+
+def progress_of(runs):
+    """Takes each run's `steps` out of it."""
+    return [
+        {"task": "mar"} | run | {"seconds": seconds, "score": score, "error": 100 - score}
+        for run in runs
+        for seconds, score in run.pop("steps", ())
+    ]
+
+
 def results_of(cells, networks=None, config=None):
-    return Results(*rows(cells, networks), config=config)
+    made, runs = rows(cells, networks)
+    progress = progress_of(runs)
+    return Results(made, runs, config=config, progress=progress)
 
 
 def write_results(folder, cells, networks=None, config=None):
-    for name, made in zip(("networks.csv", "runs.csv"), rows(cells, networks)):
-        write_csv(folder / name, list(dict.fromkeys(column for row in made for column in row)), made)
+    tables = dict(zip(("networks.csv", "runs.csv"), rows(cells, networks)))
+    for name, made in (tables | {"progress.csv": progress_of(tables["runs.csv"])}).items():
+        if made:
+            write_csv(folder / name, list(dict.fromkeys(column for row in made for column in row)), made)
     (folder / "machine.json").write_text("{}")
     (folder / "run_config.yaml").write_text(yaml.safe_dump(config or {"name": HOSTILE}), encoding="utf-8")
     return folder
@@ -50,6 +71,11 @@ def write_results(folder, cells, networks=None, config=None):
 def tables_of(results):
     """By name, those that apply, as people read them."""
     return {s.table.name: s.table.for_reading() for s in Contents(results, None, ()).sections() if s.table}
+
+
+def write_tables(results, folder):
+    for name, content in table_files(Contents(results, None, ()).sections()).items():
+        (folder / name).write_bytes(content)
 
 
 def texts(table):

@@ -75,6 +75,8 @@ def verdict(results: Results, claim: str) -> Verdict:
     present = [name for name in listed if not study.networks[name]["missing"]]
     engines, stand_ins = _assign_roles(study, rule, present)
     needs = _needs(study, rule, listed, present)
+    if any(study.cell(name, engine).is_disturbed for name in present for engine in engines.values()):
+        needs.append("run again on a quiet machine")
     runs = _claim_runs(results, rule, present, engines)
     judgement = _judged(rule, runs) if runs else Judgement(UNTESTABLE)
     if not runs or judgement.outcome == UNTESTABLE:
@@ -132,7 +134,8 @@ def _claim_runs(results: Results, rule: Rule, present: list[str], engines: dict[
     has_peers = all(has_peer) or (rule.size is None and any(has_peer))
     if not (has_peers and engines.keys() >= set(rule.ours)):
         return None
-    names = tuple(name for name in present if all(results.marginals.cell(name, e).was_run for e in engines.values()))
+    study = results.marginals
+    names = tuple(name for name in present if all(study.cell(name, engine).is_evidence for engine in engines.values()))
     return ClaimRuns(results, names, len(names) == len(rule.networks), engines) if names else None
 
 

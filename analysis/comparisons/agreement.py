@@ -20,8 +20,8 @@ def agreement_in_words(study: Study, network: str) -> str:
     solved = [engine for engine, cell in cells.items() if cell.is_solved]
     programs = {study.program(engine) for engine in solved}
     labels = {run["agreement"] for cell in cells.values() for run in cell.runs}
-    if DISAGREES in labels:
-        return "≠ " + ", ".join(label(engine) for engine, cell in cells.items() if cell.disagrees)
+    if wrong := [label(engine) for engine, cell in cells.items() if cell.status == "wrong"]:
+        return "≠ " + ", ".join(wrong)
     if AGREES in labels:
         return f"{len(programs)} programs agree" if len(programs) > 1 else "agrees with the published answer"
     if SAME_PROGRAM in labels:
@@ -31,4 +31,4 @@ def agreement_in_words(study: Study, network: str) -> str:
 
 def runs_by_agreement(results: Results) -> Counter[str]:
     """The runs with an exact answer."""
-    return Counter(run["agreement"] or ALONE for run in results.runs if run["status"] == "ok")
+    return Counter(run["agreement"] or ALONE for run in results.runs if run["status"] == "ok" or run["agreement"])

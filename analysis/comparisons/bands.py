@@ -50,7 +50,7 @@ def band_result(study: Study, band: int, variants: Mapping[str, str] | None = No
         name = (variants or {}).get(base, base)
         ours = study.cell(name, joins)
         peer, theirs = study.best(name, peers)
-        if ours.was_run and theirs.was_run and (ours.is_timed or theirs.is_timed):
+        if ours.is_evidence and theirs.is_evidence and (ours.is_timed or theirs.is_timed):
             wins["JoinInfer" if ours.seconds < theirs.seconds else label(peer)] += 1
         if ours.is_timed and theirs.is_timed:
             speedups.append(theirs.seconds / ours.seconds)

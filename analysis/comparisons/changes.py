@@ -78,6 +78,7 @@ def _pairs(results: Results) -> dict[tuple[str, str, str], Cell]:
         for study in results.studies
         for name in study.ran
         for engine, cell in study.cells(name).items()
+        if cell.status != "disturbed"
     }
 
 
@@ -90,7 +91,7 @@ def _is_repeated(before: Cell, after: Cell) -> bool:
 
 
 def _outcome(before: Cell, after: Cell) -> tuple[str, str] | None:
-    if after.disagrees and not before.disagrees:
+    if after.status == "wrong" and before.status != "wrong":
         return WRONG, PROCESS
     if (before.is_solved and not after.is_solved) or (before.is_answered and not after.is_answered):
         return LOST, PROCESS
@@ -116,8 +117,7 @@ def _accuracy(before: Cell, after: Cell) -> tuple[str, str] | None:
     """Of approximate answers. A run that gave none scores 0."""
     if after.status != "approximate" or before.is_solved:
         return None
-    old = before.values("score") if before.is_answered else [0.0]
-    new = after.values("score")
+    old, new = before.scores, after.scores
     for kind, higher, lower in ((BETTER, new, old), (WORSE, old, new)):
         if old and new and min(higher) >= max(lower) + MIN_SCORE_DIFFERENCE:
             return kind, "score"

@@ -14,6 +14,7 @@ from analysis.comparisons.scores import Standing, standing
 from analysis.data.results import Results
 from analysis.data.rows import Row, read_rows
 from analysis.data.study import Study
+from analysis.wording import score_text
 
 FINALS_SET = "uai2022"
 FINALS_TIMEOUT_S = 20
@@ -47,7 +48,7 @@ class Final:
         return (own.score or 0) * own.scored / self.catalogued
 
     def score_in_words(self, own: Standing) -> str:
-        return f"{'' if own.scored == self.catalogued else 'at least '}{self.score_on_all(own):.1f}"
+        return f"{'' if own.scored == self.catalogued else 'at least '}{score_text(self.score_on_all(own))}"
 
     def on_most_problems(self) -> list[Standing]:
         """The best first, and without the engines that ran only on a sample of what others ran on."""

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analysis.comparisons.repeats import percent_best, spread
 from analysis.data.cell import PROCESS, Cell
 from analysis.data.study import Study
 
@@ -20,15 +21,20 @@ PENALTY = 2
 
 @dataclass(frozen=True)
 class Standing:
-    """An engine's results on the `networks` that it ran on. `score` is the mean over `scored` of them."""
+    """An engine's results on the `networks` that it ran on. `score` is the mean over `scored` of them.
+
+    `best_pct` is how often it reached the best known value there. The virtual best has no repeats, and so no spread.
+    """
 
     engine: str
     networks: int
     solved: int
     answered: int
-    par2_s: float
+    par2_s: float | None
     scored: int
     score: float | None
+    score_sd: float | None
+    best_pct: float | None
 
 
 def standings(study: Study, networks: Sequence[str]) -> list[Standing]:
@@ -43,25 +49,33 @@ def standing(study: Study, networks: Sequence[str], engine: str) -> Standing:
     entered = {
         name: cells
         for name in networks
-        if (cells := [cell for other, cell in study.cells(name).items() if engine in (other, VIRTUAL_BEST)])
+        if (
+            cells := [
+                c for e, c in study.cells(name).items() if engine in (e, VIRTUAL_BEST) and c.status != "disturbed"
+            ]
+        )
     }
-    scores = [
-        max(known)
+    scored = [
+        max(known, key=lambda cell: sum(cell.scores) / len(cell.scores))
         for name, cells in entered.items()
-        if _has_reference(study, name) and (known := [cell.score for cell in cells if cell.score is not None])
+        if _has_reference(study, name) and (known := [cell for cell in cells if cell.scores])
     ]
+    timed = [cells for cells in entered.values() if not any(cell.is_disturbed for cell in cells)]
+    score = spread(cell.scores for cell in scored) if scored else None
     return Standing(
         engine,
         networks=len(entered),
         solved=sum(any(cell.is_solved for cell in cells) for cells in entered.values()),
         answered=sum(any(cell.is_answered for cell in cells) for cells in entered.values()),
-        par2_s=statistics.fmean(min(map(_penalised_seconds, cells)) for cells in entered.values()),
-        scored=len(scores),
-        score=statistics.fmean(scores) if scores else None,
+        par2_s=statistics.fmean(min(map(penalised_seconds, cells)) for cells in timed) if timed else None,
+        scored=len(scored),
+        score=score.mean if score else None,
+        score_sd=score.sd if score and engine != VIRTUAL_BEST else None,
+        best_pct=percent_best(scored) if scored else None,
     )
 
 
-def _penalised_seconds(cell: Cell) -> float:
+def penalised_seconds(cell: Cell) -> float:
     return cell.cost(PROCESS) if cell.is_solved else PENALTY * cell.time_limit
 
 
@@ -77,7 +91,7 @@ def solved_by_one(study: Study) -> dict[str, list[str]]:
     for name in study.ran:
         cells = study.cells(name)
         solvers = [engine for engine, cell in cells.items() if cell.is_solved]
-        if len(solvers) == 1 and len(cells) > 1:
+        if len(solvers) == 1 and len(cells) > 1 and all(cell.status != "disturbed" for cell in cells.values()):
             found[solvers[0]].append(name)
     return found
 

@@ -4,8 +4,10 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.data.cell import HALF_TICK_S, MEMORY, PROCESS, Cell
 
@@ -14,6 +16,8 @@ MIN_REPEATS = 3
 # The one-sided level of every test: the chance that five networks all agree, the most that a band of five can show.
 ALPHA = 1 / 32
 MIN_NETWORKS = 5
+# Of the interval for a difference between two engines.
+CONFIDENCE = 0.95
 # Our figure has the paper's size if it is within this factor of it, either way.
 NEAR_FACTOR = 2
 # The limit is on the process, of which the solve is only a part. So a timeout is slower only than a run that took
@@ -43,6 +47,15 @@ class Ratio:
         return Ratio(1 / self.value, 1 / self.high, high, self.is_repeated, self.is_bound)
 
 
+@dataclass(frozen=True)
+class Interval:
+    """`level` is its confidence, which few values keep below CONFIDENCE."""
+
+    low: float
+    high: float
+    level: float
+
+
 def ratio_of_samples(top: Sequence[float], bottom: Sequence[float], repeats: int | None = None) -> Ratio:
     top = [value or HALF_TICK_S for value in top]
     bottom = [value or HALF_TICK_S for value in bottom]
@@ -58,7 +71,7 @@ def ratio_of_cells(top: Cell, bottom: Cell, column: str) -> Ratio | None:
         return ratio_of_samples(tops, bottoms) if tops and bottoms else None
     if column == MEMORY:
         return None
-    if top.status == "timeout" and bottom.is_solved:
+    if top.status == "timeout" and bottom.values(PROCESS) and bottom.is_solved:
         bound = ratio_of_samples([top.time_limit], bottom.values(PROCESS), len(bottom.runs))
         return Ratio(bound.value, bound.low * TIMEOUT_SHARE, math.inf, bound.is_repeated, is_bound=True)
     if bottom.status == "timeout" and top.is_solved and (other_way := ratio_of_cells(bottom, top, column)):
@@ -69,13 +82,34 @@ def ratio_of_cells(top: Cell, bottom: Cell, column: str) -> Ratio | None:
 def is_positive(effects: Sequence[float]) -> bool:
     """Whether the effects sum to more than random signs would give: a one-sided sign-flip (permutation) test."""
     nonzero = np.array([effect for effect in effects if effect])
-    if 2 ** len(nonzero) <= _MAX_SIGN_PATTERNS:
-        # Row i holds the bits of i, so the rows are all the subsets whose signs can be flipped.
-        flips = np.arange(2 ** len(nonzero))[:, None] >> np.arange(len(nonzero)) & 1
-    else:
-        flips = np.random.default_rng(0).integers(2, size=(_MAX_SIGN_PATTERNS, len(nonzero)))
     # Flipping a subset leaves the sum at least as large exactly if that subset sums to at most zero.
-    return bool(np.mean(flips @ nonzero <= 1e-12) <= ALPHA)
+    return bool(np.mean(_subsets(len(nonzero)) @ nonzero <= 1e-12) <= ALPHA)
+
+
+def mean_interval(values: Sequence[float]) -> Interval | None:
+    """The centres that a two-sided sign-flip test does not reject. None for a single value.
+
+    About a given centre, flipping a subset of the values lowers their sum exactly if that subset's mean is above the
+    centre. So the interval's ends are quantiles of the subsets' means. It is exact if the values are symmetric.
+    """
+    if len(values) < 2:
+        return None
+    subsets = _subsets(len(values))
+    sizes = subsets.sum(axis=1)
+    means = np.sort((subsets @ np.array(values))[sizes > 0] / sizes[sizes > 0])
+    # The sorted means part the line into stretches that are equally likely to hold the centre.
+    stretches = len(means) + 1
+    outside = max(1, math.floor(stretches * (1 - CONFIDENCE) / 2))
+    return Interval(float(means[outside - 1]), float(means[-outside]), min(CONFIDENCE, 1 - 2 * outside / stretches))
+
+
+@lru_cache(maxsize=4)
+def _subsets(size: int) -> NDArray[np.bool_]:
+    """A row for each subset, or for each of a seeded sample if they are too many."""
+    if 2**size <= _MAX_SIGN_PATTERNS:
+        # Row i holds the bits of i.
+        return np.asarray(np.arange(2**size)[:, None] >> np.arange(size) & 1, dtype=bool)
+    return np.random.default_rng(0).integers(2, size=(_MAX_SIGN_PATTERNS, size)).astype(bool)
 
 
 def is_above_one(ratios: Sequence[Ratio], is_whole: bool) -> bool:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.data.rows import Row
-from common.tasks import OPTIMA, PR
 
 SOLVE, PROCESS, MEMORY = "solve_s", "process_s", "memory_mb"
 # The solve clock, but on a warm Java machine where the run measured that. Leads over peers use it; verdicts do not.
 WARM_SOLVE = "warm_solve_s"
+_CLOCKS = (SOLVE, PROCESS, WARM_SOLVE, "inference_s", "answer_s")
 # Each status but "ok", as a table shows it. T, F, E and A are the paper's letters.
 CODES = {
     "timeout": "T",
@@ -18,6 +18,8 @@ CODES = {
     "error": "E",
     "approximate": "A",
     "unsupported": "U",
+    "wrong": "≠",
+    "disturbed": "D",
     "unavailable": "n/a",
     "not run": "–",
 }
@@ -30,28 +32,43 @@ FULL_SCORE = 100.0
 class Cell:
     runs: tuple[Row, ...] = ()
 
+    @classmethod
+    def of(cls, repeats: list[Row]) -> "Cell":
+        """Without the repeats that a busy machine disturbed, unless it has no others."""
+        calm = [run for run in repeats if not run["disturbed"] or run["status"] == "wrong"]
+        return cls(tuple(calm or repeats))
+
     @cached_property
     def deciding_run(self) -> Row:
-        """The last repeat that was not "ok", or else the last of all."""
-        others = [run for run in self.runs if run["status"] != "ok"]
-        return (others or self.runs or [Row(status="not run", detail="not part of this run")])[-1]
+        """The last repeat that was wrong, else approximate, else not "ok"; or the last of all."""
+        rank = {"ok": 0, "approximate": 2, "wrong": 3}
+        absent = Row(status="not run", detail="not part of this run")
+        return max(reversed(self.runs), key=lambda run: rank.get(run["status"], 1), default=absent)
+
+    @cached_property
+    def is_disturbed(self) -> bool:
+        """It had too little of a core, so it has no times. An exact answer is still one."""
+        return bool(self.deciding_run["disturbed"]) and self.deciding_run["status"] in ("ok", "approximate", "timeout")
+
+    @cached_property
+    def status(self) -> str:
+        """With a whole core, a disturbed run might have finished, or found a better answer."""
+        status = str(self.deciding_run["status"])
+        return "disturbed" if self.is_disturbed and status != "ok" else status
 
     @property
-    def status(self) -> str:
-        return str(self.deciding_run["status"])
+    def is_evidence(self) -> bool:
+        """Whether a verdict may rest on it."""
+        return self.was_run and self.status != "wrong" and not self.is_disturbed
 
     @property
     def was_run(self) -> bool:
         return self.status not in ("not run", "unavailable")
 
-    @cached_property
-    def disagrees(self) -> bool:
-        return any(run["agreement"] == "disagrees" for run in self.runs)
-
     @property
     def is_solved(self) -> bool:
-        """Every repeat gave an exact answer, and none disagrees."""
-        return self.status == "ok" and not self.disagrees
+        """Every repeat gave an exact answer, which nothing refutes."""
+        return self.status == "ok"
 
     @property
     def is_answered(self) -> bool:
@@ -81,29 +98,26 @@ class Cell:
         return str(self.deciding_run["log"] or "")
 
     @cached_property
+    def scores(self) -> list[float]:
+        """The competition's score of each repeat, with 0 for a wrong answer or none.
+
+        Empty if it was disturbed, or if an answer has no reference.
+        """
+        found = [run["score"] if run["status"] in ("ok", "approximate") else 0.0 for run in self.runs]
+        return found if self.was_run and self.status != "disturbed" and None not in found else []
+
+    @property
     def score(self) -> float | None:
-        """The competition's score, as the mean of the repeats. None for an approximate answer with no reference."""
-        if scores := self.values("score"):
-            return statistics.fmean(scores)
-        if self.status == "approximate":
-            return None
-        return FULL_SCORE if self.is_solved else 0.0
+        return statistics.fmean(self.scores) if self.scores else None
 
     @property
     def reason(self) -> str:
-        """Why it is not solved."""
-        if not self.disagrees:
-            return str(self.deciding_run["detail"] or self.status)
-        first = self.runs[0]
-        error = max(self.values("max_error"), default=0)
-        if first["task"] == PR:
-            return f"its log10 Z is off by {error:.2g}"
-        if first["task"] in OPTIMA:
-            return f"its log10 weight is off by {error:.2g}"
-        source = "the published ones" if error == first["published_error"] else "another engine's"
-        return f"its marginals differ from {source} by {error:.2g}"
+        """Why it is not solved, or has no time."""
+        return "the machine was busy" if self.is_disturbed else str(self.deciding_run["detail"] or self.status)
 
     def values(self, column: str) -> list[float]:
+        if column in _CLOCKS and not self.is_evidence:
+            return []
         found = [run[column] for run in self.runs if run[column] is not None]
         if column == WARM_SOLVE:
             # Warming is there to favour the peer, so a slower warm time does not replace the cold one.

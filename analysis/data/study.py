@@ -1,10 +1,11 @@
 """The runs of one task: a cell for each engine on each network."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from analysis.data.cell import SOLVE, Cell
+from analysis.data.cell import MEMORY, SOLVE, Cell
 from analysis.data.rows import Row
 from common.tasks import TASKS
 
@@ -25,8 +26,13 @@ class Study:
         for run in runs:
             grouped[run["network"], run["engine"]].append(run)
             self._first_runs.setdefault(run["engine"], run)
-        self._cells = {pair: Cell(tuple(repeats)) for pair, repeats in grouped.items()}
-        self.listed_engines = list(self._first_runs)
+        self._gave_approximate = {run["engine"] for run in runs if run["status"] == "approximate"}
+        self._cells = {pair: Cell.of(repeats) for pair, repeats in grouped.items()}
+        by_solver: dict[tuple[bool, str], list[str]] = defaultdict(list)
+        for engine, run in self._first_runs.items():
+            by_solver[bool(run["solver"]), run["solver"] or engine].append(engine)
+        # The settings of a grid stay together.
+        self.listed_engines = [engine for engines in by_solver.values() for engine in engines]
         self.engines = self.engines_on(networks)
 
     def cell(self, network: str, engine: str) -> Cell:
@@ -69,13 +75,47 @@ class Study:
         """Whether the engine sets out to be exact. One that does not may still prove some of its answers."""
         return self._first_runs[engine]["exact"] is not False
 
+    def is_approximate(self, engine: str) -> bool:
+        """Whether it does not set out to be exact, or gave an answer that it did not prove."""
+        return not self.is_exact(engine) or engine in self._gave_approximate
+
+    def is_own(self, engine: str) -> bool:
+        """Whether the config defines it by a command."""
+        return bool(self._first_runs[engine]["is_own"])
+
+    @cached_property
+    def grids(self) -> dict[str, dict[str, dict[str, str]]]:
+        """For each solver with a grid, and each of its engines that ran: the value of each setting."""
+        found: dict[str, dict[str, dict[str, str]]] = defaultdict(dict)
+        for engine in self.engines:
+            if solver := self._first_runs[engine]["solver"]:
+                found[solver][engine] = json.loads(self._first_runs[engine]["settings"])
+        return dict(found)
+
+    def siblings(self, engine: str) -> list[str]:
+        """The engines of its grid, with itself. Empty if it is in none."""
+        return list(self.grids.get(self._first_runs[engine]["solver"], ()))
+
+    def horizon(self, network: str) -> float:
+        """The longest time limit that an engine had on it."""
+        return self._horizons[network]
+
+    @cached_property
+    def _horizons(self) -> dict[str, float]:
+        return {name: max(cell.time_limit for cell in self.cells(name).values()) for name in self.ran}
+
     def rivals(self, engine: str) -> list[str]:
         """The engines of other programs. Those of JoinInfer's engines are called its peers."""
         return [other for other in self.engines if self.program(other) != self.program(engine)]
 
     def best(self, network: str, engines: Iterable[str], column: str = SOLVE) -> tuple[str, Cell]:
-        """The engine of least time or memory. If none solved the network: one that timed out, or else one that ran."""
+        """The engine of least time or memory. If none solved the network: one that timed out, or else one that ran.
+
+        None is the fastest if one was disturbed.
+        """
         cells = [(engine, self.cell(network, engine)) for engine in engines]
+        if column != MEMORY and any(cell.is_disturbed for _, cell in cells):
+            return "", _NOT_RUN
         return min(
             cells,
             key=lambda pair: (pair[1].cost(column), pair[1].status != "timeout", not pair[1].was_run),

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from analysis.data.cell import FULL_SCORE
 from analysis.data.rows import Row
 from analysis.data.study import OUR_PROGRAM
-from common.tasks import MAR
+from common.tasks import MAR, OPTIMA
 from joininfer import STRATEGIES
 
 # Within this, the first releases took marginals to agree.
@@ -43,6 +44,34 @@ def upgrade_runs(runs: list[Row], networks: Mapping[str, Row], solvers: Mapping[
             # The log Z that Merlin's IJGP prints is wrong.
             run.update(program="merlin", log10_z=None)
     _relabel_agreement([run for run in earlier if run["agreement"] == "agrees"], networks)
+    for run in runs:
+        if run["status"] == "ok" and run["agreement"] == "disagrees":
+            run.update(status="wrong", detail=_disagreement(run))
+        # Before format 3, an exact answer had its full score even if nothing checked it.
+        if run["status"] == "ok" and run["score"] is None and (run["format"] or 1) < 3:
+            run["score"] = FULL_SCORE
+    _mark_proved_references([run for run in runs if run["reference_proved"] is None])
+
+
+def _disagreement(run: Row) -> str:
+    error = run["max_error"] or 0
+    if run["task"] != MAR:
+        return f"its log10 {'weight' if run['task'] in OPTIMA else 'Z'} is off by {error:.2g}"
+    source = "the published ones" if error == run["published_error"] else "another engine's"
+    return f"its marginals differ from {source} by {error:.2g}"
+
+
+def _mark_proved_references(runs: list[Row]) -> None:
+    """Earlier releases named the first engine that reached the best value, even if another proved it."""
+    exact = defaultdict(list)
+    for run in runs:
+        if run["status"] == "ok":
+            exact[run["network"], run["task"]].append(run["engine"])
+    for run in runs:
+        provers = exact[run["network"], run["task"]]
+        if run["reference"] not in (None, "published", "leader board", *provers) and provers:
+            run["reference"] = provers[0]
+        run["reference_proved"] = run["reference"] in ("published", *provers)
 
 
 def _has_command(engine: str, solvers: Mapping[str, Any]) -> bool:

@@ -28,7 +28,8 @@ _STATUS_KEY = {
     "error": "E: error.",
     "approximate": "A: approximate.",
     "unsupported": "U: unsupported.",
-    "disagrees": "≠: disagrees.",
+    "wrong": "≠: a wrong answer.",
+    "disturbed": "D: disturbed by a busy machine.",
 }
 
 
@@ -78,7 +79,7 @@ def runtime(study: Study, styles: dict[str, Style]) -> Drawing | None:
         panels[0].text(-0.02, row, as_text(name), ha="right", va="center", transform=place, fontsize=7.5)
     which = f"the {MAX_NAMES} hardest of {len(every)} networks" if len(every) > MAX_NAMES else "each network"
     caption = f"Time of every engine on {which}."
-    statuses = {"disagrees" if cell.disagrees else cell.status for cell in cells}
+    statuses = {"disturbed" if cell.is_disturbed else cell.status for cell in cells}
     caption = sentences(caption, *(text for status, text in _STATUS_KEY.items() if status in statuses))
     return Drawing("runtime", caption, figure)
 
@@ -91,8 +92,8 @@ def _runtime_panel(
         cells = [study.cell(name, engine) for name in names]
         _times(axes, styles[engine], cells, range(len(names)), clock, is_horizontal=True)
         for row, cell in enumerate(cells):
-            if cell.was_run and not cell.is_solved and cell.status != "timeout":
-                code = "≠" if cell.disagrees else CODES[cell.status]
+            if cell.is_disturbed or (cell.was_run and cell.status not in ("ok", "timeout")):
+                code = CODES["disturbed" if cell.is_disturbed else cell.status]
                 offset = (2 + 7 * codes_in_row[row], 0)
                 place = axes.get_yaxis_transform()
                 colour = styles[engine].colour

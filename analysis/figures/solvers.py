@@ -1,35 +1,30 @@
-"""The figures of a solver paper: cactus plots, a scatter plot of two engines, and error against time."""
+"""Figures of time: cactus plots, and the times of two engines against each other."""
 
-import itertools
 import math
-from collections import defaultdict
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.data.cell import PROCESS, SOLVE, Cell
-from analysis.data.results import Results
+from analysis.comparisons.quality import seconds_to_best
+from analysis.data.cell import HALF_TICK_S, PROCESS, SOLVE, Cell
 from analysis.data.study import Study
-from analysis.figures.drawing import GREY, Drawing, log_axis
+from analysis.figures.drawing import GREY, Drawing, log_axis, pair_stem
 from analysis.figures.style import Style
-from analysis.wording import counted, file_stem, label
-from common.digests import digest, slug
-from common.messages import listed
+from analysis.wording import counted, file_stem, joined, label, set_in_words
 from common.tasks import TASKS
 
 CLOCK_LABELS = {SOLVE: "solve time (s)", PROCESS: "whole-process time (s)"}
 MAX_PANELS = 4
-# Smaller errors are rounding, and are drawn at this value.
-LEAST_ERROR = 1e-9
 # In a scatter plot, unsolved networks lie this factor beyond the time limit.
 EDGE_FACTOR = 2
 
 
 def common_clock(cells: Sequence[Cell]) -> str:
     """The solve clock if every engine has one, since times on one axis must be of one kind."""
-    return SOLVE if all(cell.values(SOLVE) for cell in cells if cell.is_answered) else PROCESS
+    return SOLVE if all(cell.values(SOLVE) for cell in cells if cell.is_answered and not cell.is_disturbed) else PROCESS
 
 
 def same_networks(study: Study, networks: Sequence[str], engines: Sequence[str]) -> list[tuple[list[str], list[str]]]:
@@ -43,10 +38,16 @@ def same_networks(study: Study, networks: Sequence[str], engines: Sequence[str])
 
 
 def cactus(study: Study, panels: list[tuple[list[str], list[str]]], styles: dict[str, Style]) -> Drawing | None:
-    panels = [(names, engines) for names, engines in panels if any(_solved(study, names, e) for e in engines)]
+    panels = [
+        (names, engines)
+        for names, engines in panels
+        if any(_solved(study, names, e) or _reached(study, names, e) for e in engines)
+    ]
     if not panels:
         return None
     caption = f"{TASKS[study.task].title}: how many networks each engine solves within a given time each."
+    if any(_reached(study, names, engine) for names, engines in panels for engine in engines):
+        caption += " Hollow and dashed: it reaches the best known value, proved or not, in most repeats."
     if len(panels) > 1:
         caption += " In each plot, all engines ran on the same networks."
     if len(panels) > MAX_PANELS:
@@ -61,21 +62,31 @@ def cactus(study: Study, panels: list[tuple[list[str], list[str]]], styles: dict
 
 
 def _solved(study: Study, names: Sequence[str], engine: str) -> list[Cell]:
-    return [cell for name in names if (cell := study.cell(name, engine)).is_solved]
+    return [cell for name in names if (cell := study.cell(name, engine)).is_solved and not cell.is_disturbed]
+
+
+def _reached(study: Study, names: Sequence[str], engine: str) -> list[float]:
+    """For an engine that approximates: its times to the best known value, where it gets there."""
+    cells = [cell for name in names if (cell := study.cell(name, engine)).is_evidence]
+    if not any(cell.status == "approximate" for cell in cells):
+        return []
+    return sorted(seconds or HALF_TICK_S for seconds in map(seconds_to_best, cells) if seconds < math.inf)
 
 
 def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str], styles: dict[str, Style]) -> None:
     cells = [study.cell(name, engine) for name in names for engine in engines]
-    clock = common_clock([cell for cell in cells if cell.is_solved])
+    reached = {engine: _reached(study, names, engine) for engine in engines}
+    clock = PROCESS if any(reached.values()) else common_clock([cell for cell in cells if cell.is_solved])
     handles = []
+    solved: list[float] = []
     for engine in engines:
-        seconds = sorted(cell.cost(clock) for cell in _solved(study, names, engine))
-        every = max(len(seconds) // 25, 1)
-        styles[engine].points(
-            axes, range(1, len(seconds) + 1), seconds, linestyle="-", linewidth=1, markersize=3.5, markevery=every
-        )
-        handles.append(styles[engine].handle(f": {len(seconds)}"))
-    solved = [cell.cost(clock) for cell in cells if cell.is_solved]
+        proved = sorted(cell.cost(clock) for cell in _solved(study, names, engine))
+        for seconds, is_hollow in ((proved, False), (reached[engine], True)):
+            line = {"linestyle": "--" if is_hollow else "-", "linewidth": 1, "markevery": max(len(seconds) // 25, 1)}
+            styles[engine].points(axes, range(1, len(seconds) + 1), seconds, is_hollow, markersize=3.5, **line)
+            solved += seconds
+        counts = f"{len(proved)}, reaches {len(reached[engine])}" if reached[engine] else len(proved)
+        handles.append(styles[engine].handle(f": {counts}"))
     top = max(solved)
     if any(cell.status == "timeout" for cell in cells):
         limits = {cell.time_limit for cell in cells}
@@ -84,9 +95,13 @@ def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str]
         words = "time limit" if len(limits) == 1 else "longest time limit"
         axes.text(0.01, top, words, va="bottom", color=GREY, transform=axes.get_yaxis_transform())
     log_axis(axes, "y", min(solved) / 2, 3 * top)
-    axes.set(xlabel=f"solved, of {counted(len(names), 'network')}", ylabel=CLOCK_LABELS[clock])
-    sets = list(dict.fromkeys(study.networks[name]["set"] for name in names))
-    axes.set_title(f"Networks: {listed(sets, 3)}", fontsize=9, loc="left")
+    axes.set(
+        xlabel=f"{'solved or reached' if any(reached.values()) else 'solved'}, of {counted(len(names), 'network')}",
+        ylabel=CLOCK_LABELS[clock],
+    )
+    sets = list(dict.fromkeys(set_in_words(study.networks[name]["set"]) for name in names))
+    title = joined([*sets[:2], "others"] if len(sets) > 3 else sets)
+    axes.set_title(textwrap.fill(f"On {title}", 60), fontsize=9, loc="left")
     axes.set_xlim(0, len(names) * 1.02 + 0.3)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True)
@@ -95,7 +110,8 @@ def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str]
 
 def scatter(study: Study, first: str, second: str, styles: dict[str, Style]) -> Drawing | None:
     """Whole-process times of two engines, on the networks that both ran on. None if there are none."""
-    names = study.run_by(second, study.run_by(first, study.ran))
+    both = study.run_by(second, study.run_by(first, study.ran))
+    names = [name for name in both if not any(study.cell(name, engine).is_disturbed for engine in (first, second))]
     if not names:
         return None
     pairs = [(study.cell(name, second), study.cell(name, first)) for name in names]
@@ -130,77 +146,4 @@ def scatter(study: Study, first: str, second: str, styles: dict[str, Style]) -> 
     )
     if any(cell.status == "approximate" for cell in cells):
         caption += " Hollow: an answer is approximate."
-    return Drawing(file_stem(f"scatter_{_in_file_name(first)}_{_in_file_name(second)}", study.task), caption, figure)
-
-
-def _in_file_name(engine: str) -> str:
-    return engine if slug(engine) == engine else f"{slug(engine)}{digest(engine)[:4]}"
-
-
-def error_against_time(results: Results, study: Study, styles: dict[str, Style]) -> Drawing | None:
-    """None unless some approximate answer has a reference."""
-    approximate = {
-        engine: cells
-        for engine in study.engines
-        if (cells := [c for name in study.ran if (c := study.cell(name, engine)).is_answered and c.values("error")])
-        and any(cell.status == "approximate" for cell in cells)
-    }
-    if not approximate:
-        return None
-    figure = Figure(figsize=(10, 3.6))
-    left, right = figure.subplots(1, 2, sharex=True)
-    errors = [cell.median("error") or 0 for cells in approximate.values() for cell in cells]
-    finite = [max(error, LEAST_ERROR) for error in errors if error < math.inf] or [1.0]
-    ceiling = 3 * max(finite)
-    for engine, cells in approximate.items():
-        heights = [min(max(cell.median("error") or 0, LEAST_ERROR), ceiling) for cell in cells]
-        styles[engine].points(left, [_answer_seconds(cell) for cell in cells], heights, alpha=0.8, clip_on=False)
-    log_axis(left, "y", min(finite) / 3, ceiling)
-    left.set_ylabel(TASKS[study.task].error_title)
-    # Scores are comparable on the networks where each of these engines ran and has one.
-    names = [n for n in study.ran if all(study.cell(n, engine).values("score") for engine in approximate)]
-    engines = [engine for engine in study.engines if names and study.run_by(engine, names) == names]
-    limit = max(cell.time_limit for cells in approximate.values() for cell in cells)
-    starts = [_answer_seconds(cell) for cells in approximate.values() for cell in cells]
-    for engine in engines:
-        seconds, scores = _score_over_time(results, study, names, engine)
-        starts += seconds[:1]
-        if seconds:
-            x, y = [seconds[0], *seconds, max(limit, seconds[-1])], [0, *scores, scores[-1]]
-            styles[engine].points(right, x, y, linestyle="-", drawstyle="steps-post", markevery=[len(x) - 1])
-    log_axis(right, "x", min(starts) / 2, 1.5 * limit)
-    right.set(ylim=(-2, 103), ylabel=f"mean score on {counted(len(names), 'network')}")
-    for axes in (left, right):
-        axes.set_xlabel("seconds since the process started")
-        axes.grid(True)
-    handles = [styles[engine].handle() for engine in dict.fromkeys([*approximate, *engines])]
-    figure.legend(handles=handles, loc="outside right upper")
-    caption = (
-        f"{TASKS[study.task].title}: error against time. Left: each network's last answer; errors under 1e-9 are "
-        "drawn there, and infinite ones at the top. Right: the mean score of the answers given by then."
-    )
-    return Drawing(file_stem("error_time", study.task), caption, figure)
-
-
-def _answer_seconds(cell: Cell) -> float:
-    return cell.median("answer_s") or cell.median(PROCESS) or cell.time_limit
-
-
-def _score_over_time(results: Results, study: Study, names: list[str], engine: str) -> tuple[list[float], list[float]]:
-    """The times at which the engine's mean score changes, and the score from then on. Of each first repeat."""
-    answers = defaultdict(list)
-    for row in results.progress:
-        if (row["task"], row["engine"], row["repeat"]) == (study.task, engine, 1) and row["score"] is not None:
-            answers[row["network"]].append((row["seconds"], row["score"]))
-    steps = []
-    for name in names:
-        cell = study.cell(name, engine)
-        # A wrong answer earns its score too, as in the table.
-        if not (cell.is_answered or cell.disagrees):
-            continue
-        previous = 0.0
-        for seconds, score in sorted(answers[name]) or [(_answer_seconds(cell), cell.score or 0)]:
-            steps.append((max(seconds, 1e-3), (score - previous) / len(names)))
-            previous = score
-    steps.sort()
-    return [seconds for seconds, _ in steps], list(itertools.accumulate(gain for _, gain in steps))
+    return Drawing(file_stem(pair_stem(first, second), study.task), caption, figure)

@@ -1,5 +1,6 @@
 """Which tables and figures apply to a run, in the order of the report. A figure goes with the table it shows."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,12 +27,14 @@ from analysis.figures import claims as claim_figures
 from analysis.figures import finals as final_figures
 from analysis.figures import networks as network_figures
 from analysis.figures import paper as paper_figures
+from analysis.figures import quality as quality_figures
 from analysis.figures import solvers as solver_figures
 from analysis.figures.drawing import Drawing
 from analysis.figures.style import styles_of
+from analysis.report.experiments import Experiments
 from analysis.report.paper_summary import order_inside_bags
 from analysis.report.summary import speedup
-from analysis.tables import networks, paper, reproduction, solvers, table1
+from analysis.tables import answers, experiments, networks, paper, reproduction, solvers, table1
 from analysis.tables.table import Table
 from analysis.wording import counted, sentences
 from common.tasks import MAR
@@ -61,7 +64,9 @@ class Contents:
         self.verdicts: list[Verdict] = verdicts(results) if self.is_reproduction else []
         self.finals = finals(results)
         self._scatter = scatter
-        self._styles = styles_of(results.engines)
+        self.experiments = [Experiments(study, featured_engines(results, study), scatter) for study in results.studies]
+        grids = {solver: engines for study in results.studies for solver, engines in study.grids.items()}
+        self._styles = styles_of(results.engines, grids.values())
 
     def sections(self) -> list[Section]:
         """Those with something in them."""
@@ -111,20 +116,38 @@ class Contents:
         yield Section(solvers.finals(self.finals), [bars], details=[_missing_finals(final) for final in self.finals])
         if self.comparison:
             yield Section(solvers.changes(self.comparison))
+        for found in self.experiments:
+            if found.contest:
+                yield from self._experiments(found)
         cacti = [self._cactus(study) for study in results.studies if not self._has_further_engines(study)]
         yield Section(solvers.scores(results), cacti)
         yield Section(solvers.scores_by_family(results))
         yield Section(solvers.only_one_solves(results))
-        for study in results.studies:
-            plot = partial(solver_figures.error_against_time, results, study, self._styles)
-            yield Section(networks.errors(study), [plot])
+        for found in self.experiments:
+            study = found.study
+            if not found.contest:
+                yield from self._experiments(found)
             engines = featured_engines(results, study) if len(results.studies) > 1 else []
             means = [line for engine in engines for line in speedup(study, study.ran, engine)]
             yield Section(solvers.speedups(results, study), [self._speedup_plot(study)], details=means)
-            yield from self._times(study)
+            yield from self._times(found)
 
-    def _times(self, study: Study) -> Iterator[Section]:
-        scatters = [partial(solver_figures.scatter, study, *pair, self._styles) for pair in self._pairs(study)]
+    def _experiments(self, found: Experiments) -> Iterator[Section]:
+        study, styles = found.study, self._styles
+        if contest := found.contest:
+            yield Section(experiments.quality(contest), [partial(quality_figures.over_time, contest, styles)])
+            yield Section(experiments.quality_by_family(contest), [partial(quality_figures.by_family, contest, styles)])
+        in_score = filter(None, (found.in_score(*pair) for pair in self._pairs(study)))
+        scatters = [partial(quality_figures.scatter, difference, styles) for difference in in_score]
+        yield Section(experiments.differences(study, found.differences), scatters)
+        yield Section(experiments.grid(study, found.entrants))
+        yield Section(answers.values(study))
+        yield Section(answers.errors(study), [partial(quality_figures.error_against_time, study, styles)])
+
+    def _times(self, found: Experiments) -> Iterator[Section]:
+        study = found.study
+        pairs = [pair for pair in self._pairs(study) if not found.in_score(*pair)]
+        scatters = [partial(solver_figures.scatter, study, *pair, self._styles) for pair in pairs]
         if study.task != MAR:
             yield Section(networks.answers(study), scatters)
             return
@@ -157,7 +180,7 @@ class Contents:
 
     def _panels(self, study: Study) -> list[tuple[list[str], list[str]]]:
         """Of the cactus plot. A reproduction's are on the paper's networks, with each strategy in one order."""
-        engines = [e for e in study.engines if study.is_exact(e) or standing(study, study.ran, e).solved]
+        engines = study.engines
         if not (self.is_reproduction and study.task == MAR):
             return solver_figures.same_networks(study, study.ran, engines)
         in_other_order = [strategy for strategy in PAPER_STRATEGIES if study.in_input_order(strategy) != strategy]
@@ -184,7 +207,10 @@ class Contents:
             names = study.run_by(engine, study.ran)
             rivals = [standing(study, names, other) for other in others if study.run_by(other, names)]
             if rivals:
-                strongest = max(rivals, key=lambda rival: (rival.solved, -rival.par2_s)).engine
+                by_score = study.is_approximate(engine)
+                strongest = max(
+                    rivals, key=lambda r: (by_score and (r.score or 0), r.solved, -(r.par2_s or math.inf))
+                ).engine
                 if (strongest, engine) not in pairs:
                     pairs.append((engine, strongest))
         return pairs[:MAX_DEFAULT_SCATTERS]

@@ -1,6 +1,6 @@
 """Writes a results folder's tables, figures, report and summary, and removes those that no longer apply."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from analysis.claims.verdicts import tally
@@ -9,30 +9,24 @@ from analysis.data.results import Results
 from analysis.figures.fonts import load_fonts
 from analysis.report import paper_summary, summary
 from analysis.report.contents import Contents, Section
-from analysis.report.page import Picture, page
-from analysis.tables.files import write_csvs, write_readable
+from analysis.report.page import Picture, collection_titles, page
+from analysis.tables.files import csv_files, readable_files
+from common import ledger
 from common.files import write_atomically
+from common.privacy import shareable
 from joininfer import InputError
 
-# Lists the files that the last drawing wrote, so that the next removes only those, and none of the user's.
-DRAWN_LIST = ".drawn"
-# What releases wrote before there was that list.
-_RELEASED_TABLES = (
-    "bands", "benchmark_ratios", "claims", "measures", "memory", "mmap", "mpe", "overview", "pr", "predictors",
-    "process_times", "repeats", "seeds", "speedups", "structure", "sweep", "table1", "table2", "table3", "table4",
-    "table5", "table6", "table_tries", "targets", "times", "uai2014", "unfinished", "unthinned",
-)  # fmt: skip
-_RELEASED_FIGURES = (
-    "bands", "cactus", "cactus_mmap", "cactus_mpe", "cactus_pr", "claims", "predictors", "runtime", "seeds",
-    "speedups", "sweep",
-)  # fmt: skip
+_PAGE, _SUMMARY = "report.html", "summary.txt"
+# Where a release kept no ledger, its tables cannot be told from the user's. Those that are in the way move here.
+_SET_ASIDE = "before_upgrade"
 
 
 def draw(folder: Path, earlier: Path | None = None, scatter: Sequence[Sequence[str]] = ()) -> list[str]:
     """Draws everything from the folder's raw files, and returns the lines of the summary.
 
     `earlier` and `scatter` take the place of the config's `compare` and `scatter`. Raises InputError or OSError if
-    they are wrong, or a raw file is absent or damaged. What is wrong only in the config is a line of the summary.
+    they are wrong, if a raw file is absent or damaged, or if a file of the user's is in the way. What is wrong only in
+    the config is a line of the summary.
     """
     results = Results.read(folder)
     if unknown := _unknown_engines(results, scatter):
@@ -42,43 +36,47 @@ def draw(folder: Path, earlier: Path | None = None, scatter: Sequence[Sequence[s
     comparison = _comparison(results, folder, earlier) if earlier else None
     if not earlier and results.config["compare"]:
         try:
-            comparison = _comparison(results, folder, Path(results.config["compare"]))
+            comparison = _comparison(results, folder, folder / results.config["compare"])
         except (InputError, OSError) as error:
-            warnings.append(f"Nothing is compared: {error}")
+            warnings.append(shareable(f"Nothing is compared: {error}"))
     if undrawn := load_fonts([*results.networks, *results.engines]):
         warnings.append(f"No installed font has {undrawn[:20]}, so the figures show their numbers.")
 
     contents = Contents(results, comparison, scatter)
     sections = contents.sections()
-    written = write_tables(sections, folder)
+    files = table_files(sections)
     drawn = []
     for section in sections:
         pictures = []
         for drawing in filter(None, (plot() for plot in section.plots)):
-            png, pdf = drawing.save(folder / "figures")
-            written += [png, pdf]
-            pictures.append(Picture(drawing.name, drawing.caption, png.read_bytes(), drawing.css_width))
+            png, pdf = drawing.rendered()
+            files |= {f"figures/{drawing.name}.png": png, f"figures/{drawing.name}.pdf": pdf}
+            pictures.append(Picture(drawing.name, drawing.caption, png, drawing.css_width))
         drawn.append((section, pictures))
-    _remove_stale(folder, written)
 
     on_page, on_console = _findings(contents)
     faults = [*summary.faults(results, with_causes=False), *warnings]
-    write_atomically(folder / "report.html", page(contents, drawn, on_page, faults, folder))
+    files[_PAGE] = page(contents, drawn, on_page, faults, folder).encode()
     lines = [*on_console, *summary.faults(results, with_causes=True), *warnings]
     if contents.is_reproduction:
         lines += [tally(contents.verdicts), *paper_summary.remedies(contents.verdicts)]
-    write_atomically(folder / "summary.txt", "".join(f"{line}\n" for line in lines))
+    lines += _take_over(folder, files)
+    files[_SUMMARY] = "".join(f"{line}\n" for line in lines).encode()
+    # Version control changes a published run's files, so their checksums would not hold.
+    with ledger.replacing(folder / ledger.DRAWN, files, with_checksums=not collection_titles(folder.resolve())):
+        for name, content in files.items():
+            write_atomically(folder / name, content)
     return lines
 
 
-def write_tables(sections: list[Section], folder: Path) -> list[Path]:
-    written = []
+def table_files(sections: list[Section]) -> dict[str, bytes]:
+    texts: dict[str, str] = {}
     for section in sections:
         if section.table:
-            written += write_readable(section.table, folder)
+            texts |= readable_files(section.table)
         if stored := section.csv or section.table:
-            written += write_csvs(stored, folder)
-    return written
+            texts |= csv_files(stored)
+    return {name: text.encode() for name, text in texts.items()}
 
 
 def _unknown_engines(results: Results, pairs: Sequence[Sequence[str]]) -> list[str]:
@@ -94,9 +92,10 @@ def _comparison(results: Results, folder: Path, earlier: Path) -> Comparison:
 def _findings(contents: Contents) -> tuple[list[str], list[str]]:
     """For the page, and for the console, where a reproduction has only its tally."""
     results = contents.results
-    first = [*summary.of_finals(contents.finals)]
-    if contents.comparison:
-        first += summary.of_changes(contents.comparison)
+    first = [*summary.of_changes(contents.comparison)] if contents.comparison else []
+    of_experiments = [line for found in contents.experiments for line in found.findings()]
+    of_finals = [*summary.of_finals(contents.finals)]
+    first += [*of_experiments, *of_finals] if results.user_solvers else [*of_finals, *of_experiments]
     limits = [*summary.limits_reached(results)]
     if not contents.is_reproduction:
         lines = [*first, *summary.findings(results), *limits]
@@ -109,15 +108,21 @@ def _findings(contents: Contents) -> tuple[list[str], list[str]]:
     return [*first, *paper_summary.findings(results, contents.verdicts), *own, counts], [*first, *own, counts]
 
 
-def _remove_stale(folder: Path, written: list[Path]) -> None:
-    names = sorted(path.relative_to(folder).as_posix() for path in written)
-    record = folder / DRAWN_LIST
-    if record.exists():
-        before = record.read_text("utf-8").splitlines()
-    else:
-        before = [table + suffix for table in _RELEASED_TABLES for suffix in (".csv", "_tidy.csv", ".md", ".tex")]
-        before += [f"figures/{figure}.{suffix}" for figure in _RELEASED_FIGURES for suffix in ("png", "pdf")]
-    for name in set(before).difference(names):
-        if (path := folder / name).parent in (folder, folder / "figures") and path.is_file():
-            path.unlink()
-    write_atomically(record, "".join(f"{name}\n" for name in names))
+def _take_over(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Prepares a folder in which an earlier release drew last. Returns a line for the summary, if files were moved."""
+    drawn = folder / ledger.DRAWN
+    if _PAGE in ledger.entries(drawn) or not (folder / _PAGE).is_file():
+        return []
+    if b"<title>JoinInfer: " not in (folder / _PAGE).read_bytes():
+        return []
+    in_the_way = [] if drawn.exists() else [name for name in files if name != _PAGE and (folder / name).is_file()]
+    ledger.refuse_others(drawn, [f"{_SET_ASIDE}/{name}" for name in in_the_way])
+    for name in in_the_way:
+        (folder / _SET_ASIDE / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).rename(folder / _SET_ASIDE / name)
+    ledger.adopt(drawn, [_PAGE, _SUMMARY])
+    return (
+        [f"An earlier release drew here. The files that would be replaced are now in {_SET_ASIDE}/."]
+        if in_the_way
+        else []
+    )

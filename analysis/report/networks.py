@@ -88,7 +88,7 @@ def _engine_rows(results: Results, name: str) -> list[EngineRow]:
         winners = {column: study.best(name, cells, column)[0] for column in MEASURES}
         for engine, cell in cells.items():
             values = [measured(cell, column, engine == winner) for column, winner in winners.items()]
-            remark = cell.reason if cell.has_failed else ""
+            remark = cell.reason if cell.has_failed or cell.is_disturbed else ""
             if cell.status == "approximate":
                 remark = "approximate" if cell.score is None else f"approximate, with a score of {cell.score:.1f}"
             rows.append(EngineRow(label(engine, study.task), values, remark, cell.log))

@@ -13,11 +13,12 @@ from analysis.claims.verdicts import on_printed_tables
 from analysis.comparisons.bands import WHAT_A_BAND_IS
 from analysis.data.paper import claim_texts, published_verdicts
 from analysis.data.rows import read_rows
+from analysis.data.study import Study
 from analysis.report.contents import Contents, Section
 from analysis.report.networks import network_parts
 from analysis.tables.layout import panels
 from analysis.tables.table import LONG_TEXT, Table
-from analysis.wording import counted, label
+from analysis.wording import counted, file_stem, label
 
 HERE = Path(__file__).parent
 # Beside the folders of a collection of runs, such as the published ones: the `folder` and `title` of each.
@@ -69,7 +70,7 @@ def page(
     lead = _take_lead_picture(contents, parts)
     timed = [run for run in results.runs if run["status"] != "unavailable"]
     place = folder.resolve()
-    titles = _collection_titles(place)
+    titles = collection_titles(place)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(HERE),
         autoescape=True,
@@ -103,7 +104,7 @@ def page(
         answer_files=[name for name in ("marginals.csv", "assignments.csv") if (folder / name).exists()],
         results=results,
         versions=sorted({(label(run["engine"]), run["version"]) for run in timed if run["version"]}),
-        hosts=sorted({run["host"] for run in timed if run["host"]}),
+        machines=len({run["host"] for run in timed if run["host"]}),
         deviations=_deviations() if contents.is_reproduction else [],
     )
 
@@ -111,7 +112,18 @@ def page(
 def _take_lead_picture(contents: Contents, parts: list[Part]) -> Picture | None:
     """Moves the picture that says most about the run from its part to the first screen."""
     has_few = len(contents.results.networks) < MIN_CACTUS_NETWORKS
-    for prefix in ("bands", "finals", "runtime" if has_few else "cactus", "cactus"):
+    of_times = ["runtime" if has_few else "cactus", "cactus"]
+    # Those of the tasks in which the user's own solver, or else any engine, approximates.
+    approximating = [
+        found.study
+        for found in sorted(contents.experiments, key=lambda found: not _has_own_approximate(found.study))
+        if any(map(found.study.is_approximate, found.study.engines))
+    ]
+    of_quality = [file_stem("quality", study.task) for study in approximating]
+    prefixes = ["bands", "finals", *of_quality, *of_times]
+    if any(map(_has_own_approximate, approximating)):
+        prefixes = [*of_quality, "scatter", *prefixes]
+    for prefix in prefixes:
         for part in parts:
             for picture in part.pictures:
                 if picture.name.startswith(prefix) and picture.width <= MAX_LEAD_WIDTH:
@@ -120,7 +132,11 @@ def _take_lead_picture(contents: Contents, parts: list[Part]) -> Picture | None:
     return None
 
 
-def _collection_titles(place: Path) -> dict[str, str]:
+def _has_own_approximate(study: Study) -> bool:
+    return any(study.is_own(engine) and study.is_approximate(engine) for engine in study.engines)
+
+
+def collection_titles(place: Path) -> dict[str, str]:
     """By folder, the title of each run in the collection that `place` belongs to. Empty if it belongs to none."""
     index = place.parent / INDEX
     if not index.is_file() or not index.read_bytes().startswith(b"folder,title"):

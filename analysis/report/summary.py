@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from analysis.comparisons.agreement import AGREEMENT_WORDS, DISAGREES, runs_by_agreement
+from analysis.comparisons.agreement import AGREEMENT_WORDS, runs_by_agreement
 from analysis.comparisons.changes import KINDS, Comparison
 from analysis.comparisons.finals import FINALS_TIMEOUT_S, Final
 from analysis.comparisons.scores import standing
@@ -29,13 +29,13 @@ def findings(results: Results) -> Iterator[str]:
     if len(results.studies) == 1:
         (study,) = results.studies
         yield solved(study, with_task=study.task != MAR) + _by_engine(study)
-        yield from _scores(study)
+        yield from _no_reference(study)
         yield from _winners(study)
         for engine in featured_engines(results, study):
             yield from speedup(study, study.ran, engine)
     else:
         for study in results.studies:
-            yield sentences(solved(study, with_task=True) + _by_engine(study), *_scores(study))
+            yield sentences(solved(study, with_task=True) + _by_engine(study), *_no_reference(study))
     yield from agreements(results)
 
 
@@ -55,23 +55,16 @@ def _by_engine(study: Study) -> str:
     return f" By engine: {'; '.join(parts)}." if len(found) > 1 and parts else ""
 
 
-def _scores(study: Study) -> Iterator[str]:
-    """Only where they say more than the counts of solved networks."""
+def _no_reference(study: Study) -> Iterator[str]:
     found = [standing(study, study.ran, engine) for engine in study.engines]
-    if any(own.answered > own.solved for own in found):
-        most = max(own.scored for own in found)
-        parts = [
-            f"{label(own.engine)} {own.score:.1f}" + (f" (on {own.scored})" if own.scored < most else "")
-            for own in found
-            if own.score is not None
-        ]
-        total = counted(len(study.ran), "network")
-        yield f"Scores from 0 to 100, on {most} of {total}: {'; '.join(parts)}." if most else _NO_REFERENCE
+    if any(own.answered > own.solved for own in found) and not any(own.scored for own in found):
+        yield _NO_REFERENCE
 
 
 def _winners(study: Study) -> Iterator[str]:
     for column, words in _BEST.items():
-        costs = {name: sorted(cell.cost(column) for cell in study.cells(name).values()) for name in study.ran}
+        names = [name for name in study.ran if study.best(name, study.engines, column)[0]]
+        costs = {name: sorted(cell.cost(column) for cell in study.cells(name).values()) for name in names}
         contested = {name: own for name, own in costs.items() if len(own) > 1 and own[0] < math.inf}
         if contested and _has_rivalry(study, column):
             wins = Counter(study.best(name, study.engines, column)[0] for name in contested)
@@ -86,7 +79,7 @@ def _has_rivalry(study: Study, column: str) -> bool:
         engine
         for name in study.ran
         for engine, cell in study.cells(name).items()
-        if cell.is_solved and cell.cost(column) == math.inf
+        if cell.is_solved and not cell.is_disturbed and cell.cost(column) == math.inf
     }
     return sum(study.is_exact(engine) and engine not in unmeasured for engine in study.engines) > 1
 
@@ -152,10 +145,8 @@ def of_changes(comparison: Comparison) -> Iterator[str]:
 
 def limits_reached(results: Results) -> Iterator[str]:
     statuses = Counter(run["status"] for run in results.runs if run["status"] != "unavailable")
-    limits = {"timeout": "time", "memory": "memory"}
-    if parts := [
-        f"{statuses[status]} passed the {limit} limit" for status, limit in limits.items() if statuses[status]
-    ]:
+    endings = {"timeout": "timed out", "memory": "ran out of memory"}
+    if parts := [f"{statuses[status]} {words}" for status, words in endings.items() if statuses[status]]:
         yield f"Of {counted(statuses.total(), 'run')}, {joined(parts)}."
 
 
@@ -180,9 +171,17 @@ def faults(results: Results, with_causes: bool) -> Iterator[str]:
             yield from _capped([f"  {line}" for line in lines])
         else:
             yield f"{count} of {counted(total, 'run')} ended in an error: {'; '.join(_capped(lines))}."
-    wrong = [run for run in results.runs if run["agreement"] == DISAGREES]
-    if pairs := dict.fromkeys(f"{label(run['engine'], run['task'])} on {run['network']}" for run in wrong):
-        yield f"Answers that disagree: {listed(list(pairs))}."
+    wrong = {(label(r["engine"], r["task"]), r["network"]): r["detail"] for r in results.runs if r["status"] == "wrong"}
+    if wrong:
+        yield "These answers are wrong, and score 0:"
+        yield from _capped([f"  {engine} on {network}: {cause}" for (engine, network), cause in wrong.items()])
+    if any(run["status"] == "wrong" and run["is_own"] and run["exact"] for run in results.runs):
+        yield "A solver that only approximates needs `exact: false` in the config."
+    if disturbed := [f"{label(r['engine'], r['task'])} on {r['network']}" for r in results.runs if r["disturbed"]]:
+        yield (
+            f"A busy machine disturbed {counted(len(disturbed), 'run')}, which no time or ratio includes: "
+            f"{listed(list(dict.fromkeys(disturbed)))}. Run the same command on a quiet machine."
+        )
 
 
 def _capped(lines: list[str]) -> list[str]:

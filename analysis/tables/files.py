@@ -1,51 +1,46 @@
-"""Writes a table as CSV, Markdown and LaTeX."""
+"""A table as CSV, Markdown and LaTeX."""
 
 import re
-from pathlib import Path
 
 from analysis.tables.latex import latex
 from analysis.tables.table import Table, Value
-from common.csvs import write_csv
-from common.files import write_atomically
+from common.csvs import csv_text
 
 CsvRow = dict[str, str | float | None]
 # What Markdown would take for markup. An underscore is that only at the edge of a word.
 _MARKUP = re.compile(r"([\\`*|\[\]$~]|(?<![^\W_])_|_(?![^\W_]))")
 
 
-def write_readable(table: Table, folder: Path) -> list[Path]:
-    """Writes NAME.md and NAME.tex, and returns their paths."""
+def readable_files(table: Table) -> dict[str, str]:
+    """NAME.md and NAME.tex, with their texts."""
     shown = table.for_reading()
-    contents = {folder / f"{table.name}.md": markdown(shown), folder / f"{table.name}.tex": latex(shown)}
-    for path, content in contents.items():
-        write_atomically(path, content)
-    return list(contents)
+    return {f"{table.name}.md": markdown(shown), f"{table.name}.tex": latex(shown)}
 
 
-def write_csvs(table: Table, folder: Path) -> list[Path]:
-    """Writes NAME.csv, and NAME_tidy.csv if that has codes among its numbers. Returns their paths."""
-    path = folder / f"{table.name}.csv"
+def csv_files(table: Table) -> dict[str, str]:
+    """NAME.csv, and NAME_tidy.csv if that has codes among its numbers."""
     columns, rows = _tidy(table)
     if table.is_tidy or len(columns) == len(table.columns):
-        write_csv(path, columns, rows)
-        return [path]
-    beside = folder / f"{table.name}_tidy.csv"
-    write_csv(beside, columns, rows)
-    write_csv(path, list(table.columns), [dict(zip(table.columns, (v.raw for v in row))) for row in table.rows])
-    return [path, beside]
+        return {f"{table.name}.csv": csv_text(columns, rows)}
+    coded = [dict(zip(table.columns, (value.raw for value in row))) for row in table.rows]
+    return {
+        f"{table.name}.csv": csv_text(list(table.columns), coded),
+        f"{table.name}_tidy.csv": csv_text(columns, rows),
+    }
 
 
 def _tidy(table: Table) -> tuple[list[str], list[CsvRow]]:
-    """Each column of measurements holds only numbers, and is followed by their status."""
-    columns = []
-    rows: list[CsvRow] = [{} for _ in table.rows]
+    """Each column of measurements holds only numbers, and is followed by their spread and their status."""
+    cells: dict[str, list[str | float | None]] = {}
     for key in table.columns:
         values = table.column(key)
         is_measured = any(value.status for value in values)
-        columns += [key, f"{key}_status"] if is_measured else [key]
-        for row, value in zip(rows, values):
-            row |= {key: value.number, f"{key}_status": value.status} if is_measured else {key: value.raw}
-    return columns, rows
+        cells[key] = [value.number if is_measured else value.raw for value in values]
+        if any(value.spread for value in values):
+            cells[f"{key}_sd"] = [value.spread.sd if value.spread else None for value in values]
+        if is_measured:
+            cells[f"{key}_status"] = [value.status for value in values]
+    return list(cells), [dict(zip(cells, row)) for row in zip(*cells.values())]
 
 
 def markdown(table: Table) -> str:

@@ -107,6 +107,10 @@ def _cell(value: Value, width: int) -> str:
     text = _printable(value.text if len(value.text) <= MAX_CELL_CHARACTERS else value.text[:MAX_CELL_CHARACTERS] + "…")
     # A word that may be too long for a column of prose can break after any character.
     cell = " ".join(escaped(w) if len(w) < MIN_PROSE else r"\allowbreak{}".join(map(escaped, w)) for w in text.split())
+    if value.spread:
+        cell = cell.replace(f" {escaped('±')} ", r"\,$\pm$\,")
+    if isinstance(value.raw, float) and cell.startswith("-"):
+        cell = f"$-${cell[1:]}"
     cell = rf"\textbf{{{cell}}}" if value.is_best else cell
     if len(text) <= width:
         return cell

@@ -2,15 +2,14 @@
 
 import math
 import statistics
-from dataclasses import replace
 
 from analysis.comparisons.agreement import agreement_in_words
-from analysis.data.cell import MEMORY, PROCESS, SOLVE, Cell
+from analysis.data.cell import MEMORY, PROCESS, SOLVE
 from analysis.data.results import Results
 from analysis.data.study import Study
 from analysis.tables.table import Table, Value, measured, plain
 from analysis.tables.table1 import STRUCTURE
-from analysis.wording import file_stem, label, number
+from analysis.wording import label
 from common.tasks import MMAP, MPE, PR, TASKS
 
 MEASURES = {
@@ -53,7 +52,7 @@ def _failures(study: Study, name: str) -> Value:
     if missing := study.networks[name]["missing"]:
         return plain(missing)
     failed = {label(engine): cell for engine, cell in study.cells(name).items() if cell.has_failed}
-    brief = "; ".join(f"{engine}: {'disagrees' if c.disagrees else c.status}" for engine, c in failed.items())
+    brief = "; ".join(f"{engine}: {c.status}" for engine, c in failed.items())
     reasons = "; ".join(f"{engine}: {cell.reason}" for engine, cell in failed.items())
     return Value(brief, reasons, reasons)
 
@@ -86,6 +85,10 @@ def answers(study: Study) -> Table:
     """For a task other than marginals: each network's answer, and both clocks of every engine."""
     clocks = {SOLVE: "Solve seconds", PROCESS: "Process seconds"}
     timings = {f"{engine}_{clock}": (engine, clock) for clock in clocks for engine in study.engines}
+    # An engine that proves nothing has no time to an exact answer. The table of values has its answers.
+    unproved = [
+        e for e in study.engines if not (study.is_exact(e) or any(study.cell(n, e).is_solved for n in study.ran))
+    ]
     table = Table(
         study.task,
         f"{TASKS[study.task].title}: answers and times",
@@ -94,6 +97,7 @@ def answers(study: Study) -> Table:
         {"network": "Network", study.value_column: study.value_name}
         | {key: label(engine) for key, (engine, _) in timings.items()},
         spanners={key: clocks[clock] for key, (_, clock) in timings.items()},
+        csv_only=tuple(key for key, (engine, _) in timings.items() if engine in unproved),
         is_tidy=True,
     )
     for name in study.ran:
@@ -107,38 +111,6 @@ def answers(study: Study) -> Table:
 def exact_answer(study: Study, name: str) -> float | None:
     solved = [cell for cell in study.cells(name).values() if cell.is_solved]
     return next((value for cell in solved for value in cell.values(study.value_column)), None)
-
-
-def errors(study: Study) -> Table:
-    """Of the engines that gave an approximate answer somewhere. Empty if no network has a reference."""
-    engines = [e for e in study.engines if any(study.cell(name, e).status == "approximate" for name in study.ran)]
-    measures = {"error": "Error", "score": "Score"}
-    keys = {f"{engine}_{measure}": (engine, measure) for measure in measures for engine in engines}
-    table = Table(
-        file_stem("errors", study.task),
-        f"{TASKS[study.task].title}: errors of approximate answers",
-        f"The median error, which is the {TASKS[study.task].error_title}, and the mean score. Both are blank "
-        "where a network has no reference.",
-        {"network": "Network", "reference": "Reference"} | {key: label(engine) for key, (engine, _) in keys.items()},
-        spanners={key: measures[measure] for key, (_, measure) in keys.items()},
-        is_tidy=True,
-    )
-    for name in study.ran:
-        runs = [run for engine in engines for run in study.cell(name, engine).runs]
-        if any(study.cell(name, engine).was_run for engine in engines):
-            reference = next((label(str(run["reference"])) for run in runs if run["reference"]), None)
-            table.add(name, reference, *(_accuracy(study.cell(name, e), measure) for e, measure in keys.values()))
-    has_errors = any(value.number is not None for key in keys for value in table.column(key))
-    return table if has_errors else replace(table, rows=[])
-
-
-def _accuracy(cell: Cell, measure: str) -> Value:
-    if cell.status not in ("ok", "approximate"):
-        return measured(cell)
-    value = cell.median("error") if measure == "error" else cell.score
-    if value is None:
-        return Value("", None, status="no reference")
-    return Value(number(value) if measure == "error" else f"{value:.1f}", value, status="ok", number=value)
 
 
 def measures(results: Results) -> Table:

@@ -1,18 +1,20 @@
 """The tables of a solver paper: scores, speed-ups, failures, and the changes since another run."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
 from analysis.comparisons import changes as rules
 from analysis.comparisons.changes import Comparison
 from analysis.comparisons.finals import MAR_SCORE_CAVEAT, Final
+from analysis.comparisons.repeats import Spread
 from analysis.comparisons.scores import Standing, families, solved_by_one, standings
 from analysis.comparisons.speedups import featured_engines, fresh_memory_note, java_note, over_best_rival
 from analysis.data.cell import PROCESS, WARM_SOLVE, Cell
 from analysis.data.results import Results
 from analysis.data.study import OUR_PROGRAM, Study
-from analysis.tables.table import Table, Value, measured, plain, ratio, share
-from analysis.wording import file_stem, label, sentences, times
+from analysis.tables.table import Table, Value, engine_name, measured, percent, plain, ratio, share, with_spread
+from analysis.wording import file_stem, label, score_text, sentences, times
 from common.messages import listed
 from common.tasks import MAR, TASKS
 
@@ -20,13 +22,13 @@ from common.tasks import MAR, TASKS
 MAX_NAMES = 20
 _STANDING = {
     "engine": "Engine", "networks": "Networks", "solved": "Solved", "par2_s": "PAR-2, s", "score": "Score",
-    "answered": "Answered", "scored": "Scored",
+    "answered": "Answered", "scored": "Scored", "best_pct": "Reached the best",
 }  # fmt: skip
 _SCORES_NOTE = (
     "Each engine is taken on the networks that it ran on. Solved: an exact answer within the limits, which no other "
     "contradicts. PAR-2: the mean whole-process time, with twice the time limit for a network that is not solved. "
     "Score: UAI 2022's, from 100 for an exact answer to 0 for none or for one no better than a trivial solver's. "
-    "The virtual best takes the best engine on each network."
+    "A wrong answer scores 0. The virtual best takes the best engine on each network."
 )
 
 
@@ -52,22 +54,27 @@ def scores_by_family(results: Results) -> Table:
 def _standings(name: str, title: str, note: str, keys: dict[str, str], rows: list[tuple[list[str], Standing]]) -> Table:
     hidden = ["networks", "scored"]
     if all(standing.answered == standing.solved for _, standing in rows):
-        hidden.append("answered")
+        hidden += ["answered", "best_pct"]
     else:
         note += " Answered: solved, or answered approximately."
+    if has_spread := any(standing.score_sd for _, standing in rows):
+        note += " After ± stands the standard deviation over the repeats."
     table = Table(name, title, note, keys | _STANDING, divided_by=[*keys][-1], key_columns=len(keys) + 1)
     for leading, own in rows:
         solved, answered = share(own.solved, own.networks), share(own.answered, own.networks)
-        engine = Value(label(own.engine), own.engine)
-        table.add(*leading, engine, own.networks, solved, own.par2_s, _score(own), answered, own.scored)
-    return replace(table, csv_only=tuple(hidden))
+        score = _score(own, has_spread)
+        counts = own.networks, solved, own.par2_s, score, answered, own.scored, percent(own.best_pct)
+        table.add(*leading, engine_name(own.engine), *counts)
+    return replace(table, csv_only=tuple(hidden), is_tidy=True)
 
 
-def _score(own: Standing) -> Value:
+def _score(own: Standing, with_sd: bool = True) -> Value:
     if own.score is None:
-        return Value("no reference", None)
+        return Value("no reference", None, spread=Spread(math.nan, None))
     scope = f" on {own.scored} of {own.networks}" if own.scored < own.networks else ""
-    return Value(f"{own.score:.1f}{scope}", own.score, "networks without a reference are left out" if scope else "")
+    value = with_spread(Spread(own.score, own.score_sd), score_text)
+    text = value.text if with_sd else score_text(own.score)
+    return replace(value, text=text + scope, tip="networks without a reference are left out" if scope else "")
 
 
 def only_one_solves(results: Results) -> Table:
@@ -80,7 +87,7 @@ def only_one_solves(results: Results) -> Table:
     for study in results.studies:
         for engine, names in solved_by_one(study).items():
             total = sum(len(study.cells(name)) > 1 for name in study.run_by(engine, study.ran))
-            table.add(study.task, Value(label(engine), engine), share(len(names), total), _names(names))
+            table.add(study.task, engine_name(engine), share(len(names), total), _names(names))
     return table
 
 
@@ -101,13 +108,14 @@ def finals(found: list[Final]) -> Table:
         spanners=dict.fromkeys(("catalogued", "score_on_all", "entrant_score"), "On the same problems"),
         divided_by="task",
         key_columns=2,
+        is_tidy=True,
     )
     for final in found:
         for own in final.standings:
             on_all = final.score_on_all(own)
             table.add(
                 final.task,
-                Value(label(own.engine), own.engine),
+                engine_name(own.engine),
                 share(own.networks, final.catalogued),
                 share(own.solved, own.networks),
                 _score(own),
@@ -159,9 +167,7 @@ def _speedup(study: Study, name: str, engine: str, clock: str) -> Value:
         if speedup.is_bound:
             return Value(f"≥ {times(factor)}", f"at least {factor:.4g}", tip, status="lower bound", number=factor)
         return Value(times(factor), factor, tip, status="ok", number=factor)
-    if cell.disagrees:
-        return Value("≠", "disagrees", cell.reason, status="disagrees", log=cell.log)
-    if cell.is_solved:
+    if cell.is_solved and not cell.is_disturbed:
         return Value("", None, "it or its rivals have no time on this clock", status="no time")
     code = measured(cell, clock)
     return replace(code, text=str(code.raw), number=None)
@@ -171,15 +177,15 @@ def unfinished(results: Results) -> Table:
     table = Table(
         "unfinished",
         "Why runs do not count",
-        "Every run that gave no answer, or one that disagrees.",
+        "Every run that gave no answer or a wrong one, or that a busy machine disturbed.",
         {"engine": "Engine", "status": "Status", "reason": "Reason", "networks": "Networks"},
     )
     grouped = defaultdict(list)
     for study in results.studies:
         for engine in study.engines:
             for name in study.ran:
-                if (cell := study.cell(name, engine)).has_failed:
-                    status = "disagrees" if cell.disagrees else cell.status
+                if (cell := study.cell(name, engine)).has_failed or cell.is_disturbed:
+                    status = "disturbed" if cell.is_disturbed else cell.status
                     grouped[label(engine, study.task), status, cell.reason].append((name, cell))
     for (engine, status, reason), members in grouped.items():
         first_log = members[0][1].log
@@ -193,7 +199,7 @@ def changes(comparison: Comparison) -> Table:
         f"Changes since {comparison.folder_name}",
         f"A time has changed if the nearest repeats of the two runs are {rules.MIN_FACTOR}× apart, or "
         f"{rules.MIN_FACTOR_UNREPEATED}× where a run has fewer than three. Lost: solved or answered before, and no "
-        "longer. Wrong: it now disagrees.",
+        "longer. Wrong: its answer is now refuted.",
         {"change": "Change", "task": "Task", "network": "Network", "engine": "Engine", "measure": "Measure"}
         | {"before": "Before", "after": "Now", "ratio": "Now over before"},
         divided_by="change",
@@ -206,7 +212,7 @@ def changes(comparison: Comparison) -> Table:
         factor = None
         if change.kind in (rules.FASTER, rules.SLOWER) and before.number and after.number:
             factor = after.number / before.number
-        engine, measure = Value(label(change.engine), change.engine), Value(words[change.column], change.column)
+        engine, measure = engine_name(change.engine), Value(words[change.column], change.column)
         # The earlier run's log is in another folder.
         table.add(
             change.kind, change.task, change.network, engine, measure, replace(before, log=""), after, ratio(factor)

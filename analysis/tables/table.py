@@ -1,21 +1,25 @@
 """A table as a value, and the values of its cells."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from analysis.data.cell import CODES, SOLVE, Cell
-from analysis.wording import counted, number, sentences, times
+from analysis.comparisons.repeats import Spread
+from analysis.data.cell import CODES, MEMORY, SOLVE, Cell
+from analysis.wording import counted, label, number, sentences, times, with_sd
 
 # A cell with more characters than this is prose, and is wrapped.
 LONG_TEXT = 36
 _STATUS_KEY = {
-    "timeout": "T: over the time limit.",
-    "memory": "F: over the memory limit.",
+    "timeout": "T: timed out.",
+    "memory": "F: out of memory.",
     "error": "E: error.",
-    "approximate": "A: an approximate answer.",
+    "approximate": "approx.: an answer that is not proved exact.",
+    "printed approximate": "A: an approximate answer.",
     "unsupported": "U: its input cannot be written.",
     "unavailable": "n/a: engine or network unavailable.",
     "not run": "–: not run.",
-    "disagrees": "≠: the answer disagrees with another engine's or the published one, so it never wins.",
+    "wrong": "≠: a wrong answer, which has no time and scores 0.",
+    "disturbed": "D: the machine was busy, so it has no time.",
     "lower bound": "≥: a lower bound, the rival's time limit over the whole-process time.",
 }
 _BLANKS = ("", CODES["unavailable"], CODES["not run"])
@@ -26,6 +30,7 @@ class Value:
     """`text` is for reading, and `raw` is what the CSV holds. A tidy CSV has `number` and `status` apart.
 
     `printed` is the paper's figure for the same cell, and `log` the path of the output of a run that failed.
+    A mean has its `spread` over the repeats, which a tidy CSV holds in a column of its own.
     """
 
     text: str
@@ -36,6 +41,7 @@ class Value:
     number: float | None = None
     printed: str = ""
     log: str = ""
+    spread: Spread | None = None
 
 
 @dataclass(frozen=True)
@@ -100,9 +106,10 @@ class Table:
             keys = [key for key in keys if any(value.text not in _BLANKS for value in self.column(key))]
         shown = self.with_columns(keys)
         values = [value for row in shown.rows for value in row]
-        texts = {value.printed for value in values}
-        statuses = {value.status for value in values} | {status for status, code in CODES.items() if code in texts}
-        return replace(shown, note=sentences(self.note, *(key for s, key in _STATUS_KEY.items() if s in statuses)))
+        printed = {value.printed for value in values}
+        statuses = {value.status for value in values}
+        key = [text for status, text in _STATUS_KEY.items() if status in statuses or text.partition(":")[0] in printed]
+        return replace(shown, note=sentences(self.note, *key))
 
 
 def plain(value: str | float | None) -> Value:
@@ -111,8 +118,26 @@ def plain(value: str | float | None) -> Value:
     return Value(value if isinstance(value, str) else number(value), value)
 
 
+def engine_name(engine: str) -> Value:
+    return Value(label(engine), engine)
+
+
+def with_spread(
+    spread: Spread, text: Callable[[float], str] | None = None, sd_text: Callable[[float], str] | None = None
+) -> Value:
+    """By default the mean has three significant digits, but at most two decimals, and its spread as many decimals."""
+    decimals = 2 if spread.mean < 10 else 1 if spread.mean < 100 else 0
+    shown = with_sd(spread.mean, spread.sd, text or (lambda value: f"{value:.{decimals}f}"), sd_text)
+    return Value(shown, spread.mean, number=spread.mean, spread=spread)
+
+
 def ratio(value: float | None) -> Value:
     return Value(times(value), value)
+
+
+def percent(value: float | None) -> Value:
+    """Only all is 100%."""
+    return plain(None) if value is None else Value(f"{min(value, 99) if value < 100 else value:.0f}%", value)
 
 
 def share(count: int, total: int) -> Value:
@@ -124,18 +149,14 @@ def measured(cell: Cell, column: str = SOLVE, is_best: bool = False) -> Value:
     """A cell's median, or the code for why it has none."""
     median = cell.median(column)
     log = "" if cell.is_solved else cell.log
-    if cell.status != "ok":
-        code = CODES[cell.status]
-        shown = median if cell.status == "approximate" else None
-        text = code if shown is None else f"{number(shown)} {code}"
-        return Value(text, code, cell.reason, status=cell.status, number=shown, log=log)
+    status = "disturbed" if cell.is_disturbed and column != MEMORY else cell.status
+    if status == "approximate":
+        text = "approx." if median is None else f"{number(median)} approx."
+        return Value(text, CODES[status], cell.reason, status=status, number=median, log=log)
+    if status != "ok":
+        return Value(CODES[status], CODES[status], cell.reason, status=status, log=log)
     if median is None:
-        text = "no clock ≠" if cell.disagrees else "no clock"
-        status = "disagrees" if cell.disagrees else "no clock"
-        return Value(text, status, "this solver reports no solve time; see the process times", status=status, log=log)
-    if cell.disagrees:
-        raw = f"{median:.6g} (disagrees)"
-        return Value(f"{number(median)} ≠", raw, cell.reason, status="disagrees", number=median, log=log)
+        return Value("no clock", "no clock", "it reports no solve time; see the process times", status="no clock")
     repeats = cell.values(column)
     tip = f"{counted(len(repeats), 'run')}, {min(repeats):.3g} to {max(repeats):.3g}" if len(repeats) > 1 else "1 run"
     return Value(number(median), median, tip, is_best, "ok", median)

@@ -155,3 +155,12 @@ def test_mar_results(head):
     assert read_mar(head + "2 2 0.25 0.75 1 1") == [[0.25, 0.75], [1]]
     with pytest.raises(ValueError, match="incomplete"):
         read_mar(head + "2 2 0.25 0.75 2 1")
+
+
+def test_no_name_has_an_absolute_path_and_no_file_a_password(tmp_path):
+    for folder in "ab":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "net.uai").touch()
+    assert [network.name for network in select([f"{tmp_path}/*/net.uai"])] == ["a/net.uai", "b/net.uai"]
+    for url in ("https://me:SECRET@data.org", "https://data.org/m.uai#SECRET", "https://data.org/SECRET"):
+        assert "SECRET" not in select([{"name": "web", "url": url}])[0].sources["model"].file

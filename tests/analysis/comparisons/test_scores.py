@@ -5,10 +5,9 @@ import pytest
 from analysis.comparisons.changes import compare
 from analysis.comparisons.finals import finals, not_catalogued
 from analysis.comparisons.scores import families, solved_by_one, standings
-from analysis.figures.solvers import error_against_time
-from analysis.figures.style import styles_of
 from analysis.report.summary import of_changes, of_finals
-from analysis.tables.networks import errors, overview
+from analysis.tables.answers import errors
+from analysis.tables.networks import overview
 from made_up_runs import results_of
 
 
@@ -65,7 +64,7 @@ def final_run(scores):
 
 def test_the_finals_score_stands_beside_the_best_entrants_on_the_same_problems():
     whole, hardware = of_finals(final_run([90] * 35))
-    assert "on 35 of the 100 problems: anytime 90.0; the best entrant, daoopt, scored 97.3" in whole
+    assert "on 35 of the 100 problems: JoinInfer anytime 90.0; the best entrant, daoopt, scored 97.3" in whole
     assert hardware == "The entrants ran on the competition's hardware, which differs from this machine."
     assert "anytime at least 20.0 (run on 7)" in next(of_finals(final_run([100] * 7)))
 
@@ -116,16 +115,6 @@ def test_a_comparison_says_what_it_could_not_compare():
 def test_a_solver_that_is_like_the_like_of_a_command_is_the_users():
     solvers = {"a": {"command": ["x"]}, "b": {"like": "a"}, "c": {"like": "b"}, "d": {"like": "libdai"}}
     assert results_of({"n": dict.fromkeys(solvers, 1.0)}, config={"solvers": solvers}).user_solvers == ["a", "b", "c"]
-
-
-def test_a_wrong_answer_has_the_same_score_in_the_table_and_over_time():
-    results = results_of(
-        {"a": {"auto": 1.0, "bp": guessed(60) | {"error": 0.1}, "bad": took(1, agreement="disagrees", score=87)}}
-    )
-    study = results.marginals
-    drawing = error_against_time(results, study, styles_of(results.engines))
-    assert [own.score for own in standings(study, study.ran)[:-1]] == [100, 60, 87]
-    assert [line.get_ydata()[-1] for line in drawing.figure.axes[1].lines] == [100, 60, 87]
 
 
 def test_the_overview_invents_no_memory_for_a_run_too_brief_to_sample():

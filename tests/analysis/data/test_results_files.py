@@ -6,11 +6,9 @@ import pytest
 
 from analysis.comparisons.agreement import runs_by_agreement
 from analysis.data.results import Results
-from analysis.report.contents import Contents
-from analysis.report.draw import write_tables
 from conftest import ROOT
 from joininfer import InputError
-from made_up_runs import HOSTILE, results_of, write_results
+from made_up_runs import HOSTILE, results_of, write_results, write_tables
 
 RECORDED = ROOT / "tests" / "recorded"
 
@@ -20,7 +18,7 @@ def test_a_folder_of_an_earlier_release_redraws_with_the_same_columns(release, t
     """The folders are a few networks of each release's published run, with the first line of each of its tables."""
     shutil.copytree(RECORDED / f"results_{release}", tmp_path, dirs_exist_ok=True)
     results = Results.read(tmp_path)
-    write_tables(Contents(results, None, ()).sections(), tmp_path)
+    write_tables(results, tmp_path)
     assert results.marginals.cell("Alarm", "auto").is_solved
     assert results.marginals.cell("CELAR6-SUB0_20", "libdai").status == "memory"
     for line in (tmp_path / "released_columns.txt").read_text().splitlines():

@@ -1,14 +1,17 @@
 """What the figures show, read from their axes."""
 
+import numpy as np
 import pytest
 
-from analysis.data.rows import Row
+from analysis.comparisons.contest import contest
+from analysis.comparisons.entrants import entrants
 from analysis.figures.fonts import load_fonts
 from analysis.figures.networks import runtime
-from analysis.figures.solvers import cactus, error_against_time, same_networks, scatter
+from analysis.figures.quality import error_against_time, over_time
+from analysis.figures.solvers import cactus, same_networks, scatter
 from analysis.figures.style import styles_of
 from joininfer import STRATEGIES
-from made_up_runs import results_of
+from made_up_runs import improving, results_of
 
 
 def points(axes):
@@ -43,21 +46,36 @@ def test_timeouts_lie_on_the_edges_of_a_scatter_plot():
     assert "on 1 of 2 networks" in drawing.caption
 
 
-def test_the_score_follows_the_successive_answers():
-    last = {"status": "approximate", "error": 0.01, "score": 80, "answer_s": 4}
-    results = results_of({"a": {"bp": last}, "b": {"bp": last | {"error": float("inf"), "score": 0}}})
-    answer = {"network": "a", "task": "mar", "engine": "bp", "repeat": 1}
-    results.progress = [Row(answer, seconds=1, score=20), Row(answer, seconds=3, score=80)]
-    left, right = error_against_time(results, results.marginals, styles_of(["bp"])).figure.axes
-    assert points(left) == [[(4, 0.01), (4, left.get_ylim()[1])]]
-    assert points(right) == [[(1, 0), (1, 10), (3, 40), (4, 40), (60, 40)]]
+def test_the_score_follows_the_successive_answers_with_a_band_over_the_seeds():
+    cells = {
+        "a": {"bp": [improving((1, 20), (3, 80)), improving((2, 100))]},
+        "b": {"bp": [improving((4, 60)), "timeout"]},
+    }
+    study = results_of(cells).marginals
+    (axes,) = over_time(contest(study, entrants(study)), styles_of(["bp"])).figure.axes
+    times, means = axes.lines[0].get_data()
+    assert np.interp([0.9, 1.5, 2.5, 3.5, 60], times, means).tolist() == [0, 5, 30, 45, 60]
+    assert {y for x, y in axes.collections[0].get_paths()[0].vertices if x == times[-1]} == {50, 70}
+
+
+def test_each_problems_error_falls_with_time():
+    study = results_of({"a": {"bp": improving((1, 20), (3, 80))}}).marginals
+    (axes,) = error_against_time(study, styles_of(["bp"])).figure.axes
+    assert (axes.lines[0].get_xydata().tolist(), points(axes)) == ([[1, 80], [3, 20]], [[(3, 20)]])
+
+
+def test_a_cactus_plot_has_the_time_in_which_an_approximate_engine_reaches_the_best():
+    mine = {"a": [improving((1, 50), (5, 100)), improving((7, 100)), improving((1, 99))], "b": improving((1, 99))}
+    study = results_of({name: {"auto": 0.5, "mine": runs} for name, runs in mine.items()}).marginals
+    (axes,) = cactus(study, [(study.ran, study.engines)], styles_of(study.engines)).figure.axes
+    assert (points(axes), axes.get_title("left")) == ([[(1, 2), (2, 2)], [(1, 7)]], "On own networks")
 
 
 @pytest.mark.filterwarnings("error:Glyph")
-def test_no_letter_is_a_box_and_no_font_is_type_3(tmp_path):
+def test_no_letter_is_a_box_and_no_font_is_type_3():
     names = ["网络", "Δίκτυο $x$", "\U000f0001"]
     assert "\U000f0001" in load_fonts([*names, "求解器"])
     study = results_of({name: {"auto": 0.1, "求解器": 1.0} for name in names}).marginals
     drawing = runtime(study, styles_of(study.engines))
-    pdf = drawing.save(tmp_path)[1].read_bytes()
+    pdf = drawing.rendered()[1]
     assert b"/FontFile" in pdf and b"/Type3" not in pdf

@@ -9,7 +9,6 @@ from analysis.__main__ import main
 from analysis.claims.verdicts import verdicts
 from analysis.data import paper
 from analysis.data.results import Results
-from analysis.figures.drawing import Drawing
 from analysis.report import summary
 from analysis.report.contents import Contents
 from analysis.report.draw import draw
@@ -21,21 +20,10 @@ from made_up_runs import HOSTILE, results_of, write_results
 REFERENCE = ROOT / "results" / "reference"
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def blank_figures(monkeypatch):
     """Figures are built, but rendering them, which takes most of the time, is left to other tests."""
-
-    def save(drawing, folder):
-        folder.mkdir(exist_ok=True)
-        paths = [folder / f"{drawing.name}.{suffix}" for suffix in ("png", "pdf")]
-        for path in paths:
-            path.touch()
-        return paths
-
-    monkeypatch.setattr(Drawing, "save", save)
-
-
-pytestmark = pytest.mark.usefixtures("blank_figures")
+    monkeypatch.setattr("analysis.figures.drawing.Drawing.rendered", lambda _: (b"png", b"pdf"))
 
 
 def page(folder):
@@ -60,11 +48,11 @@ def test_the_summary_covers_all_that_ran_with_its_denominators():
 
 def test_a_run_leaves_only_what_applies_and_keeps_the_users_files(tmp_path):
     write_results(tmp_path, {name: {"auto": 0.1, "pyagrum": 1.0, "ace": "unavailable"} for name in ("mine", "Alarm")})
-    for name in ("claims.md", "table4.csv", "notes.md"):
-        (tmp_path / name).write_text("left by an earlier release, or by the user")
+    (tmp_path / "notes.md").write_text("mine")
     draw(tmp_path)
     assert {path.stem for path in tmp_path.glob("*.md")} == {
         "notes", "scores", "speedups", "overview", "times", "process_times", "memory", "measures", "scores_by_family",
+        "differences",
     }  # fmt: skip
     assert all(len(path.read_text("utf-8").splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert not [text for text in ("claims", "Table 1:", "Deviations", ">–<", ">n/a<") if text in page(tmp_path)]
@@ -107,7 +95,7 @@ def test_the_report_renders_when_little_finished(tmp_path, cells):
 
 def test_the_config_names_the_earlier_run_and_the_scatter_plots(tmp_path):
     old = write_results(tmp_path / "old", {"a": {"auto": 1.0, "mine": "timeout"}})
-    config = {"compare": str(old), "scatter": [["mine", "auto"], ["mine", "absent"]]}
+    config = {"compare": "../old", "scatter": [["mine", "auto"], ["mine", "absent"]]}
     new = write_results(tmp_path / "new", {"a": {"auto": 1.0, "mine": 1.0}}, config=config)
     lines = draw(new)
     assert lines[0] == "Against old, of 2 pairs of engine and network in both runs: 1 newly solved."

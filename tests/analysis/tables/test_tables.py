@@ -8,12 +8,10 @@ import pandas as pd
 import pytest
 
 from analysis.data.paper import printed
-from analysis.report.contents import Contents
-from analysis.report.draw import write_tables
 from analysis.tables.files import markdown
 from analysis.tables.latex import escaped, latex
 from analysis.tables.table import Table
-from made_up_runs import HOSTILE, results_of, tables_of, texts
+from made_up_runs import HOSTILE, results_of, tables_of, texts, write_tables
 
 ENGINES = {"auto": 0.1, "multiway": 7.0, "multiway_input": 1.0, "projections_input": 2.0, "hyjar_input": 3.0}
 ENGINES |= {"libdai": "memory", "ace": {"solve_s": 4.0, "inference_s": 0.5}}
@@ -56,14 +54,14 @@ def test_a_disagreeing_run_is_bold_in_no_table():
 def test_numeric_columns_load_as_numbers(tmp_path):
     times = {"auto": 0.5, "hyjar": {"solve_s": 2.0, "agreement": "disagrees"}, "ace": "timeout", "libdai": "memory"}
     results = results_of({"Munin2": times, "Munin3": dict.fromkeys(times, 1.0)})
-    write_tables(Contents(results, None, ()).sections(), tmp_path)
+    write_tables(results, tmp_path)
     assert pd.read_csv(tmp_path / "table1.csv")["ace_total_s"].tolist() == ["T", "1"]
     for name in ("times", "memory", "table1_tidy", "process_times_tidy", "speedups_tidy", "table3_tidy"):
         frame = pd.read_csv(tmp_path / f"{name}.csv")
         measured = [column.removesuffix("_status") for column in frame if column.endswith("_status")]
         assert measured and all(pd.api.types.is_numeric_dtype(frame[column]) for column in measured)
     row = pd.read_csv(tmp_path / "times.csv").iloc[0]
-    assert (row["hyjar_s"], row["hyjar_s_status"], row["ace_s_status"]) == (2, "disagrees", "timeout")
+    assert (pd.isna(row["hyjar_s"]), row["hyjar_s_status"], row["ace_s_status"]) == (True, "wrong", "timeout")
     scores = pd.read_csv(tmp_path / "scores.csv")
     assert list(scores)[:6] == ["task", "engine", "networks", "solved", "par2_s", "score"]
     assert scores.iloc[2].tolist()[:6] == ["mar", "ace", 2, 1, 61, 50]

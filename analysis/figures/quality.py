@@ -1,0 +1,169 @@
+"""Figures of how good approximate answers are. They are drawn at the sizes of a two-column paper."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from analysis.comparisons.contest import Contest, mean_scores_at
+from analysis.comparisons.differences import Difference, is_one_of_many
+from analysis.comparisons.entrants import Entrant, in_common
+from analysis.comparisons.quality import SCORE, answers
+from analysis.comparisons.repeats import spread
+from analysis.data.cell import FULL_SCORE
+from analysis.data.study import Study
+from analysis.figures.drawing import COLUMN_INCHES, GREY, PAGE_INCHES, Drawing, log_axis, pair_stem
+from analysis.figures.fonts import as_text
+from analysis.figures.style import Style
+from analysis.wording import counted, file_stem, label, sentences, set_in_words
+from common.tasks import TASKS
+
+MAX_FAMILIES, MAX_ACROSS = 16, 4
+# A curve is evaluated at this many times, evenly spaced on its logarithmic axis.
+TIMES = 400
+# The axis of scores spans at least this many points, and this multiple of what the worst engine lacks in the end.
+LEAST_SPAN, SPAN_FACTOR = 20, 2.5
+# Smaller errors are rounding, and are drawn at this value.
+LEAST_ERROR = 1e-9
+_SECONDS = "time since the process started (s)"
+
+
+def over_time(found: Contest, styles: dict[str, Style]) -> Drawing:
+    handles = _handles(found, styles)
+    columns = 1 if max(len(str(handle.get_label())) for handle in handles) > 22 else 2
+    figure = Figure(figsize=(COLUMN_INCHES, 2.2 + 0.17 * math.ceil(len(handles) / columns)))
+    axes = figure.subplots()
+    _curves(axes, found, found.networks, styles)
+    axes.set(xlabel=_SECONDS, ylabel=f"mean score on {counted(len(found.networks), 'problem')}")
+    figure.legend(handles=handles, loc="outside upper center", ncols=columns, columnspacing=1, handlelength=2.6)
+    return Drawing(file_stem("quality", found.study.task), _caption(found, ""), figure, zoom=1.6)
+
+
+def by_family(found: Contest, styles: dict[str, Style]) -> Drawing | None:
+    every = found.by_family()
+    if len(every) < 2:
+        return None
+    largest = sorted(every, key=lambda family: -len(every[family]))[:MAX_FAMILIES]
+    shown = [family for family in every if family in largest]
+    rows = math.ceil(len(shown) / MAX_ACROSS)
+    across = math.ceil(len(shown) / rows)
+    handles = _handles(found, styles)
+    figure = Figure(figsize=(PAGE_INCHES, 0.45 + 1.45 * rows + 0.17 * math.ceil(len(handles) / MAX_ACROSS)))
+    for position, family in enumerate(shown, 1):
+        axes = figure.add_subplot(rows, across, position)
+        _curves(axes, found, every[family], styles)
+        axes.set_title(f"{as_text(set_in_words(family))} ({len(every[family])})", fontsize=8.5)
+    figure.supxlabel(_SECONDS, fontsize=9)
+    figure.supylabel("mean score", fontsize=9)
+    figure.legend(handles=handles, loc="outside upper center", ncols=MAX_ACROSS, handlelength=2.6)
+    which = "each family" if len(shown) == len(every) else f"the {len(shown)} largest of {len(every)} families"
+    caption = _caption(found, f", for {which} with its number of problems")
+    return Drawing(file_stem("quality_by_family", found.study.task), caption, figure, zoom=1.4)
+
+
+def _caption(found: Contest, scope: str) -> str:
+    return sentences(
+        f"{TASKS[found.study.task].title}: the mean score of the answers given by each time{scope}. The best known "
+        "value scores 100, and no answer 0.",
+        f"A band spans the worst to the best of {found.repeats} repeats." if found.repeats > 1 else "",
+        "Thin lines are a grid's settings." if any(map(is_one_of_many, found.entrants)) else "",
+    )
+
+
+def _drawn(found: Contest) -> list[Entrant]:
+    """A small grid's settings are each drawn in full, and its tuned entrant would hide one of them."""
+    crowded = {entrant.engine for entrant in found.entrants if is_one_of_many(entrant)}
+    return [entrant for entrant in found.entrants if not entrant.is_tuned or entrant.engine in crowded]
+
+
+def _handles(found: Contest, styles: dict[str, Style]) -> list[Line2D]:
+    handles = []
+    for entrant in _drawn(found):
+        if not is_one_of_many(entrant):
+            handles.append(styles[entrant.engine].handle(with_line=True))
+            if entrant.is_tuned:
+                handles[-1].set_label(as_text(entrant.name))
+    return handles
+
+
+def _curves(axes: Axes, found: Contest, networks: list[str], styles: dict[str, Style]) -> None:
+    runs = [run for entrant in found.entrants for name in found.networks for run in entrant.cells[name].runs]
+    first = min((row["seconds"] for run in runs for row in answers(run)[:1]), default=found.limit)
+    times = np.geomspace(min(max(first, 1e-3) / 1.2, found.limit / 10), found.limit, TIMES)
+    drawn = _drawn(found)
+    ends = []
+    for position, entrant in enumerate(drawn):
+        style, repeats = styles[entrant.engine], mean_scores_at(entrant, networks, times)
+        means = repeats.mean(axis=0)
+        ends.append(means[-1])
+        if is_one_of_many(entrant):
+            axes.plot(times, means, color=style.colour, linewidth=0.4, alpha=0.5)
+            continue
+        axes.fill_between(times, repeats.min(axis=0), repeats.max(axis=0), color=style.colour, alpha=0.18, linewidth=0)
+        # Markers are staggered, so that curves which coincide can still be told apart.
+        marks = list(range(TIMES - 1 - position * TIMES // 4 // len(drawn), 0, -TIMES // 4))
+        line: dict[str, Any] = {"linestyle": style.dashes, "linewidth": 1.1, "markersize": 3.5, "markevery": marks}
+        style.points(axes, list(times), list(means), **line)
+    span = min(FULL_SCORE, max(LEAST_SPAN, SPAN_FACTOR * (FULL_SCORE - min(ends))))
+    axes.set_ylim(FULL_SCORE - 1.02 * span, FULL_SCORE + 0.04 * span)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    log_axis(axes, "x", times[0], 1.08 * times[-1], is_narrow=True)
+    axes.tick_params(labelsize=8)
+    axes.grid(True)
+
+
+def scatter(found: Difference, styles: dict[str, Style]) -> Drawing:
+    """The scores of two engines, a point for each problem."""
+    first, second = found.first, found.second
+    x, y = ([spread([e.values(SCORE, name)]) for name in in_common([first, second], SCORE)] for e in (second, first))
+    figure = Figure(figsize=(COLUMN_INCHES, COLUMN_INCHES - 0.2))
+    axes = figure.subplots()
+    span = max(FULL_SCORE - min(own.mean for own in (*x, *y)), 1)
+    limits = (FULL_SCORE - 1.1 * span, FULL_SCORE + 0.05 * span)
+    axes.plot(limits, limits, color=GREY, linewidth=0.8)
+    means = [own.mean for own in x], [own.mean for own in y]
+    style = styles[first.engine]
+    bars = [own.sd or 0 for own in y], [own.sd or 0 for own in x]
+    axes.errorbar(*means, *bars, fmt="none", ecolor=style.colour, elinewidth=0.6, alpha=0.6)
+    style.points(axes, *means, alpha=0.8)
+    axes.set(xlabel=f"score of {styles[second.engine].name}", ylabel=f"score of {style.name}", xlim=limits, ylim=limits)
+    axes.grid(True)
+    caption = sentences(
+        f"{TASKS[first.study.task].title}: {label(first.name)} scores more than {label(second.name)} above the "
+        f"diagonal, on {found.wins} of {counted(found.problems, 'problem')}, and the same on {found.ties}.",
+        "Bars are standard deviations over the repeats." if any(own.sd for own in (*x, *y)) else "",
+    )
+    return Drawing(file_stem(pair_stem(first.name, second.name), first.study.task), caption, figure, zoom=1.3)
+
+
+def error_against_time(study: Study, styles: dict[str, Style]) -> Drawing | None:
+    """None unless some approximate answer has a reference."""
+    lines = [
+        (engine, [row["seconds"] or 1e-3 for row in found], [max(row["error"], LEAST_ERROR) for row in found])
+        for engine in filter(study.is_approximate, study.engines)
+        for name in study.ran
+        if (cell := study.cell(name, engine)).is_answered
+        and (found := [row for row in answers(cell.runs[0]) if row["error"] is not None and row["error"] < math.inf])
+    ]
+    if not lines:
+        return None
+    figure = Figure(figsize=(PAGE_INCHES, 3.2))
+    axes = figure.subplots()
+    for engine, seconds, errors in lines:
+        axes.plot(seconds, errors, drawstyle="steps-post", color=styles[engine].colour, linewidth=0.5, alpha=0.5)
+        styles[engine].points(axes, seconds[-1:], errors[-1:], alpha=0.8, markersize=4)
+    log_axis(axes, "x", min(line[1][0] for line in lines) / 2, 2 * max(line[1][-1] for line in lines))
+    log_axis(axes, "y", min(min(line[2]) for line in lines) / 3, 3 * max(max(line[2]) for line in lines))
+    axes.set(xlabel=_SECONDS, ylabel=TASKS[study.task].error_title)
+    axes.grid(True)
+    handles = [styles[engine].handle() for engine in dict.fromkeys(line[0] for line in lines)]
+    figure.legend(handles=handles, loc="outside right upper", ncols=math.ceil(len(handles) / 16))
+    caption = (
+        f"{TASKS[study.task].title}: a line for the first repeat on each problem, with a mark at its last answer. "
+        "Errors under 1e-9 are drawn there."
+    )
+    return Drawing(file_stem("error_time", study.task), caption, figure)
