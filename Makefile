@@ -22,7 +22,7 @@ test-real: $(INSTALLED)
 
 # Time and memory at a large size and at ten times that. Run it with nothing else running.
 scaling: $(INSTALLED)
-	$(BIN)/python -m baselines.scaling $(ARGS)
+	$(BIN)/python -m baselines.benchmarks.scaling $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -2,7 +2,6 @@
 
 
 include: "config/setup.smk"
-include: "datasets/rules.smk"
 include: "baselines/rules.smk"
 include: "analysis/rules.smk"
 
@@ -11,5 +10,4 @@ rule all:
     input:
         rules.draw.output,
         markers("prepare", *MEASURING_RULES),
-        DELETABLE,
     default_target: True

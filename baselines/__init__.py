@@ -1,1 +1,1 @@
-"""Timed runs: one runner, and one adapter per engine."""
+"""Timed runs. Each folder uses only those below it; docs/architecture.md lists them, and follows one run."""

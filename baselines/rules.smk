@@ -1,37 +1,42 @@
-# A timed job takes every core, so that nothing runs beside it. The cluster profile overrides that.
-rule time:
+# A network that cannot be had or read marks its rows, and fails no job.
+rule prepare:
+    output:
+        f"{JOB}/prepare-{{number}}.done",
+    log:
+        f"{JOB}/prepare-{{number}}.log",
+    # Every core, so that nothing runs beside a timed job. The cluster profile overrides that.
+    threads: workflow.cores
+    params:
+        python=sys.executable,
+    shell:
+        "{params.python:q} -P -m baselines.driver.run_job {output:q} {log:q} {threads}"
+
+
+use rule prepare as time with:
     input:
         markers("prepare"),
     output:
         f"{JOB}/time-{{number}}.done",
     log:
         f"{JOB}/time-{{number}}.log",
-    threads: workflow.cores
     resources:
         # For a cluster: the runs' own limits, and room for the runner and for writing the input files.
         runtime=lambda wildcards: int(sum(worst_case_s(r) + 1 for r in requests_of(wildcards)) / 60) + 5,
         mem_mb=lambda wildcards: max((r["memory"] for r in requests_of(wildcards)), default=0) // 2**20 + 1024,
-    params:
-        python=sys.executable,
-    shell:
-        "{params.python:q} -P -m baselines.jobs {output:q} {log:q} 1"
 
 
-rule ablate:
+use rule prepare as ablate with:
     input:
         markers("prepare"),
     output:
         f"{JOB}/ablate-{{number}}.done",
     log:
         f"{JOB}/ablate-{{number}}.log",
-    threads: workflow.cores
-    params:
-        python=sys.executable,
-    shell:
-        "{params.python:q} -P -m baselines.jobs {output:q} {log:q} 1"
 
 
-use rule ablate as run_benchmark with:
+use rule prepare as run_benchmark with:
+    input:
+        markers("prepare"),
     output:
         f"{JOB}/run_benchmark-{{number}}.done",
     log:
@@ -51,7 +56,7 @@ rule gather:
         python=sys.executable,
         manifest=lambda _: str(CALL.schedule.folder / "manifest.json"),
     shell:
-        "{params.python:q} -P -m baselines.gather {params.manifest:q} > {log:q}"
+        "{params.python:q} -P -m baselines.driver.gather {params.manifest:q} > {log:q}"
 
 
 # `gather` writes these only if they have rows, so they cannot be its outputs. This lets a user still ask for one.
@@ -67,17 +72,3 @@ rule optional_table:
     localrule: True
     shell:
         "touch -c {output:q}"
-
-
-# No rule has the records as its output, so Snakemake has to be told of them when it is to delete all output.
-if any(word.startswith("--delete-a") for word in sys.argv):
-    DELETABLE = [*CALL.schedule.measurements(), *(os.path.join(RESULTS, name) for name in OPTIONAL)]
-
-    rule records:
-        output:
-            DELETABLE,
-
-    ruleorder: records > optional_table
-
-else:
-    DELETABLE = []

@@ -19,34 +19,13 @@ networks:
 engines: [auto, multiway, projections, pairwise, hyjar, multiway_input, projections_input, hyjar_input,
           pyagrum, libdai, ijgp, merlin, ace]
 
-# mar: all marginals. pr: log10 Z. mpe: the most probable assignment. mmap: that of a network's `variables`, or of
-# a seeded tenth of them. An engine that lacks a task is left out of it.
-tasks: [mar]
-
-timeout: 3           # for one run's whole process: seconds, or 90s, 5m, 1h
-memory: 8G           # resident memory of one run's process tree
-repeats: 1           # a run that does not finish is not repeated
-repeat_budget: null  # seconds; no repeat starts once one engine has spent this much on one network
-seed: 0              # for thinning, the generators, mmap's variables and a solver's {seed}
-normalize: false     # true: in your own Bayesian networks, rescale rows that do not sum to 1
-
-singleton_consistency: false  # true: remove every network's impossible states first, as the paper's text says
-consistency_timeout: null     # a network on which that takes longer is left out
-confirm_near_limit: false     # true: a run that takes over 80% of its time limit must finish twice to count
-tune_allocator: true          # also try each other program with huge pages and reused blocks (docs/method.md)
-
-compare: null        # another results folder, to set this run against
-scatter: []          # pairs of engines to plot against each other, such as [[auto, pyagrum]]
+# Add any key of defaults.yaml, which has the tasks, limits, repeats, seed and folders. For example:
+# tasks: [mar, mpe]
+# timeout: 5m
+# repeats: 5
 
 # Tables 4-6 are timed on those of these networks that `networks` includes.
 ablations: [BN_20, BN_21, BN_22, BN_23, BN_24, BN_25]
-# Also time threads, start-up, scaling, readers, many cases, samples and the dense kernel (docs/method.md).
-benchmarks: false
-
-mirror: null         # a folder of source files, tried before any download; JOININFER_MIRROR overrides it
-offline: false       # true: download nothing
-downloads: downloads
-results: results
 
 # Where each external solver is (docs/engines.md). Without a path it is looked up on PATH.
 solvers:

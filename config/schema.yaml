@@ -1,4 +1,4 @@
-# config.yaml explains the keys. `default` applies where no config sets one.
+# config.yaml and defaults.yaml explain the keys.
 $defs:
   text: {type: string, minLength: 1}
   seconds: {type: number, exclusiveMinimum: 0, maximum: 10000000}
@@ -30,6 +30,7 @@ $defs:
       uai_order: {enum: [spec, agrum, pgmpy]}
       normalize: {type: boolean}
       encoding: {$ref: "#/$defs/text"}
+      evidence_encoding: {$ref: "#/$defs/text"}
       density: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1}
       seed: {type: integer, minimum: 0}
       singleton_consistency: {type: boolean}
@@ -53,6 +54,7 @@ $defs:
       decimals: {type: integer, minimum: 1}
       tasks: {$ref: "#/$defs/tasks"}
       exact: {type: boolean}
+      timeout: {$ref: "#/$defs/seconds"}
       version: {$ref: "#/$defs/text"}
 
 type: object
@@ -61,23 +63,23 @@ required: [networks, engines]
 properties:
   networks: {type: array, items: {$ref: "#/$defs/network"}, minItems: 1}
   engines: {$ref: "#/$defs/names", minItems: 1}
-  tasks: {$ref: "#/$defs/tasks", default: [mar]}
-  timeout: {$ref: "#/$defs/seconds", default: 5}
-  memory: {type: [string, integer], default: 8G}
-  repeats: {type: integer, minimum: 1, default: 1}
-  repeat_budget: {type: [number, "null"], exclusiveMinimum: 0, default: null}
-  seed: {type: integer, minimum: 0, default: 0}
-  normalize: {type: boolean, default: false}
-  singleton_consistency: {type: boolean, default: false}
-  consistency_timeout: {type: [number, "null"], exclusiveMinimum: 0, maximum: 10000000, default: null}
-  confirm_near_limit: {type: boolean, default: false}
-  tune_allocator: {type: boolean, default: true}
-  compare: {type: [string, "null"], minLength: 1, default: null}
-  scatter: {type: array, items: {$ref: "#/$defs/names", minItems: 2, maxItems: 2}, default: []}
-  ablations: {$ref: "#/$defs/names", default: []}
-  benchmarks: {type: boolean, default: false}
-  mirror: {type: [string, "null"], default: null}
-  offline: {type: boolean, default: false}
-  downloads: {$ref: "#/$defs/text", default: downloads}
-  results: {type: string, pattern: "^[^{}]+$", default: results}
-  solvers: {type: object, additionalProperties: {$ref: "#/$defs/solver"}, default: {}}
+  tasks: {$ref: "#/$defs/tasks"}
+  timeout: {$ref: "#/$defs/seconds"}
+  memory: {type: [string, integer]}
+  repeats: {type: integer, minimum: 1}
+  repeat_budget: {type: [number, "null"], exclusiveMinimum: 0}
+  seed: {type: integer, minimum: 0}
+  normalize: {type: boolean}
+  singleton_consistency: {type: boolean}
+  consistency_timeout: {type: [number, "null"], exclusiveMinimum: 0, maximum: 10000000}
+  confirm_near_limit: {type: boolean}
+  tune_allocator: {type: boolean}
+  compare: {type: [string, "null"], minLength: 1}
+  scatter: {type: array, items: {$ref: "#/$defs/names", minItems: 2, maxItems: 2}}
+  ablations: {$ref: "#/$defs/names"}
+  benchmarks: {type: boolean}
+  mirror: {type: [string, "null"]}
+  offline: {type: boolean}
+  downloads: {$ref: "#/$defs/text"}
+  results: {type: string, pattern: "^[^{}]+$"}
+  solvers: {type: object, additionalProperties: {$ref: "#/$defs/solver"}}

@@ -1,15 +1,14 @@
 """Reads and checks the config."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
 import jsonschema
 import yaml
 
-from common.messages import suggestion
-from joininfer import InputError, parse_bytes, read_text
+from joininfer import InputError, did_you_mean, parse_bytes, parse_seconds, read_text
 
 HERE = Path(__file__).parent
 
@@ -20,18 +19,6 @@ _TYPES = jsonschema.Draft202012Validator.TYPE_CHECKER.redefine_many(
         "integer": lambda _, value: type(value) is int,
     }
 )
-_SECONDS = {
-    "ms": 0.001,
-    "": 1,
-    "s": 1,
-    "sec": 1,
-    "second": 1,
-    "m": 60,
-    "min": 60,
-    "minute": 60,
-    "h": 3600,
-    "hour": 3600,
-}
 # Their values are names, even 007 or 1.10.
 _TEXT_KEYS = ("name", "like", "path", "evidence", "query", "family", "version", "results", "downloads", "compare")
 _TEXT_LISTS = ("networks", "ablations", "variables")
@@ -43,12 +30,6 @@ _DURATION_KEYS = ("timeout", "repeat_budget", "consistency_timeout")
 _LEAST_BYTES = 2**20
 # Engines in one list. It stops a list that holds itself, which YAML's anchors allow.
 _MAX_LISTED = 1000
-# PyYAML's words for where it was, and what must have been left open there.
-_OPENINGS = {
-    "while parsing a flow sequence": "'['",
-    "while parsing a flow mapping": "'{'",
-    "while scanning a quoted scalar": "quote",
-}
 _Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, type_checker=_TYPES)
 
 
@@ -73,11 +54,12 @@ class _Loader(yaml.SafeLoader):
 
 
 def load(overrides: Mapping[str, Any], files: list[Path]) -> dict[str, Any]:
-    """config.yaml, then each of `files`, then `overrides`. Mappings merge; lists are replaced."""
-    config: dict[str, Any] = {}
+    """defaults.yaml, config.yaml, each of `files`, and then `overrides`. Mappings merge; lists are replaced."""
+    config = defaults = read(HERE / "defaults.yaml")
     for path in [HERE / "config.yaml", *files]:
         config = _merged(config, read(path))
     config = _merged(config, {key: None if value == "null" else value for key, value in overrides.items()})
+    config |= {key: value for key, value in defaults.items() if config[key] is None}
     if isinstance(config.get("networks"), str):
         config["networks"] = [config["networks"]]
     config = _as_meant(config, "")
@@ -99,7 +81,7 @@ def _as_meant(entry: Any, place: str) -> Any:
     meant = dict(entry)
     for key, value in entry.items():
         if key in _DURATION_KEYS and isinstance(value, str):
-            meant[key] = _seconds(value, place + key)
+            meant[key] = _parsed(parse_seconds, value, place + key)
         elif key in _SWITCH_KEYS and value in ("true", "false"):
             meant[key] = value == "true"
         elif key in _TEXT_KEYS and type(value) is int:
@@ -142,20 +124,17 @@ def _flattened(names: list[Any], place: str) -> list[Any]:
     raise InputError(f"config: {place}: the list holds itself, or over {_MAX_LISTED:,} items")
 
 
-def _seconds(text: str, place: str) -> float:
-    found = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(ms|s|[a-z]*?)s?", text.strip().lower())
-    if not found or found[2] not in _SECONDS:
-        raise InputError(f"config: {place}: {text!r} is not a duration; write it like 60, 60s, 5m or 1h")
-    return float(found[1]) * _SECONDS[found[2]]
+def _parsed(parse: Callable[[Any], float], value: Any, place: str) -> float:
+    try:
+        return parse(value)
+    except InputError as error:
+        raise InputError(f"config: {place}: {error}") from None
 
 
 def _check_memory(size: Any, place: str) -> None:
     if re.fullmatch(r"[\d.]+", str(size)) and parse_bytes(f"{size}M") < _LEAST_BYTES * 2**20:
         raise InputError(f"config: {place}: {size} is ambiguous without a unit; write {size}G or {size}M")
-    try:
-        parse_bytes(size)
-    except InputError as error:
-        raise InputError(f"config: {place}: {error}") from None
+    _parsed(parse_bytes, size, place)
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -163,7 +142,7 @@ def read(path: Path) -> dict[str, Any]:
     try:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
-        raise InputError(f"{path}, {_plainly(error)}") from None
+        raise InputError(f"{path}, {_cause(error)}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: it holds the control character {error.character:#04x}") from None
@@ -174,23 +153,10 @@ def read(path: Path) -> dict[str, Any]:
     return content or {}
 
 
-def _plainly(error: yaml.MarkedYAMLError) -> str:
-    """The line and the cause. An open bracket or quote is noticed only later, so the line where it opens is named."""
-    line = error.problem_mark.line + 1 if error.problem_mark else 1
-    problem = error.problem or ""
-    if "'\\t'" in problem:
-        return f"line {line}: it has a tab; YAML takes only spaces"
-    if error.context_mark and (opening := _OPENINGS.get(error.context or "")):
-        opened = error.context_mark.line + 1
-        if opened < line:
-            return f"line {opened}: its {opening} is still open in line {line}"
-    if error.context_mark and "could not find expected ':'" in problem:
-        return f"line {error.context_mark.line + 1}: its key needs a ':' and then an ordinary space"
-    if "block end" in problem:
-        return f"line {line}: it does not fit the lines above; check its indentation"
-    if "mapping values are not allowed" in problem:
-        return f"line {line}: it has a ':' where none can be; check its indentation, or put the text in quotes"
-    return f"line {line}: {problem}"
+def _cause(error: yaml.MarkedYAMLError) -> str:
+    """An open bracket or quote is noticed only later, so the line where PyYAML began it is named too."""
+    parts = [(error.problem_mark, error.problem), (error.context_mark, error.context)]
+    return ", ".join(f"line {mark.line + 1}: {text}" for mark, text in parts if mark)
 
 
 def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
@@ -203,10 +169,6 @@ def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
 
 def _validate(config: dict[str, Any]) -> None:
     schema = read(HERE / "schema.yaml")
-    # A config.yaml cut down to the keys that its user cares about still works.
-    for key, rule in schema["properties"].items():
-        if config.get(key) is None and "default" in rule:
-            config[key] = rule["default"]
     error = max(_Validator(schema).iter_errors(config), key=jsonschema.exceptions.relevance, default=None)
     if error is None:
         return
@@ -215,7 +177,7 @@ def _validate(config: dict[str, Any]) -> None:
     if error.validator == "additionalProperties":
         valid = list(error.schema["properties"])
         key = next(str(key) for key in error.instance if key not in valid)
-        cause = f"unknown key {key!r}; " + (suggestion(key, valid) or f"valid: {', '.join(valid)}")
+        cause = f"unknown key {key!r}; " + did_you_mean(key, valid, f"valid: {', '.join(valid)}")
     elif error.validator == "anyOf":
         cause = "a network needs a 'name' or a 'path'"
     raise InputError(f"config: {place + ': ' if place else ''}{cause}")

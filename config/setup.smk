@@ -1,4 +1,3 @@
-import logging
 import os
 import re
 import sys
@@ -6,19 +5,17 @@ from pathlib import Path
 
 # The folder of the Snakefile. In a module, `workflow.basedir` is that of the workflow which uses it.
 ROOT = Path(str(workflow.current_basedir)).parent
-IS_STANDALONE = workflow.modifier.base_snakefile is None and ROOT.resolve() == Path(workflow.basedir).resolve()
+IS_STANDALONE = Path(workflow.main_snakefile).resolve() == (ROOT / "Snakefile").resolve()
 sys.path.insert(0, str(ROOT))
 
-from snakemake.logging import logger
-
-from baselines.call import MEASURING_RULES, Call, checked
-from baselines.cores import CLUSTER_VARIABLE
-from baselines.plan import worst_case_s
-from baselines.schedule import GATHERED, OPTIONAL
+from baselines.driver.snakemake_call import MEASURING_RULES, Call, checked
+from baselines.process.cores import CLUSTER_VARIABLE
+from baselines.runs.requests import worst_case_s
+from baselines.driver.schedule import GATHERED, OPTIONAL
 from config.settings import load as load_config
 
 if IS_STANDALONE:
-    # Config files are read again here, by a reader that takes any encoding and keeps state names as text.
+    # Config files are read again here, by a reader that keeps state names as text.
     overrides = dict(workflow.config_settings.config)
     files = list(workflow.overwrite_configfiles)
 else:
@@ -34,10 +31,6 @@ CALL = Call(workflow, config, IS_STANDALONE)
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])))
 if workflow.remote_exec:
     os.environ[CLUSTER_VARIABLE] = "1"
-if IS_STANDALONE and workflow.is_main_process:
-    for handler in logger.handlers:
-        if not isinstance(handler, logging.FileHandler):
-            handler.addFilter(CALL.hush)
 
 
 # A job on a cluster finds all that it needs in its own file, and makes no schedule.

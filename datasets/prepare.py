@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import joininfer
+from common.tasks import MAR
+from common.uai_results import last_solution
 from datasets import celar
 from datasets.folders import uncompressed
 from datasets.thinning import log10_assignments, thin
@@ -57,7 +59,10 @@ def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
         "log10_constant": math.fsum(map(math.log10, constants)),
     }
     if "answer" in files and recipe["density"] is None and not recipe["observe"]:
-        published = dict(zip(original.variables, read_mar(joininfer.read_text(files["answer"]))))
+        sizes = [len(states) for states in original.variables.values()]
+        published = dict(
+            zip(original.variables, last_solution(joininfer.read_text(files["answer"]), MAR, sizes).marginals)
+        )
         notes["published"] = [
             published[name][original.variables[name].index(state)]
             for name, states in model.variables.items()
@@ -97,25 +102,6 @@ def _read_query(path: str, model: Model) -> list[str]:
     if max(indices) >= len(names):
         raise InputError(f"{path}: there is no variable {max(indices)}; the last is {len(names) - 1}")
     return [names[index] for index in indices]
-
-
-def read_mar(text: str) -> list[list[float]]:
-    """The last block of marginals in a UAI competition result."""
-    tokens = text.split()
-    starts = [i for i, token in enumerate(tokens) if token in ("MAR", "-BEGIN-")]
-    if not starts:
-        raise ValueError("there is no MAR block")
-    numbers = [float(token) for token in tokens[starts[-1] + 1 :]]
-    # The 2010 format puts a sample count of 1 first.
-    for start in (0, 1) if numbers[:1] == [1] else (0,):
-        marginals = []
-        at = start + 1
-        while at < len(numbers) and numbers[at].is_integer() and numbers[at] > 0:
-            marginals.append(numbers[at + 1 : at + 1 + int(numbers[at])])
-            at += 1 + int(numbers[at])
-        if at == len(numbers) and len(marginals) == numbers[start]:
-            return marginals
-    raise ValueError("the MAR block is incomplete")
 
 
 def _original(recipe: dict[str, Any]) -> Model:

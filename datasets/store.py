@@ -47,11 +47,11 @@ def prepare_all(recipes: Mapping[str, dict[str, Any]], processes: int, done: Cal
 
 
 def _notes_on_death(recipe: dict[str, Any], status: int) -> dict[str, Any]:
-    """A crash `is_passing`: the next call tries again."""
+    """A crash `is_transient`: the next call tries again."""
     if status == -signal.SIGALRM:
         cause = f"singleton consistency did not finish within {recipe['consistency_timeout']:g} s"
         return {"error": cause, "is_over_limit": True}
-    return {"error": f"preparing it crashed, with status {status}", "is_passing": True}
+    return {"error": f"preparing it crashed, with status {status}", "is_transient": True}
 
 
 def _prepare_one(recipe: dict[str, Any], notes_path: Path) -> None:

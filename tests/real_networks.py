@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import joininfer
+from common.uai_results import last_solution
 from conftest import ROOT, SHARED
 from datasets import celar
 from datasets.catalogue import sources
 from datasets.download import Downloader, UnavailableError
-from datasets.prepare import read_mar
 from datasets.selection import in_catalogue
 
 
@@ -44,5 +44,7 @@ def network(name):
     return model, joininfer.load_evidence(files["evidence"], model) if "evidence" in files else {}
 
 
-def published(path):
-    return [p for marginal in read_mar(path.read_text()) for p in marginal]
+def published(path, result):
+    """The marginals in this file, which must have the shape of the result's."""
+    sizes = [len(marginal) for marginal in result.marginals.values()]
+    return [p for marginal in last_solution(path.read_text(), "mar", sizes).marginals for p in marginal]

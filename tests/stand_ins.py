@@ -7,8 +7,8 @@ from pathlib import Path
 
 import psutil
 
-from baselines import gather, jobs
-from baselines.schedule import Schedule
+from baselines.driver import gather, run_job
+from baselines.driver.schedule import Schedule
 from config import settings
 from conftest import GARDEN
 
@@ -67,9 +67,9 @@ def run_stages(**overrides):
     schedule.start()
     for job in schedule.jobs.values():
         if job.rule == "prepare":
-            jobs.prepare(schedule.manifest, job.items, print, processes=1, afresh=False)
+            run_job.prepare(schedule.manifest, job.items, print, processes=1, afresh=False)
         else:
-            jobs.time(schedule.manifest, job.items, print)
+            run_job.time(schedule.manifest, job.items, print)
     gather.main(str(schedule.folder / "manifest.json"))
     return len(_records() - before)
 

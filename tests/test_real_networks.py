@@ -22,8 +22,9 @@ def test_the_networks_that_the_paper_left_out(name, density):
 
 @pytest.mark.parametrize("name", ["Alchemy_11", "Grids_17", "Pedigree_11", "Promedus_17", "linkage_21"])
 def test_uai_2014(name):
-    expected = published(source_file(f"uai2014/{name}.uai.MAR"))
-    np.testing.assert_allclose(flat(joininfer.solve(*network(name))), expected, rtol=0, atol=1e-5)
+    result = joininfer.solve(*network(name))
+    expected = published(source_file(f"uai2014/{name}.uai.MAR"), result)
+    np.testing.assert_allclose(flat(result), expected, rtol=0, atol=1e-5)
 
 
 def test_linkage_15_equals_an_independent_contraction():
@@ -42,8 +43,9 @@ def test_relational_3_equals_enumeration_and_its_published_answer_does_not():
         _, joint = posterior(part, {name: state for name, state in evidence.items() if name in variables})
         exact |= zip(variables, np.reshape(all_marginals(part, joint), (-1, 2)))
     expected = np.concatenate([exact[name] for name in model.variables])
-    np.testing.assert_allclose(flat(joininfer.solve(model, evidence)), expected, rtol=0, atol=1e-10)
-    assert np.abs(expected - published(source_file("uai2014/relational_3.uai.MAR"))).max() > 0.2
+    result = joininfer.solve(model, evidence)
+    np.testing.assert_allclose(flat(result), expected, rtol=0, atol=1e-10)
+    assert np.abs(expected - published(source_file("uai2014/relational_3.uai.MAR"), result)).max() > 0.2
 
 
 @pytest.mark.parametrize(("name", "variables"), [("BN_30", 318), ("BN_62", 105), ("BN_44", 724)])

@@ -41,7 +41,7 @@ def test_structure(name):
 )
 def test_marginals_and_z(name, strategy):
     result = joininfer.solve(*network(name), strategy=strategy)
-    np.testing.assert_allclose(flat(result), published(SHARED / "answers" / f"{name}.MAR"), rtol=0, atol=1e-6)
+    np.testing.assert_allclose(flat(result), published(SHARED / "answers" / f"{name}.MAR", result), rtol=0, atol=1e-6)
     assert result.log10_z == pytest.approx(float(LOG10_Z[name]["log10_z"]), abs=1e-6)
 
 
@@ -71,7 +71,7 @@ def test_both_evidence_grammars(evidence):
     model = joininfer.load(folder / "Promedus_24.uai")
     result = joininfer.solve(model, joininfer.load_evidence(folder / evidence, model))
     assert result.log10_z == pytest.approx(-5.8618111, abs=1e-6)
-    np.testing.assert_allclose(flat(result), published(folder / "Promedus_24.uai.MAR"), atol=1e-5)
+    np.testing.assert_allclose(flat(result), published(folder / "Promedus_24.uai.MAR", result), atol=1e-5)
 
 
 OPTIMA = {name: row["log10_weight"] for name, row in rows("mpe.csv").items() if row["log10_weight"]}

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-from baselines.adapter import Adapter, Settings
 from baselines.adapters import ace, command_files, generic, libdai, libraries, merlin, toulbar2
-from common.messages import suggestion
-from joininfer import STRATEGIES, InputError
+from baselines.adapters.interface import Adapter, Settings
+from joininfer import STRATEGIES, InputError, did_you_mean
 
 ADAPTERS = {
     **dict.fromkeys(STRATEGIES, libraries.JOININFER),
@@ -23,8 +22,6 @@ ADAPTERS = {
     "merlin_ijgp": merlin.BOUNDED_IJGP,
     "merlin_wmb": merlin.WEIGHTED_MINI_BUCKETS,
 }
-# The analysis gives these names a meaning, so `like` cannot give them to another peer. It can take any other name.
-_RESERVED = (*STRATEGIES, "pyagrum", "pgmpy", "libdai", "merlin", "ijgp", "ace", "toulbar2")
 # The row of the scores that takes the best engine on each network.
 VIRTUAL_BEST = "virtual best"
 
@@ -33,18 +30,20 @@ def adapter_for(engine: str, settings: Settings) -> Adapter:
     """`settings` are those of `settings_for`."""
     if engine == VIRTUAL_BEST:
         raise InputError(f"config: {engine!r} names a row of the scores; name your solver otherwise")
+    if engine in ADAPTERS and settings.keys() & {"command", "like"}:
+        raise InputError(f"config: {engine!r} is a shipped engine; name your solver otherwise")
     if "command" in settings:
-        if engine in STRATEGIES:
-            raise InputError(f"config: {engine!r} is one of JoinInfer's strategies; name your solver otherwise")
         generic.check(engine, settings)
         return generic.ADAPTER
     shipped = settings.get("like", engine)
     if shipped not in ADAPTERS:
-        hint = suggestion(shipped, ADAPTERS) or f"the shipped ones are {', '.join(ADAPTERS)}."
+        hint = did_you_mean(shipped, ADAPTERS, f"the shipped ones are {', '.join(ADAPTERS)}.")
         own = "Your own go under 'solvers', by a 'command' or as 'like' another"
         raise InputError(f"config: unknown engine {shipped!r}; {hint} {own}")
-    if "like" in settings and (engine in _RESERVED or ADAPTERS[shipped].program == "joininfer"):
-        raise InputError(f"config: 'like' of {engine!r} must name a peer or your own solver, and give it a new name")
+    if "like" in settings and ADAPTERS[shipped].program == "joininfer":
+        raise InputError(f"config: 'like' of {engine!r} must name a peer or your own solver")
+    if ADAPTERS[shipped].program == "joininfer":
+        libraries.check_joininfer_flags(engine, settings)
     return ADAPTERS[shipped]
 
 
@@ -65,10 +64,8 @@ def settings_for(engine: str, solvers: Mapping[str, Settings]) -> Settings:
     return settings
 
 
-def program_of(engine: str, settings: Settings | None = None) -> str:
+def program_of(engine: str, settings: Settings) -> str:
     """Who votes for an engine: `joininfer` for all our strategies, and for a user's solver its script or executable."""
-    settings = settings or {}
     if "command" in settings:
         return command_files.program(settings)
-    shipped = settings.get("like", engine)
-    return ADAPTERS[shipped].program if shipped in ADAPTERS else str(shipped)
+    return ADAPTERS[settings.get("like", engine)].program

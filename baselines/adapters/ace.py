@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 
 import joininfer
-from baselines.adapter import Adapter, Answer, Install, Invocation, Settings
+from baselines.adapters.interface import Adapter, Answer, Install, Invocation, Settings
 from common.digests import sha256
+from common.tasks import MAR, PR
 
 HEAP_SHARE = 0.85  # of the memory limit, as ACE's manual advises
 JARS = ("ace.jar", "inflib.jar", "jdom.jar")
@@ -109,6 +110,6 @@ _COLD = Adapter(
     locate=locate,
     commands=commands,
     parse=parse,
-    tasks=lambda _: ("mar", "pr"),
+    tasks=lambda _: (MAR, PR),
 )
 ADAPTER = dataclasses.replace(_COLD, warm=dataclasses.replace(_COLD, commands=_warm_commands, parse=_parse_warm))

@@ -9,8 +9,9 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from baselines.adapter import TASKS, Settings
+from baselines.adapters.interface import Settings
 from common.digests import sha256
+from common.tasks import TASKS
 
 # What parts a path from the rest of a word, as in --weights=a.txt, a.jar:b.jar or a shell's line.
 _DELIMITERS = re.compile(r"""[\s=:,;&|<>()'"]+""")
@@ -18,8 +19,8 @@ _INTERPRETERS = re.compile(
     r"(python|pypy)[\d.]*|(ba|da|z)?sh|env|java|julia|node|perl|ruby|Rscript|uv|conda|timeout|nice"
 )
 _CODE_SUFFIXES = (".py", ".sh", ".jl", ".jar", ".R", ".pl", ".rb", ".js", ".so")
-# The runner writes files of these names, and a command may spell them out in place of a placeholder.
-_RUNNERS_FILES = re.compile(r"model\.uai(\.\w+)?|std(out|err)\.\d+")
+# The workflow writes files of these names, and a command may spell them out in place of a placeholder.
+_WORKFLOWS_FILES = re.compile(r"model\.uai(\.\w+)?|std(out|err)\.\d+")
 
 
 def named_files(settings: Settings) -> list[Path]:
@@ -31,7 +32,7 @@ def named_files(settings: Settings) -> list[Path]:
     words = [*map(str, settings["command"][1:]), *(str(flag) for listed in flags for flag in listed)]
     files: list[Path] = []
     for previous, word in zip(["", *words], words):
-        for filled in dict.fromkeys(word.replace("{task}", task.upper()) for task in TASKS):
+        for filled in dict.fromkeys(word.replace("{task}", task.uai_names[0]) for task in TASKS.values()):
             files += _module_files(filled) if previous == "-m" else []
             files += [
                 Path(path) for path in map(os.path.expanduser, _paths_in(filled, settings)) if os.path.isfile(path)
@@ -70,7 +71,7 @@ def as_run(word: str, settings: Settings) -> str:
     path = os.path.expanduser(value)
     # A folder counts only if it is written with a slash: a bare word such as `results` may mean anything.
     is_path = os.path.isfile(path) or ("/" in path and os.path.isdir(os.path.dirname(path)))
-    if is_path and not _is_runners(value, settings):
+    if is_path and not _is_workflows(value, settings):
         path = os.path.join(os.getcwd(), path)
     return option + equals + path
 
@@ -85,12 +86,12 @@ def link_into(folder: Path, word: str, settings: Settings) -> None:
 def _paths_in(word: str, settings: Settings) -> Iterator[str]:
     """What could be a path: the word, what follows its first =, and each of its parts."""
     for text in dict.fromkeys([word, word.partition("=")[2], *_DELIMITERS.split(word)]):
-        if text and not _is_runners(text, settings):
+        if text and not _is_workflows(text, settings):
             yield text
 
 
-def _is_runners(text: str, settings: Settings) -> bool:
-    return bool(_RUNNERS_FILES.fullmatch(text)) or text == settings.get("result")
+def _is_workflows(text: str, settings: Settings) -> bool:
+    return bool(_WORKFLOWS_FILES.fullmatch(text)) or text == settings.get("result")
 
 
 def _module_files(name: str) -> list[Path]:

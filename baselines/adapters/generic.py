@@ -12,7 +12,8 @@ import sys
 from pathlib import Path
 
 import joininfer
-from baselines.adapter import (
+from baselines.adapters import command_files
+from baselines.adapters.interface import (
     STDOUT,
     Adapter,
     Answer,
@@ -23,9 +24,9 @@ from baselines.adapter import (
     find_command,
     find_executable,
 )
-from baselines.adapters import command_files
-from baselines.solutions import last_answer
 from common.digests import digest, sha256
+from common.tasks import MMAP, TASKS
+from common.uai_results import last_solution
 
 PLACEHOLDERS = ("model", "evidence", "query", "result", "task", "variables", "seed", "timeout", "memory_mb")
 DEFAULT_DECIMALS = 6
@@ -57,13 +58,18 @@ def locate(settings: Settings) -> Install | None:
     return install
 
 
+def write_input(invocation: Invocation) -> None:
+    """The competitions' three files: model.uai, and that name with .evid and with .query."""
+    query = invocation.query if invocation.task == MMAP else ()
+    joininfer.save(invocation.model, invocation.folder / _MODEL)
+    (invocation.folder / f"{_MODEL}.evid").write_text("0\n")
+    (invocation.folder / f"{_MODEL}.query").write_text(" ".join(map(str, [len(query), *query])) + "\n")
+
+
 def commands(invocation: Invocation) -> list[list[str]]:
     folder = invocation.folder
     settings = invocation.settings
-    query = invocation.query if invocation.task == "mmap" else ()
-    joininfer.save(invocation.model, folder / _MODEL)
-    (folder / f"{_MODEL}.evid").write_text("0\n")
-    (folder / f"{_MODEL}.query").write_text(" ".join(map(str, [len(query), *query])) + "\n")
+    write_input(invocation)
     words = [*map(str, settings["command"][1:]), *invocation.flags]
     filled = [_filled(word, invocation) for word in words]
     for word in filled:
@@ -107,8 +113,9 @@ def parse(invocation: Invocation, outputs: list[str]) -> Answer:
 
 
 def _read(invocation: Invocation, text: str, may_be_cut: bool = True) -> Answer:
-    answer = last_answer(text, invocation.task, invocation.sizes, invocation.query, may_be_cut)
-    return dataclasses.replace(answer, rounding=0.5 * 10 ** -invocation.settings.get("decimals", DEFAULT_DECIMALS))
+    found = last_solution(text, invocation.task, invocation.sizes, invocation.query, may_be_cut)
+    rounding = 0.5 * 10 ** -invocation.settings.get("decimals", DEFAULT_DECIMALS)
+    return Answer(found.marginals, None, found.log10_z, is_exact=found.is_final, rounding=rounding, states=found.states)
 
 
 def _result_file(invocation: Invocation) -> str:
@@ -125,7 +132,7 @@ def _python_path(runs_a_module: bool) -> str:
 
 
 def _filled(word: str, invocation: Invocation) -> str:
-    task = invocation.task.upper()
+    task = TASKS[invocation.task].uai_names[0]
     values = {
         "model": _MODEL,
         "evidence": f"{_MODEL}.evid",

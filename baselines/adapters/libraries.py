@@ -4,13 +4,16 @@ import dataclasses
 import importlib.metadata
 import json
 import pickle
+import re
 import sys
+from itertools import chain
 
 import joininfer
-from baselines.adapter import TASKS, Adapter, Answer, AnswerFile, Install, Invocation
 from baselines.adapters import handover
+from baselines.adapters.interface import Adapter, Answer, AnswerFile, Install, Invocation, Settings
 from baselines.workers import ANSWER_FILE, TASK_FILE
 from common.digests import joininfer_fingerprint
+from common.tasks import MAR, TASKS
 
 # pyAgrum's exact inference classes. Any other that a flag names is scored as approximate.
 _EXACT_IN_PYAGRUM = {"LazyPropagation", "ShaferShenoyInference", "ShaferShenoyMRFInference", "VariableElimination"}
@@ -39,9 +42,15 @@ def _locate_peer(name: str) -> Install | None:
     return install and Install(install.executable, f"{install.version}, {_CONVERTED_BEFORE}")
 
 
+def check_joininfer_flags(engine: str, settings: Settings) -> None:
+    for flag in chain(settings.get("flags", ()), *settings.get("network_flags", {}).values()):
+        if not re.fullmatch(r"work_limit=\d+(e\d+)?", str(flag)):
+            raise joininfer.InputError(f"config: {engine!r} takes only a flag such as work_limit=1e7, not {flag!r}")
+
+
 def _joininfer_commands(invocation: Invocation) -> list[list[str]]:
     prepared = invocation.prepared.absolute()
-    return [worker_command("joininfer", invocation, prepared, invocation.engine, invocation.memory)]
+    return [worker_command("joininfer", invocation, prepared, invocation.engine, invocation.memory, *invocation.flags)]
 
 
 def _pyagrum_commands(invocation: Invocation) -> list[list[str]]:
@@ -62,7 +71,7 @@ JOININFER = Adapter(
     locate=lambda _: Install(sys.executable, f"{joininfer.__version__}+{joininfer_fingerprint()}"),
     commands=_joininfer_commands,
     parse=parse,
-    tasks=lambda _: TASKS,
+    tasks=lambda _: tuple(TASKS),
 )
 # Its answer counts even if freeing its memory takes it past the limit.
 ANYTIME = dataclasses.replace(
@@ -78,7 +87,7 @@ PYAGRUM = Adapter(
     commands=_pyagrum_commands,
     parse=parse,
     # Only LazyPropagation has the other tasks.
-    tasks=lambda flags: ("mar",) if {*flags} - {"LazyPropagation"} else TASKS,
+    tasks=lambda flags: (MAR,) if {*flags} - {"LazyPropagation"} else tuple(TASKS),
     is_exact=_EXACT_IN_PYAGRUM.issuperset,
 )
 PGMPY = Adapter(

@@ -7,9 +7,10 @@ import re
 import statistics
 from collections.abc import Mapping
 
-import joininfer
-from baselines.adapter import OPTIMA, TASKS, Adapter, Answer, Invocation, find_executable
-from datasets.prepare import read_mar
+from baselines.adapters import generic
+from baselines.adapters.interface import Adapter, Answer, Invocation, find_executable
+from common.tasks import MAR, MMAP, OPTIMA, TASKS
+from common.uai_results import last_solution
 
 # For each second of the time limit: the model's factors times the entries of a mini-bucket's table. Merlin's time to
 # form its mini-buckets grows with that product, and it answers only at its end, so this leaves it room to finish.
@@ -19,21 +20,20 @@ MAX_TABLE_ENTRIES = 2**24
 ITERATIONS = 10
 # It prints six decimals.
 ROUNDING = 5e-7
-_TASK_NAMES = {"mar": "MAR", "pr": "PR", "mpe": "MAP", "mmap": "MMAP"}
 _LONG_OPTIONS = {"-a": "--algorithm", "-i": "--ibound", "-n": "--iterations"}
+
+
+def _task(invocation: Invocation) -> str:
+    """It has the older names: MAP for MPE."""
+    return TASKS[invocation.task].uai_names[-1]
 
 
 def _commands(invocation: Invocation, defaults: Mapping[str, object]) -> list[list[str]]:
     """Merlin refuses an option that is given twice, so a flag of the config takes its default's place."""
-    folder = invocation.folder
-    query = invocation.query
-    joininfer.save(invocation.model, folder / "model.uai")
-    (folder / "none.evid").write_text("0\n")
-    command = [invocation.executable, "-f", "model.uai", "-e", "none.evid", "-o", "out"]
-    command += ["-t", _TASK_NAMES[invocation.task]]
-    if invocation.task == "mmap":
-        (folder / "model.query").write_text(" ".join(map(str, [len(query), *query])) + "\n")
-        command += ["-q", "model.query"]
+    generic.write_input(invocation)
+    command = [invocation.executable, "-f", "model.uai", "-e", "model.uai.evid", "-o", "out", "-t", _task(invocation)]
+    if invocation.task == MMAP:
+        command += ["-q", "model.uai.query"]
     given = {flag.partition("=")[0] for flag in invocation.flags}
     for option, value in defaults.items():
         if not given & {option, _LONG_OPTIONS[option]}:
@@ -42,7 +42,7 @@ def _commands(invocation: Invocation, defaults: Mapping[str, object]) -> list[li
 
 
 def _exact_commands(invocation: Invocation) -> list[list[str]]:
-    return _commands(invocation, {"-a": "cte" if invocation.task == "mar" else "bte"})
+    return _commands(invocation, {"-a": "cte" if invocation.task == MAR else "bte"})
 
 
 def _exact_ijgp_commands(invocation: Invocation) -> list[list[str]]:
@@ -64,7 +64,7 @@ def i_bound(invocation: Invocation) -> int:
 
 
 def parse(invocation: Invocation, outputs: list[str]) -> Answer:
-    result = (invocation.folder / f"out.{_TASK_NAMES[invocation.task]}").read_text()
+    result = (invocation.folder / f"out.{_task(invocation)}").read_text()
     if re.search(r"STATUS\s+false", result):
         raise ValueError("Merlin reports inconsistent evidence or underflow")
     seconds = re.search(r"(?:Finished|iterations) in (\S+) seconds", outputs[0])
@@ -73,7 +73,7 @@ def parse(invocation: Invocation, outputs: list[str]) -> Answer:
     # The log Z that its IJGP prints is wrong, even where the marginals are exact.
     log_z = None if "[IJGP]" in outputs[0] else re.search(r"PR\s+(\S+)", result)
     return Answer(
-        read_mar(result) if invocation.task == "mar" else [],
+        last_solution(result, MAR, invocation.sizes).marginals if invocation.task == MAR else [],
         float(seconds[1]),
         float(log_z[1]) / math.log(10) if log_z else None,
         is_exact=not re.search(r"exact inference\s*: No", outputs[0]),
@@ -88,9 +88,9 @@ CLIQUE_TREE = Adapter(
     locate=lambda settings: find_executable(settings, "merlin"),
     commands=_exact_commands,
     parse=parse,
-    tasks=lambda _: TASKS,
+    tasks=lambda _: tuple(TASKS),
 )
-EXACT_IJGP = dataclasses.replace(CLIQUE_TREE, commands=_exact_ijgp_commands, tasks=lambda _: ("mar",))
+EXACT_IJGP = dataclasses.replace(CLIQUE_TREE, commands=_exact_ijgp_commands, tasks=lambda _: (MAR,))
 BOUNDED_IJGP = dataclasses.replace(
     EXACT_IJGP, commands=lambda invocation: _bounded_commands(invocation, "ijgp"), is_exact=lambda _: False
 )

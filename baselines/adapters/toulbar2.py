@@ -6,8 +6,18 @@ import sys
 from collections.abc import Sequence
 
 import joininfer
-from baselines.adapter import STDOUT, Adapter, Answer, AnswerFile, Install, Invocation, Settings, find_executable
 from baselines.adapters import libraries
+from baselines.adapters.interface import (
+    STDOUT,
+    Adapter,
+    Answer,
+    AnswerFile,
+    Install,
+    Invocation,
+    Settings,
+    find_executable,
+)
+from common.tasks import MPE
 
 # It rounds costs to `precision` digits, and its default of 7 can cost an optimum 1e-6.
 VIRTUAL_ARC_CONSISTENCY_FLAGS = ("-A", "-precision=9")
@@ -78,7 +88,7 @@ VIRTUAL_ARC_CONSISTENCY = Adapter(
     locate=lambda settings: find_executable(settings, "toulbar2"),
     commands=lambda invocation: _executable_commands(invocation, VIRTUAL_ARC_CONSISTENCY_FLAGS),
     parse=_parse_executable,
-    tasks=lambda _: ("mpe",),
+    tasks=lambda _: (MPE,),
     answer_file=AnswerFile(lambda _: STDOUT, _last_printed),
 )
 TREE_DECOMPOSITION = dataclasses.replace(

@@ -4,7 +4,7 @@ import dataclasses
 import json
 from typing import Any, NamedTuple
 
-from baselines.answer import Answer
+from baselines.workers.answer import Answer
 
 TASK_FILE = "task.json"
 ANSWER_FILE = "answer.json"

@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 import joininfer
-from baselines.answer import Answer
 from baselines.workers import DEADLINE_VARIABLE, OUT_OF_TIME, asked, report
+from baselines.workers.answer import Answer
 from baselines.workers.clock import timed
+from common.tasks import MMAP, OPTIMA, PR
 from datasets.prepared import load_prepared
 
 # What the interpreter, numpy and the model take beside the solver's own tables.
@@ -24,21 +25,23 @@ MAX_WRITING_S = 0.5
 MIN_SOLVING_S = 0.001
 
 
-def main(path: str, engine: str, memory: str) -> None:
+def main(path: str, engine: str, memory: str, *flags: str) -> None:
+    """The one flag is work_limit=N."""
     model = load_prepared(path)
     task, query = asked()
     strategy = "auto" if engine == "anytime" else engine
     budget = max(int(memory) - OVERHEAD_BYTES, int(memory) // 2)
     options: dict[str, Any] = {"strategy": strategy, "threads": 1, "memory_limit": budget}
     names = list(model.variables)
-    variables = {"pr": [], "mmap": [names[v] for v in query]}.get(task)
-    ask: Callable[..., Any] = joininfer.solve if task in ("mar", "pr") else joininfer.most_probable
+    variables = {PR: [], MMAP: [names[v] for v in query]}.get(task)
+    ask: Callable[..., Any] = joininfer.most_probable if task in OPTIMA else joininfer.solve
     if strategy != "auto":
         # The paper's strategies take the tables as arrays, and making those is a part of reading.
         list(model.factors)
     # A warm-up call, which loads the kernels.
     ask(joininfer.Model({}, []), strategy=strategy)
     options |= {"time_limit": _solving_s()} if engine == "anytime" else {"work_limit": math.inf}
+    options |= {name: float(value) for name, _, value in (flag.partition("=") for flag in flags)}
     start = time.monotonic()
     try:
         result, seconds = timed(lambda: ask(model, variables=variables, **options))
@@ -53,7 +56,10 @@ def main(path: str, engine: str, memory: str) -> None:
         return
     marginals = [list(marginal.values()) for marginal in result.marginals.values()]
     shares = Counter(bag.strategy.removesuffix("_input") for bag in result.bags)
-    report(Answer(marginals, seconds, result.log10_z, is_exact=result.exact, bag_strategies=shares))
+    bounds = () if result.exact else (result.log10_lower, result.log10_upper)
+    report(
+        Answer(marginals, seconds, result.log10_z, is_exact=result.exact, bag_strategies=shares, log10_bounds=bounds)
+    )
 
 
 def _solving_s() -> float:

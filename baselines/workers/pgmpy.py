@@ -10,8 +10,8 @@ from pgmpy.factors.discrete import DiscreteFactor
 from pgmpy.inference import BeliefPropagation
 from pgmpy.models import DiscreteMarkovNetwork
 
-from baselines.answer import Answer
 from baselines.workers import Tables, report
+from baselines.workers.answer import Answer
 
 
 def components(given: Tables) -> list[DiscreteMarkovNetwork]:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pyagrum as gum
 
-from baselines.answer import Answer
 from baselines.workers import Tables, asked, report
+from baselines.workers.answer import Answer
+from common.tasks import MAR, MPE, PR
 
 
 def bayesian_network(given: Tables) -> Any:
@@ -58,19 +59,19 @@ def main(path: str, method: str = "LazyPropagation") -> None:
     if hasattr(inference, "setNumberOfThreads"):
         inference.setNumberOfThreads(1)
     inference.setEvidence(dict.fromkeys(given.observed, 0))
-    if task == "mar":
+    if task == MAR:
         inference.makeInference()
         posteriors = [inference.posterior(name) for name in names]
         seconds = time.perf_counter() - start
         report(Answer([posterior.toarray() for posterior in posteriors], seconds))
-    elif task == "pr":
+    elif task == PR:
         probability = inference.evidenceProbability()
         if probability < sys.float_info.min:
             sys.exit("its probability of the evidence underflows")
         report(Answer([], time.perf_counter() - start, math.log10(probability) + given.log10_scale))
     else:
         wanted = [names[position] for position in query]
-        states = inference.mpe() if task == "mpe" else _marginal_map(inference, wanted)
+        states = inference.mpe() if task == MPE else _marginal_map(inference, wanted)
         report(Answer([], time.perf_counter() - start, states=[int(states[name]) for name in wanted]))
 
 

@@ -5,8 +5,8 @@ import time
 
 import pytoulbar2
 
-from baselines.answer import Answer
 from baselines.workers import report
+from baselines.workers.answer import Answer
 
 # Decimal digits of a cost.
 RESOLUTION = 7

@@ -15,7 +15,7 @@ from joininfer.errors import ImpossibleEvidenceError, InputError, JoinInferError
 from joininfer.formats import load, save
 from joininfer.formats.models.table import MODEL_SUFFIXES
 from joininfer.formats.text import read_text
-from joininfer.limits import parse_bytes
+from joininfer.limits import parse_bytes, parse_seconds
 from joininfer.model.display import set_illustrator as _set_illustrator
 from joininfer.model.factors import Factor, SparseFactor
 from joininfer.model.model import Model
@@ -56,6 +56,7 @@ __all__ = [
     "measure",
     "most_probable",
     "parse_bytes",
+    "parse_seconds",
     "read_text",
     "sample",
     "save",

@@ -19,7 +19,7 @@ DEFAULT_WORK_LIMIT = 1e12
 # A larger memory limit means the same, and would not fit the kernels' integers.
 _MAX_BYTES = 2**62
 _UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
-_SECONDS_IN = {"ms": 1e-3, "": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
+_SECONDS_IN = {"ms": 1e-3, "": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60, "h": 3600, "hour": 3600}
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -57,10 +57,24 @@ def parse_bytes(size: int | str) -> int:
 
 
 def parse_seconds(duration: object) -> float:
-    """From seconds, a timedelta, or text such as "20s", "500ms", "2m" or "1.5h"."""
-    text = str(duration.total_seconds() if hasattr(duration, "total_seconds") else duration)
-    match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(ms|s|min|m|h|)", text.strip().lower()[:100])
-    seconds = float(match[1]) * _SECONDS_IN[match[2]] if match else math.nan
+    """Reads a duration, as the option `time_limit` does.
+
+    Args:
+        duration: seconds, a timedelta, or text such as "20s", "500ms", "1.5h" or "2 minutes".
+
+    Returns:
+        The number of seconds.
+
+    Raises:
+        InputError: it is no positive time.
+
+    Example:
+        >>> joininfer.parse_seconds("2 minutes")
+        120.0
+    """
+    text = str(duration.total_seconds() if hasattr(duration, "total_seconds") else duration).strip().lower()
+    match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(ms|[a-z]*?)s?", text) if len(text) <= 100 else None
+    seconds = float(match[1]) * _SECONDS_IN.get(match[2], math.nan) if match else math.nan
     if not 0 < seconds < math.inf:
         raise InputError(f"the time limit must be a positive time such as 20s, 500ms or 2m, not {quoted(duration)}")
     return seconds

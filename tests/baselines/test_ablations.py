@@ -3,8 +3,8 @@
 import pytest
 
 import joininfer
-from baselines import ablations
-from baselines.runner import UnfinishedError
+from baselines.benchmarks import ablations
+from baselines.process.launch import UnfinishedError
 from oracle import clique, grid
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import joininfer
-from baselines.adapter import Invocation, find_executable
 from baselines.adapters import ADAPTERS, adapter_for
-from baselines.timed_run import run_once
+from baselines.adapters.interface import Invocation, find_executable
+from baselines.runs.timed_run import run_once
 from conftest import GARDEN, ROOT
 from oracle import clique, flat, grid
 
@@ -90,7 +90,7 @@ def namesakes(tmp_path, monkeypatch):
 
 
 def located(settings):
-    install = adapter_for("merlin", settings).locate(settings)
+    install = adapter_for("mine" if "command" in settings else "merlin", settings).locate(settings)
     return install and str(Path(install.executable).resolve().relative_to(Path.cwd()))
 
 
@@ -208,6 +208,16 @@ def test_anytime_is_solved_only_where_it_is_exact(tmp_path):
         query = list(range(len(invocation.sizes)))
         run = run_once(ADAPTERS["anytime"], dataclasses.replace(invocation, task="mpe", query=query, timeout=timeout))
         assert run.status == status and np.isfinite(run.trace[-1].values).all()
+
+
+def test_libdais_log_z_is_read_from_its_difference_to_a_known_one(tmp_path):
+    """The recording is of this chain, on which belief propagation is exact."""
+    model = joininfer.Model(
+        {"a": 2, "b": 3}, [joininfer.Factor(["a"], [1, 9]), joininfer.Factor(["a", "b"], [[1, 2, 3], [40, 50, 60]])]
+    )
+    invocation = dataclasses.replace(invocation_for("libdai_bp", tmp_path, model), task="pr")
+    answer = ADAPTERS["libdai_bp"].parse(invocation, [(RECORDED / "libdai_pr" / "stdout.0").read_text()])
+    assert 10**answer.log10_z == pytest.approx(6 + 9 * 150, rel=1e-4)
 
 
 def test_ijgp_gives_no_log_z(tmp_path):

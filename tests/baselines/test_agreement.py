@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from baselines.agreement import Witness, judge, judge_optima
+from baselines.judging.agreement import Witness, judge, judge_optima
 
 
 def agreements(*answers):

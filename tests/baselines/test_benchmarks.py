@@ -8,15 +8,19 @@ from types import SimpleNamespace
 
 import pytest
 
-from baselines import benchmarks
-from baselines.runner import UnfinishedError
+from baselines.benchmarks import library as benchmarks
+from baselines.process.launch import UnfinishedError
 from baselines.workers import clock
 from conftest import GARDEN, ROOT
 
 
 def result_of(*arguments):
-    command = [sys.executable, "-m", "baselines.workers.tasks", *map(str, arguments)]
+    command = [sys.executable, "-m", "baselines.benchmarks.time_queries", *map(str, arguments)]
     return json.loads(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def test_fresh_pages_are_filled_twice_in_each_round():
+    assert [len(pair) for pair in result_of("fresh_memory")] == [2] * 3
 
 
 def test_every_sampler_is_timed():
@@ -30,7 +34,7 @@ def test_both_sides_are_timed_in_each_round(task, rounds):
 
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::DeprecationWarning", "ignore::FutureWarning")
 def test_information_and_fit_equal_the_peers_and_a_difference_fails(monkeypatch):
-    from baselines.workers import learning
+    from baselines.benchmarks import time_learning as learning
 
     assert len(learning.information(GARDEN)["seconds"]) == learning.ROUNDS
     assert learning.fit_beside_pyagrum(GARDEN, "100")["difference"] < 1e-9
@@ -54,7 +58,7 @@ def test_the_longest_files_of_each_format_are_read(tmp_path, monkeypatch):
     lengths = {"a.bif": 6, "b.bif": 8, "c.bif": 7, "short.net": 4, "d.uai": 5, "other.erg": 9}
     for name, length in lengths.items():
         (tmp_path / name).write_text("x" * length)
-    chosen = benchmarks._files_to_read([None, *(str(tmp_path / name) for name in [*lengths, "b.bif"])])
+    chosen = benchmarks._files_to_read(str(tmp_path / name) for name in [*lengths, "b.bif"])
     assert [file.name for file in chosen] == ["b.bif", "c.bif", "d.uai"]
 
 

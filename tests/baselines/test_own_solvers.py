@@ -9,12 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from baselines import scoring
-from baselines.logs import HEAD_BYTES, TAIL_BYTES
+import joininfer
+from baselines.judging import scoring
+from baselines.process.logs import HEAD_BYTES, TAIL_BYTES
 from conftest import ROOT
 from datasets import selection
 from datasets.catalogue import LeaderBoard, Network, Source
 from joininfer import InputError
+from oracle import grid
 from stand_ins import PAIR, PAIR_MARGINALS, column, run_stages, script, table
 
 RIGHT = f"echo MAR {PAIR_MARGINALS} > $RESULT"
@@ -172,7 +174,7 @@ ballast = b'1' * 2**20 * (120 if is_tuned else 50)
 print('took', {tuned_s} if is_tuned else 0.002, '\\nMAR {PAIR_MARGINALS}')"""
     solver = {"command": [sys.executable, "-S", "-c", code], "result": "stdout", "seconds": r"took (\S+)"}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("baselines.allocator.is_worth_trying", lambda *_: True)
+        patch.setattr("baselines.process.allocator.is_worth_trying", lambda *_: True)
         run({"mine": solver}, tune_allocator=True, repeats=2)
     assert [(row["allocator"], row["solve_s"]) for row in table("runs")] == [(allocator, solve_s)] * 2
     assert all(50 < float(row["memory_mb"]) < 100 for row in table("runs"))
@@ -182,8 +184,8 @@ print('took', {tuned_s} if is_tuned else 0.002, '\\nMAR {PAIR_MARGINALS}')"""
 def test_a_timeout_gets_a_try_with_the_allocator_settings_unless_the_limit_is_short(least_limit_s, status, allocator):
     command = script("s.sh", f'case "$GLIBC_TUNABLES" in *hugetlb=1*) {RIGHT};; *) sleep 60;; esac')
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("baselines.allocator.is_worth_trying", lambda *_: True)
-        patch.setattr("baselines.allocator.MIN_LIMIT_TO_RETRY_S", least_limit_s)
+        patch.setattr("baselines.process.allocator.is_worth_trying", lambda *_: True)
+        patch.setattr("baselines.process.allocator.MIN_LIMIT_TO_RETRY_S", least_limit_s)
         run({"mine": {"command": command}}, tune_allocator=True, timeout=1)
     assert [(row["status"], row["allocator"]) for row in table("runs")] == [(status, allocator)]
 
@@ -251,3 +253,12 @@ def test_the_last_answer_before_a_failed_allocation_counts():
     commands = {"late": script("late.sh", f"{RIGHT}; {failing}"), "early": script("early.sh", failing)}
     run({name: {"command": command} for name, command in commands.items()})
     assert column("status") == {"late": "approximate", "early": "memory"}
+
+
+def test_a_work_limit_makes_anytime_estimate_between_its_bounds():
+    joininfer.save(grid(6, size=3), "grid.uai")
+    solvers = {"anytime": {"flags": ["work_limit=1"], "timeout": 4}}
+    run(solvers, ["auto"], networks=["grid.uai"], tasks=["pr"])
+    exact, estimate = table("runs")
+    assert (estimate["status"], estimate["reference"]) == ("approximate", "auto")
+    assert float(estimate["log10_lower"]) <= float(exact["log10_z"]) <= float(estimate["log10_upper"])

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 import joininfer
-from baselines import record
-from baselines.record import read_record
-from baselines.repeats import PreparedNetwork, add_repeat
-from baselines.runner import supervised
-from baselines.schedule import batches
+from baselines.driver.schedule import batches
+from baselines.process.launch import supervised
+from baselines.runs import record
+from baselines.runs.record import read_record
+from baselines.runs.repeats import PreparedNetwork, add_repeat
 from conftest import GARDEN, ROOT
 from joininfer import InputError
 from stand_ins import ANSWER, GRANDCHILD, hanging_on, request_for, survivors, wait_until
@@ -82,7 +82,7 @@ def test_a_run_has_one_core_and_one_thread(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="it takes two cores to pin to")
 def test_jobs_that_a_cluster_does_not_bind_claim_different_cores():
-    code = "from baselines.cores import solver_cores; print(solver_cores(1), flush=True); input()"
+    code = "from baselines.process.cores import solver_cores; print(solver_cores(1), flush=True); input()"
     environment = os.environ | {"JOININFER_CLUSTER_JOB": "1"}
     start = partial(subprocess.Popen, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=ROOT, env=environment)
     jobs = [start([sys.executable, "-S", "-c", code]) for _ in range(2)]
@@ -92,10 +92,11 @@ def test_jobs_that_a_cluster_does_not_bind_claim_different_cores():
     assert claimed[0] != claimed[1] and [len(cores) for cores in claimed] == [1, 1]
 
 
-def test_a_job_takes_whole_networks_unless_a_cluster_could_not_hold_one(tmp_path):
+def test_a_job_takes_whole_networks_unless_a_cluster_could_not_hold_one(tmp_path, monkeypatch):
     requests = [request_for("", tmp_path, network=name, timeout=500) for name in "aaabbc"]
-    assert [len(batch) for batch in batches(requests, max_job_s=2000)] == [3, 2, 1]
-    assert [len(batch) for batch in batches(requests, max_job_s=1000)] == [2, 1, 2, 1]
+    assert [len(batch) for batch in batches(requests)] == [3, 2, 1]
+    monkeypatch.setattr("baselines.driver.schedule.MAX_CLUSTER_JOB_S", 1000)
+    assert [len(batch) for batch in batches(requests)] == [2, 1, 2, 1]
 
 
 def test_words_reach_the_command_as_text(tmp_path):
@@ -115,7 +116,7 @@ def start_job(request, tmp_path):
     manifest = {"results": str(tmp_path), "networks": {request["network"]: {"notes": str(tmp_path / "notes")}}}
     job = tmp_path / f"time-{request['network']}.json"
     job.write_text(json.dumps({"items": [request], "afresh": False, "manifest": manifest}))
-    command = [sys.executable, "-m", "baselines.jobs", job.with_suffix(".done"), job.with_suffix(".log"), "1"]
+    command = [sys.executable, "-m", "baselines.driver.run_job", job.with_suffix(".done"), job.with_suffix(".log"), "1"]
     return subprocess.Popen(command, cwd=ROOT, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
 
@@ -172,8 +173,8 @@ def test_a_verdicts_repeats_pass_the_budget(tmp_path):
 )
 def test_which_runs_hold_under_other_limits(status, limits, holds):
     run = {"status": status, "solve_s": 1, "process_s": 2, "memory_mb": 50, "timeout": 20, "memory": 2**28}
-    assert record.holds(run, run | limits | {"tune_allocator": True}) is holds
-    assert not record.holds(run | {"solve_s": 4500}, run | limits | {"tune_allocator": True})
+    assert record.is_valid_under_limits(run, run | limits | {"tune_allocator": True}) is holds
+    assert not record.is_valid_under_limits(run | {"solve_s": 4500}, run | limits | {"tune_allocator": True})
 
 
 def test_a_result_near_its_limit_can_be_made_to_need_a_second_run(tmp_path):

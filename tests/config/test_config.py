@@ -2,7 +2,9 @@
 
 import pytest
 
-from baselines.plan import forecast, plan_runs
+from baselines.adapters import ADAPTERS
+from baselines.runs.requests import forecast, plan_runs
+from common.tasks import TASKS
 from config import settings
 from conftest import GARDEN, ROOT
 from datasets.catalogue import catalogue
@@ -10,6 +12,7 @@ from datasets.plan import plan_networks
 from datasets.selection import select
 from joininfer import InputError
 from samples import FORMS
+from stand_ins import table
 
 OWN = {"networks": [{"name": "garden", "path": str(GARDEN)}], "engines": ["auto", "pairwise"], "offline": True}
 SHIPPED = sorted(path.stem for path in (ROOT / "config").glob("*.yaml") if path.stem != "schema")
@@ -70,12 +73,12 @@ def test_a_config_in_any_form(write, form):
     ("text", "cause"),
     [
         ("seed: 1\nseed: 2\n", "line 2: 'seed' is set twice"),
-        ("seed: 1\nnetworks: [Asia\nengines: [auto]", r"line 2: its '\[' is still open in line 3"),
-        ("seed: 1\nresults: 'out\n\nrepeats: 2", "line 2: its quote is still open"),
-        ("networks:\n\t- Asia", "line 2: it has a tab"),
-        ("networks:\n  - Asia\n - Alarm", "line 3: .* indentation"),
-        ("seed: 1\n  repeats: 2", "line 2: it has a ':'"),
-        ("seed: 1\ntimeout:\u00a05\n\nrepeats: 2", "line 2: its key needs a ':'"),
+        ("seed: 1\nnetworks: [Asia\nengines: [auto]", r"line 3: expected ',' or '\]'.* line 2: "),
+        ("seed: 1\nresults: 'out\n\nrepeats: 2", "line 2: while scanning a quoted"),
+        ("networks:\n\t- Asia", r"line 2: found character '\\t'"),
+        ("networks:\n  - Asia\n - Alarm", "line 3: "),
+        ("seed: 1\n  repeats: 2", "line 2: "),
+        ("seed: 1\ntimeout:\u00a05\n\nrepeats: 2", "expected ':', line 2: "),
         ("- a", "mapping"),
     ],
 )
@@ -101,7 +104,7 @@ def test_bad_yaml(write, text, cause):
         ({"memory": "much"}, "not a memory size"),
         ({"memory": 8}, "8 is ambiguous without a unit; write 8G or 8M"),
         ({"networks": [{"name": "Alarm", "memory": "8000"}]}, r"networks\[0\].memory: 8000 is ambiguous"),
-        ({"timeout": "5 fortnights"}, "not a duration"),
+        ({"timeout": "5 fortnights"}, "timeout: .* positive time"),
         ({"networks": [{"timeout": 3}]}, "needs a 'name' or a 'path'"),
         ({"networks": ["nowhere/*.bif"]}, "no file 'nowhere/"),
         ({"networks": [{"name": "a", "like": "b"}]}, "listed above it"),
@@ -111,6 +114,7 @@ def test_bad_yaml(write, text, cause):
         ({"networks": [{"name": "a", "path": "absent.bif"}]}, "no file 'absent.bif'"),
         ({"networks": [{"name": "Alarm", "path": str(GARDEN)}, "paper"]}, "two networks are named"),
         ({"networks": OWN["networks"] * 2}, "two networks"),
+        ({"solvers": {"auto": {"flags": ["threads=2"]}}}, "only a flag such as work_limit"),
         ({"engines": ["hyjr"]}, "unknown engine 'hyjr'"),
         ({"engines": ["x"], "solvers": {"x": {"command": ["x", "{modle}"]}}}, "unknown {modle}"),
     ],
@@ -121,9 +125,11 @@ def test_mistakes_are_named(overrides, cause):
 
 
 def test_a_request_has_its_own_settings_alone():
-    request = planned()[0].request
-    assert planned(engines=["auto", "hyjar"], solvers={"ace": {"flags": ["-x"]}}, benchmarks=True)[0].request == request
-    assert planned(timeout=77)[0].request != request
+    request = planned()[0]["request"]
+    assert (
+        planned(engines=["auto", "hyjar"], solvers={"ace": {"flags": ["-x"]}}, benchmarks=True)[0]["request"] == request
+    )
+    assert planned(timeout=77)[0]["request"] != request
 
 
 @pytest.mark.parametrize(
@@ -135,6 +141,8 @@ def test_a_request_has_its_own_settings_alone():
         ("1.5 h", 5400),
         ("2 minutes", 120),
         ("500ms", 0.5),
+        ("3 secs", 3),
+        ("2 hours", 7200),
         ("'7'", 7),
         ("9", 9),
     ],
@@ -163,14 +171,33 @@ def test_the_configs_of_earlier_releases_still_plan(path):
     assert len(plan_runs(config, select(config["networks"]), [])) > 52
 
 
-def test_a_users_solver_may_have_a_name_that_is_shipped_today(tmp_path):
-    (tmp_path / "testdai").touch(0o755)
-    (run,) = planned(engines=["libdai_bp"], solvers={"libdai_bp": {"like": "libdai", "path": str(tmp_path)}})
-    assert run.is_exact
+@pytest.mark.parametrize("name", ADAPTERS)
+@pytest.mark.parametrize("definition", [{"command": ["true"]}, {"like": "libdai"}])
+def test_no_solver_takes_the_name_of_a_shipped_engine(name, definition):
+    with pytest.raises(InputError, match=r"is a shipped engine|circle: libdai, libdai"):
+        planned(engines=[name], solvers={name: definition})
+
+
+def test_every_key_has_one_default_and_the_schema_knows_the_tasks():
+    schema, defaults = (settings.read(ROOT / "config" / f"{name}.yaml") for name in ("schema", "defaults"))
+    assert defaults.keys() == schema["properties"].keys() - schema["required"]
+    assert "'default'" not in str(schema)
+    assert schema["$defs"]["tasks"]["items"]["enum"] == list(TASKS)
+    assert settings.load({"timeout": "null"}, [])["timeout"] == defaults["timeout"]
+
+
+def test_a_solver_may_have_its_own_time_limit():
+    assert [run["request"]["timeout"] for run in planned(timeout=2, solvers={"auto": {"timeout": "1m"}})] == [60, 2]
+
+
+def test_the_benchmark_of_bounds_has_the_published_problems():
+    config = settings.load({}, [ROOT / "config" / "bounds.yaml"])
+    published = {row["network"] for row in table("bounds", ROOT / "results" / "reference" / "bounds")}
+    assert {network.name for network in select(config["networks"])} == published
 
 
 def test_a_number_of_bytes_is_still_a_memory_size():
-    assert planned(memory=2**33)[0].request["memory"] == 2**33
+    assert planned(memory=2**33)[0]["request"]["memory"] == 2**33
 
 
 def test_names_that_look_like_numbers(write):
@@ -245,26 +272,26 @@ def test_like_copies_an_own_network():
 def test_a_networks_own_engines_run_and_are_named():
     notices = []
     runs = planned(notices, networks=[OWN["networks"][0] | {"engines": ["hyjar", "auto"]}, "synthetic_sweep_8_40"])
-    assert [run.engine for run in runs] == ["auto", "hyjar", "pairwise"]
+    assert [run["engine"] for run in runs] == ["auto", "hyjar", "pairwise"]
     assert notices == ["Not in the top-level 'engines', so run only where a network names it: hyjar."]
 
 
 def test_only_the_engines_of_a_verdict_get_its_repeats(tmp_path):
     engines, solvers = ["auto", "hyjar_input", "pyagrum", "libdai"], {"libdai": {"path": str(tmp_path)}}
     runs = planned(networks=[{"name": "Alarm", "verdict_repeats": 3}], engines=engines, solvers=solvers)
-    assert [run.request["least_repeats"] for run in runs[:3]] == [1, 3, 3]
+    assert [run["request"]["least_repeats"] for run in runs[:3]] == [1, 3, 3]
 
 
 def test_a_missing_solver_gets_no_job_and_a_hint(tmp_path):
     (run,) = planned(engines=["merlin"], solvers={"merlin": {"path": str(tmp_path / "absent")}})
-    assert run.request is None
-    assert "github.com/radum2275/merlin" in run.missing
+    assert run["request"] is None
+    assert "github.com/radum2275/merlin" in run["missing"]
 
 
 def test_the_forecast():
     assert "2 pairs of network and engine, at most 10 runs; 10.0 hours" in forecast(
-        run.request for run in planned(timeout=3600, repeats=5)
+        run["request"] for run in planned(timeout=3600, repeats=5)
     )
-    assert "3 minutes" in forecast(run.request for run in planned(timeout=60, repeats=5, repeat_budget=30))
+    assert "3 minutes" in forecast(run["request"] for run in planned(timeout=60, repeats=5, repeat_budget=30))
     # A peer can also get one run with the allocator settings.
-    assert "2 minutes" in forecast(run.request for run in planned(timeout=60, engines=["pyagrum"]))
+    assert "2 minutes" in forecast(run["request"] for run in planned(timeout=60, engines=["pyagrum"]))

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 
 from analysis.data.paper import printed
-from baselines.optima import query_positions
+from baselines.runs.assignments import query_positions
 from conftest import GARDEN
 from datasets import celar
 from datasets.catalogue import LeaderBoard, catalogue
 from datasets.consistency import make_consistent
 from datasets.generators import generate
-from datasets.prepare import prepare, read_mar
+from datasets.prepare import prepare
 from datasets.selection import select
 from datasets.store import prepare_all
 from datasets.thinning import log10_assignments, thin
@@ -148,13 +148,6 @@ def test_preparing_removes_evidence_and_keeps_its_weight(write):
     assert notes["log10_constant"] == pytest.approx(math.log10(0.4 * 0.7))
     with pytest.raises(InputError, match="both"):
         prepare(recipe | {"observe": {"season": "dry"}})
-
-
-@pytest.mark.parametrize("head", ["MAR\n", "PR\n-1.5 (0.2)\nMAR\n", "MAR\n1\n", "MAR 1 2 0.5 0.5\n-BEGIN-\n"])
-def test_mar_results(head):
-    assert read_mar(head + "2 2 0.25 0.75 1 1") == [[0.25, 0.75], [1]]
-    with pytest.raises(ValueError, match="incomplete"):
-        read_mar(head + "2 2 0.25 0.75 2 1")
 
 
 def test_no_name_has_an_absolute_path_and_no_file_a_password(tmp_path):

@@ -13,7 +13,7 @@ from analysis.claims.rules import RULES, SPEECH
 from analysis.data.paper import claim_texts, printed, printed_band
 from analysis.data.results import Results
 from baselines.adapters.libdai import NO_BAG_COPY
-from baselines.plan import VERDICT_ENGINES
+from baselines.runs.requests import VERDICT_ENGINES
 from conftest import ROOT, SHARED, needs_shared
 
 PAPER = printed_results()

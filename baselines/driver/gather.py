@@ -1,0 +1,140 @@
+"""Gathers a run's records into the few files from which all analysis derives."""
+
+import importlib.metadata
+import json
+import os
+import platform
+import re
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import psutil
+import yaml
+
+from baselines.benchmarks import ablations, library
+from baselines.driver.schedule import state
+from baselines.judging.named_answers import ASSIGNMENT_COLUMNS, MARGINAL_COLUMNS, assignment_rows, marginal_rows
+from baselines.judging.problem import Problem, Row
+from baselines.runs.manifest import Entry, Manifest, ablations_of, absence, model_of, notes_of, records_of
+from baselines.runs.record import lookup
+from common.csvs import write_csv
+from common.exits import run_job
+from common.files import read_json, write_atomically
+from common.tasks import MAR, OPTIMA
+from datasets.prepared import load_prepared
+
+RUN_COLUMNS = (
+    "network", "engine", "task", "repeat", "status", "detail",
+    "solve_s", "warm_solve_s", "inference_s", "answer_s", "process_s", "cpu_s", "memory_mb",
+    "log10_z", "log10_lower", "log10_upper", "log10_weight", "error", "score", "reference",
+    "agreement", "max_error", "tolerance", "published_error", "multiway_bags", "projections_bags", "pairwise_bags",
+    "program", "exact", "flags", "version", "timeout_s", "memory_limit_mb", "allocator",
+    "host", "started", "log", "format",
+)  # fmt: skip
+PROGRESS_COLUMNS = ("network", "task", "engine", "repeat", "seconds", "error", "score")
+PACKAGES = ("joininfer", "numpy", "ortools", "pyagrum", "snakemake")
+
+
+def network_row(entry: Entry, notes: dict[str, Any]) -> Row:
+    recipe = entry["recipe"]
+    files = recipe["files"] if recipe.get("is_own") else {}
+    return {
+        "network": entry["name"],
+        **entry["labels"],
+        "seed": recipe.get("seed"),
+        "missing": absence(entry, notes),
+        **notes.get("measures", {}),
+        "file": files.get("model"),
+        "evidence_file": files.get("evidence"),
+        "observed": notes.get("observed"),
+        "warnings": "\n".join(notes.get("warnings", ())),
+        "erratum": entry["erratum"] if "published" in notes else "",
+        "singleton_consistency": recipe.get("singleton_consistency"),
+        "log10_assignments": notes.get("log10_assignments"),
+        **(entry["leader_board"] or dict.fromkeys(("task", "log10_best", "log10_trivial"))),
+        "marginals_from": None,
+        "states": sum(map(len, notes["variables"].values())) if "variables" in notes else None,
+    }
+
+
+def machine() -> dict[str, str]:
+    cpuinfo = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    return {
+        "date": time.strftime("%Y-%m-%d"),
+        "processor": named[1] if named else platform.machine(),
+        "cores": str(os.cpu_count()),
+        "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GB",
+        "system": f"{platform.system()} {platform.release().split('-')[0]}",
+        "python": platform.python_version(),
+        **{package: importlib.metadata.version(package) for package in PACKAGES},
+    }
+
+
+def _problem(manifest: Manifest, entry: Entry, notes: dict[str, Any], task: str) -> Problem:
+    requests = [run["request"] for run in entry["runs"] if run["request"] and run["task"] == task and "stem" in notes]
+    found = {
+        request["engine"]: lookup(request, records_of(manifest, notes), with_error=True)[1] for request in requests
+    }
+    records = {engine: record for engine, record in found.items() if record["runs"]}
+    return Problem(entry, notes, task, records, cache(lambda: load_prepared(model_of(manifest, notes))))
+
+
+def _write_if_any(folder: Path, name: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """A table without rows is not written, and an earlier run's is removed."""
+    remaining = iter(rows)
+    if (first := next(remaining, None)) is None:
+        (folder / name).unlink(missing_ok=True)
+    else:
+        write_csv(folder / name, columns, chain([first], remaining))
+
+
+def main(manifest_path: str) -> None:
+    manifest: Manifest = read_json(manifest_path)
+    folder = Path(manifest["results"])
+    networks: list[Row] = []
+    runs: list[Row] = []
+    progress: list[Row] = []
+    ablated: list[Row] = []
+    assignments: list[Row] = []
+
+    def each_marginal() -> Iterator[Row]:
+        """Fills the lists on the way, so that only one network's records are held at a time."""
+        for name, entry in manifest["networks"].items():
+            notes = notes_of(manifest, entry) or {}
+            if entry["is_ablated"] and "stem" in notes:
+                ablated.extend({"network": name} | row for row in read_json(ablations_of(manifest, notes)) or ())
+            networks.append(network_row(entry, notes))
+            for task in dict.fromkeys(run["task"] for run in entry["runs"]):
+                problem = _problem(manifest, entry, notes, task)
+                runs.extend({column: row.get(column) for column in RUN_COLUMNS} for row in problem.run_rows())
+                progress.extend(problem.progress_rows())
+                best = problem.best_record()
+                if best and task == MAR:
+                    networks[-1]["marginals_from"] = best["engine"]
+                    yield from marginal_rows(best, notes)
+                elif best and task in OPTIMA:
+                    assignments.extend(assignment_rows(best, notes))
+
+    write_if_any = partial(_write_if_any, folder)
+    write_if_any("marginals.csv", MARGINAL_COLUMNS, each_marginal())
+    write_if_any("assignments.csv", ASSIGNMENT_COLUMNS, assignments)
+    write_if_any("progress.csv", PROGRESS_COLUMNS, progress)
+    write_if_any("ablations.csv", ablations.COLUMNS, ablated)
+    benchmarks = (row for path in manifest["benchmarks"].values() for row in read_json(path) or ())
+    write_if_any("benchmarks.csv", library.COLUMNS, benchmarks)
+    write_csv(folder / "networks.csv", list(dict.fromkeys(chain(*networks))), networks)
+    write_csv(folder / "runs.csv", RUN_COLUMNS, runs)
+    write_atomically(folder / "machine.json", json.dumps(machine(), indent=2) + "\n")
+    config = yaml.safe_dump(manifest["config"], sort_keys=False, allow_unicode=True, default_flow_style=None)
+    write_atomically(folder / "run_config.yaml", config)
+    gathered = {"call": Path(manifest_path).parent.name, "state": state(manifest)}
+    write_atomically(folder / "jobs" / "gathered.json", json.dumps(gathered))
+
+
+if __name__ == "__main__":
+    run_job(main)

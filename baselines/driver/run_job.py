@@ -1,0 +1,140 @@
+"""Runs one job of the schedule. Each item that it finishes is a line of its log, which the progress line counts."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from baselines.benchmarks import ablations
+from baselines.benchmarks.library import BENCHMARKS, Inputs
+from baselines.driver import lifeline
+from baselines.driver.schedule import is_measured
+from baselines.process.cores import alone
+from baselines.process.launch import UnfinishedError
+from baselines.runs import record
+from baselines.runs.manifest import Manifest, ablations_of, model_of, notes_of, records_of
+from baselines.runs.repeats import PreparedNetwork, add_repeat
+from baselines.runs.requests import Request
+from common.exits import run_job
+from common.files import read_json, write_atomically
+from common.tasks import MAR
+from datasets.prepared import load_prepared
+
+Done = Callable[[str], None]
+
+
+def prepare(manifest: Manifest, names: list[str], done: Done, processes: int, afresh: bool) -> None:
+    from datasets.store import prepare_all
+
+    entries = [manifest["networks"][name] for name in names]
+    prepare_all({entry["notes"]: entry["recipe"] for entry in entries}, processes, lambda n: done(f"{n}: prepared"))
+    if not afresh:
+        return
+    # All at once, so that a run that is stopped and resumed cannot mix in an old measurement.
+    for path in manifest["benchmarks"].values():
+        Path(path).unlink(missing_ok=True)
+    for entry in entries:
+        if notes := _prepared(manifest, entry["name"]):
+            ablations_of(manifest, notes).unlink(missing_ok=True)
+            for request in filter(None, (run["request"] for run in entry["runs"])):
+                record.discard(request, records_of(manifest, notes))
+
+
+def time(manifest: Manifest, requests: list[Request], done: Done) -> None:
+    for name, own in groupby(requests, lambda request: request["network"]):
+        if not (notes := _prepared(manifest, name)):
+            for request in own:
+                done(f"{name}, {request['engine']}: not run")
+            continue
+        path = model_of(manifest, notes)
+        network = PreparedNetwork(path, cache(partial(load_prepared, path)), notes, records_of(manifest, notes))
+        _take_turns(list(own), network, done)
+
+
+def _take_turns(pending: list[Request], network: PreparedNetwork, done: Done) -> None:
+    """Each round times one repeat of every engine, so that the machine's drift falls on all alike."""
+    for request in pending:
+        for path in record.damaged(request, network.records):
+            path.unlink()
+    while pending:
+        unfinished = []
+        for request in pending:
+            runs = add_repeat(request, network)["runs"]
+            if record.is_complete(runs, request):
+                done(_log_line(request, runs[-1]))
+            else:
+                unfinished.append(request)
+        # Another engine starts the next round.
+        pending = unfinished[1:] + unfinished[:1]
+
+
+def _log_line(request: Request, run: record.StoredRun) -> str:
+    names = [request["network"], request["engine"], *([] if request["task"] == MAR else [request["task"]])]
+    return f"{', '.join(names)}: {run['status']}, {run['process_s']:.2f} s {run['detail']}"
+
+
+def ablate(manifest: Manifest, names: list[str], done: Done) -> None:
+    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+        program = Path(folder, "ablations")
+
+        def compare(model: Path) -> Iterable[dict[str, Any]]:
+            if not program.exists():
+                ablations.compile_program(program)
+            return ablations.compare(program, load_prepared(model), **manifest["limits"])
+
+        for name in names:
+            if notes := _prepared(manifest, name):
+                _measure(ablations_of(manifest, notes), partial(compare, model_of(manifest, notes)), {})
+            done(f"{name}: ablations")
+
+
+def run_benchmark(manifest: Manifest, names: list[str], done: Done) -> None:
+    found = {name: notes for name in manifest["networks"] if (notes := _prepared(manifest, name))}
+    files = {name: manifest["networks"][name]["recipe"]["files"] for name in found}
+    inputs = Inputs(
+        **manifest["limits"],
+        prepared={name: (model_of(manifest, notes), notes["measures"]) for name, notes in found.items()},
+        sources={name: own["model"] for name, own in files.items() if "model" in own},
+    )
+    for name in names:
+        _measure(Path(manifest["benchmarks"][name]), partial(BENCHMARKS[name], inputs), {"benchmark": name})
+        done(f"benchmark {name}")
+
+
+def _measure(path: Path, measure: Callable[[], Iterable[dict[str, Any]]], label: dict[str, str]) -> None:
+    if is_measured(path):
+        return
+    rows: list[dict[str, Any]] = []
+    with alone():
+        try:
+            rows.extend(measure())
+        except UnfinishedError as error:
+            rows.append(label | {"subject": f"did not finish: {error}", "detail": str(error)})
+    write_atomically(path, json.dumps(rows))
+
+
+def _prepared(manifest: Manifest, name: str) -> dict[str, Any] | None:
+    notes = notes_of(manifest, manifest["networks"][name])
+    return notes if notes and "error" not in notes else None
+
+
+def main(marker: str, log_path: str, processes: str) -> None:
+    lifeline.follow(Path(marker).parent)
+    job = read_json(Path(marker).with_suffix(".json"))
+    rules: dict[str, Callable[[Manifest, list[Any], Done], None]] = {
+        "prepare": partial(prepare, processes=int(processes), afresh=job["afresh"]),
+        "time": time,
+        "ablate": ablate,
+        "run_benchmark": run_benchmark,
+    }
+    with open(log_path, "a", encoding="utf-8", errors="replace") as log:
+        rule = rules[Path(marker).stem.rpartition("-")[0]]
+        rule(job["manifest"], job["items"], lambda line: print(*line.split(), file=log, flush=True))
+    Path(marker).touch()
+
+
+if __name__ == "__main__":
+    run_job(main)

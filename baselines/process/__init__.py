@@ -1,0 +1,1 @@
+"""Runs any command under limits, and measures it. It knows nothing of models or answers."""

@@ -1,0 +1,176 @@
+"""The record of one engine on one prepared network: where it is, and which of its runs are still valid.
+
+A record is stored in one place, `runs/<network>/<engine>.<digest>.json`, after every repeat. `repeats.py` adds those.
+"""
+
+import glob
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NotRequired, cast
+
+import joininfer
+from baselines.runs.requests import CONFIRMING_REPEATS, Identity, Limits, Request
+from baselines.runs.timed_run import is_possible_time
+from common.digests import digest, slug
+from common.files import read_json
+from common.tasks import MAR, OPTIMA, PR
+
+# Format 1 had no task: all its records are of marginals.
+FORMAT = 2
+# With `confirm_near_limit`, a run that takes more than this share of its time limit is made again.
+NEAR_LIMIT = 0.8
+# Those of the first release. A stored run can lack any other key.
+_RUN_KEYS = {"status", "solve_s", "process_s", "memory_mb", "bag_strategies", "detail", "drift"}
+
+
+class StoredRun(Limits, total=False):
+    """One repeat. Most fields are columns of runs.csv, which docs/reproducing.md explains."""
+
+    status: str
+    detail: str
+    solve_s: float | None
+    inference_s: float | None
+    warm_solve_s: float | None
+    answer_s: float | None
+    process_s: float
+    cpu_s: float
+    memory_mb: float
+    bag_strategies: dict[str, int]
+    log10_bounds: list[float]
+    drift: float  # how far its exact answer is from the record's
+    trace: list[tuple[float, list[float]]]  # the seconds and the values of each answer, unless that is the record's
+    tune_allocator: bool
+    allocator: str
+    host: str
+    started: str
+    log: str
+
+
+class Record(Identity, Limits):
+    """The fields after `runs` hold its first exact answer. `marginals` has all of them in a row."""
+
+    format: int
+    runs: list[StoredRun]
+    marginals: NotRequired[list[float]]
+    log10_z: NotRequired[float | None]
+    rounding: NotRequired[float]
+    states: NotRequired[list[int]]
+    log10_weight: NotRequired[float | None]
+
+
+def _part(fields: Mapping[str, Any], kind: type) -> dict[str, Any]:
+    """The fields that this TypedDict has."""
+    return {key: fields[key] for key in kind.__annotations__}
+
+
+def read_record(path: Path) -> Record | None:
+    """None if it is damaged. Each run is given its limits, which may be stored once for all."""
+    record = read_json(path)
+    if not isinstance(record, dict) or not isinstance(record.get("format"), int):
+        return None
+    if record["format"] > FORMAT:
+        raise joininfer.InputError(f"{path}: record format {record['format']} is newer than this release")
+    if record["format"] == 1:
+        record |= {"task": MAR, "query": None}
+    if isinstance(record.get("definition"), dict) and record["definition"].get("like", record.get("engine")) == "ijgp":
+        # The first releases stored the log Z that Merlin's IJGP prints, which is wrong.
+        record["log10_z"] = None
+    runs = record.get("runs")
+    if not (record.keys() >= {*Identity.__annotations__, *Limits.__annotations__} and isinstance(runs, list)):
+        return None
+    if not all(isinstance(run, dict) and run.keys() >= _RUN_KEYS for run in runs):
+        return None
+    answer = {"marginals", "log10_z", "rounding", *(("states", "log10_weight") if record["task"] in OPTIMA else ())}
+    if any(run["status"] == "ok" for run in runs) and not record.keys() >= answer:
+        return None
+    return cast(Record, record | {"runs": [_part(record, Limits) | run for run in runs]})
+
+
+def is_valid_under_limits(run: StoredRun, request: Request) -> bool:
+    """Whether a stored run says what would happen under the request's limits. An error says nothing."""
+    if run.get("tune_allocator", request["tune_allocator"]) != request["tune_allocator"]:
+        return False
+    if not is_possible_time(run["solve_s"], run["process_s"]):
+        return False
+    in_time = run["process_s"] <= request["timeout"] or run["timeout"] == request["timeout"]
+    if run["status"] == "ok":
+        return in_time and run["memory_mb"] * 2**20 <= request["memory"]
+    if run["status"] == "memory":
+        return in_time and run["memory"] == request["memory"]
+    if run["status"] in ("timeout", "approximate"):
+        # An approximate engine is told its limits, and may answer differently under others.
+        return _part(run, Limits) == _part(request, Limits)
+    return run["status"] == "unsupported"
+
+
+def is_complete(runs: list[StoredRun], request: Request) -> bool:
+    """A run that did not give what its engine is for is not repeated."""
+    good = ("ok",) if request["is_exact"] else ("ok", "approximate")
+    if any(run["status"] not in good for run in runs):
+        return True
+    is_near_limit = any(run["status"] == "ok" and run["process_s"] > NEAR_LIMIT * request["timeout"] for run in runs)
+    if request["confirm_near_limit"] and is_near_limit and len(runs) < CONFIRMING_REPEATS:
+        return False
+    budget = request["repeat_budget"]
+    is_spent = budget is not None and sum(run["process_s"] for run in runs) >= budget
+    return len(runs) >= request["least_repeats"] and (len(runs) >= request["repeats"] or is_spent)
+
+
+def _stored(request: Request, folder: Path) -> Iterator[tuple[Path, Record | None]]:
+    """The request's records under any limits, and the damaged files that may have been such."""
+    for path in sorted(folder.glob(f"{glob.escape(slug(request['engine']))}.*.json")):
+        record = read_record(path)
+        if record is None or _part(record, Identity) == _part(request, Identity):
+            yield path, record
+
+
+def lookup(request: Request, folder: Path, with_error: bool = False) -> tuple[Path, Record]:
+    """The record that holds most of what is asked, with only its valid runs, and the place to add more.
+
+    `with_error` also keeps a last run that ended in an error under today's limits, for the report.
+    """
+    asked = _part(request, Identity) | _part(request, Limits)
+    named_by = [*asked.values(), *([] if request["tune_allocator"] else ["plain"])]
+    path = folder / f"{slug(request['engine'])}.{digest(named_by)}.json"
+    best = path, cast(Record, {"format": FORMAT, **asked, "runs": []})
+    for place, record in _stored(request, folder):
+        if record is None:
+            continue
+        runs = record["runs"]
+        if any(run["status"] == "ok" and not is_valid_under_limits(run, request) for run in runs):
+            continue  # It stays untouched, for when the limits that it needs come back.
+        is_current = with_error and all(_part(run, Limits) == _part(request, Limits) for run in runs[-1:])
+        kept = [run for run in runs if is_valid_under_limits(run, request) or (is_current and run["status"] == "error")]
+        if _worth(kept) > _worth(best[1]["runs"]):
+            best = place, record | {"runs": kept}
+    return best
+
+
+def _worth(runs: list[StoredRun]) -> tuple[int, int]:
+    return sum(run["status"] == "ok" for run in runs), len(runs)
+
+
+def damaged(request: Request, folder: Path) -> list[Path]:
+    return [path for path, record in _stored(request, folder) if record is None]
+
+
+def discard(request: Request, folder: Path) -> None:
+    """Deletes its records and their logs."""
+    for path, _ in list(_stored(request, folder)):
+        for file in folder.glob(f"{glob.escape(path.stem)}.*"):
+            file.unlink()
+
+
+def exact_values(record: Record) -> list[float]:
+    """The numbers of its answer that agreement rests on. Empty if an assignment's weight was too hard to compute."""
+    if record["task"] == MAR:
+        return list(record["marginals"])
+    value = record["log10_z"] if record["task"] == PR else record["log10_weight"]
+    return [] if value is None else [value]
+
+
+def trace_of(record: Record, run: StoredRun) -> list[tuple[float, list[float]]]:
+    """The seconds and the numbers of each of a run's answers, of which the last counts."""
+    if "trace" in run:
+        return list(run["trace"])
+    return [(run["process_s"], exact_values(record))] if run["status"] in ("ok", "approximate") else []

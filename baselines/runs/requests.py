@@ -1,0 +1,211 @@
+"""Decides which engines are installed, and which timed runs the config asks for."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict
+
+from baselines.adapters import adapter_for, command_files, generic, program_of, settings_for
+from baselines.adapters.interface import Adapter, Install, Settings
+from common.digests import digest, sha256
+from common.tasks import MAR, MMAP
+from datasets.catalogue import VERDICT_ENGINES, Network
+from joininfer import InputError, parse_bytes
+
+# The keys of a solver that its records belong to, beside its flags and its version.
+_DEFINITION = ("like", "command", "result", "seconds", "decimals")
+# A warm run solves at least twice, so it gets this many times the limit.
+WARM_TIMEOUTS = 2
+# With `confirm_near_limit`, a run that ends near its time limit is made this many times.
+CONFIRMING_REPEATS = 2
+
+
+class Identity(TypedDict):
+    """What a record belongs to. `query` is what `assignments.query_positions` takes."""
+
+    network: str
+    engine: str
+    version: str
+    flags: list[str]
+    definition: dict[str, Any]
+    task: str
+    query: list[str] | str | int | None
+
+
+class Limits(TypedDict):
+    timeout: float  # seconds
+    memory: int  # bytes
+
+
+class Request(Identity, Limits):
+    """All that it takes to time one engine on one network and task. `code` has checksums, by path."""
+
+    executable: str
+    code: dict[str, str]
+    is_exact: bool
+    has_warm_run: bool
+    tune_allocator: bool
+    repeats: int
+    repeat_budget: float | None
+    confirm_near_limit: bool
+    least_repeats: int
+
+
+class PlannedRun(TypedDict):
+    """It has a `request`, or else says why its engine is `missing`."""
+
+    engine: str
+    task: str
+    program: str
+    is_exact: bool
+    request: Request | None
+    missing: str
+
+
+@dataclass(frozen=True)
+class _Engine:
+    name: str
+    settings: Settings
+    adapter: Adapter
+    program: str
+    install: Install | None
+    code: dict[str, str]
+
+    def flags(self, network: str = "") -> list[str]:
+        flags = self.settings.get("network_flags", {}).get(network, self.settings.get("flags", []))
+        return [str(flag) for flag in flags]
+
+    def tasks(self, network: str = "") -> Sequence[str]:
+        """The config's `tasks` says what a user's solver has, and narrows what a shipped engine has."""
+        own = self.adapter.tasks(self.flags(network))
+        listed: Sequence[str] = self.settings.get("tasks", own)
+        return listed if self.adapter is generic.ADAPTER else [task for task in own if task in listed]
+
+    def is_exact(self, network: str) -> bool:
+        return bool(self.settings.get("exact", True) and self.adapter.is_exact(self.flags(network)))
+
+    def absence(self) -> str:
+        where = "not at its configured path" if self.settings.get("path") else "not installed"
+        return "" if self.install else f"{where}; {self.adapter.hint}"
+
+
+def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str]) -> dict[str, list[PlannedRun]]:
+    """By the network's name."""
+    names = list(dict.fromkeys([*config["engines"], *(e for network in networks for e in network.engines or ())]))
+    if added := names[len(config["engines"]) :]:
+        notices.append(f"Not in the top-level 'engines', so run only where a network names it: {', '.join(added)}.")
+    if unknown := [name for pair in config["scatter"] for name in pair if name not in names]:
+        raise InputError(f"config: scatter: {unknown[0]!r} is not among the 'engines'")
+    for name in config["solvers"]:
+        # Refuses a faulty definition, even one that is not used.
+        adapter_for(name, settings_for(name, config["solvers"]))
+    engines = {name: _located(name, config["solvers"]) for name in names}
+    has_libdai = "libdai" in engines and engines["libdai"].install
+    judged = VERDICT_ENGINES if has_libdai else (*VERDICT_ENGINES, "pyagrum")
+    runs: dict[str, list[PlannedRun]] = {}
+    for network in networks:
+        usual = [name for name in config["engines"] if name in (network.study_engines or names)]
+        chosen = usual if network.engines is None else [name for name in names if name in network.engines]
+        runs[network.name] = [
+            _planned(config, network, task, engines[name], is_judged=name in judged and task == MAR)
+            for task in network.tasks or config["tasks"]
+            for name in chosen
+            if task in engines[name].tasks(network.name)
+        ]
+    asked = {task for network in networks for task in network.tasks or config["tasks"]}
+    if unfit := [name for name, engine in engines.items() if asked.isdisjoint(engine.tasks())]:
+        notices.append(f"Not run, having none of the config's 'tasks': {', '.join(unfit)}.")
+    causes = {run["engine"]: run["missing"] for planned in runs.values() for run in planned if run["missing"]}
+    notices += [f"{engine} is unavailable: {cause}." for engine, cause in causes.items()]
+    return runs
+
+
+def _located(name: str, solvers: dict[str, Settings]) -> _Engine:
+    settings = settings_for(name, solvers)
+    adapter = adapter_for(name, settings)
+    install = adapter.locate(settings)
+    if install and "version" in settings:
+        install = Install(install.executable, f"{settings['version']}, {install.version}")
+    code = command_files.code_checksums(install.executable, settings) if install and "command" in settings else {}
+    return _Engine(name, settings, adapter, program_of(name, settings), install, code)
+
+
+def _planned(config: dict[str, Any], network: Network, task: str, engine: _Engine, is_judged: bool) -> PlannedRun:
+    is_exact = engine.is_exact(network.name)
+    planned = PlannedRun(
+        engine=engine.name, task=task, program=engine.program, is_exact=is_exact, request=None, missing=engine.absence()
+    )
+    if engine.install is None:
+        return planned
+    flags = engine.flags(network.name)
+    definition = {key: engine.settings[key] for key in _DEFINITION if key in engine.settings}
+    if not engine.settings.get("exact", True):
+        definition["exact"] = False
+    if any("{seed}" in str(word) for word in [*definition.get("command", ()), *flags]):
+        definition["seed"] = config["seed"]
+    planned["request"] = {
+        "network": network.name,
+        "engine": engine.name,
+        "task": task,
+        "query": _query(config, network) if task == MMAP else None,
+        "version": engine.install.version,
+        "executable": engine.install.executable,
+        "code": engine.code,
+        "flags": flags,
+        "definition": definition,
+        "is_exact": is_exact,
+        "has_warm_run": engine.adapter.warm is not None,
+        "timeout": float(engine.settings.get("timeout") or network.timeout or config["timeout"]),
+        "memory": parse_bytes(network.memory or config["memory"]),
+        # JoinInfer's kernels see to this themselves.
+        "tune_allocator": config["tune_allocator"] and engine.program != "joininfer",
+        "repeats": config["repeats"],
+        "repeat_budget": config["repeat_budget"],
+        "confirm_near_limit": config["confirm_near_limit"],
+        "least_repeats": network.verdict_repeats if is_judged else 1,
+    }
+    return planned
+
+
+def _query(config: dict[str, Any], network: Network) -> list[str] | str | int:
+    """What `assignments.query_positions` takes: the names, a text that changes with the query file, or the seed."""
+    if network.variables is not None:
+        return sorted(map(str, network.variables))
+    if source := network.sources.get("query"):
+        local = Path(source.file).expanduser()
+        return f"file {digest(source.sha256 or source.url or (local.is_file() and sha256(local)))}"
+    return int(config["seed"])
+
+
+def most_repeats(request: Request) -> int:
+    return max(request["repeats"], _sure_repeats(request))
+
+
+def _sure_repeats(request: Request) -> int:
+    """The most that are made whatever the budget."""
+    return max(request["least_repeats"], CONFIRMING_REPEATS if request["confirm_near_limit"] else 1)
+
+
+def worst_case_s(request: Request) -> float:
+    """With the trial of the allocator settings, and the warm run."""
+    timeout = request["timeout"]
+    budget = request["repeat_budget"]
+    every_repeat = timeout * request["repeats"]
+    usual = every_repeat if budget is None else min(every_repeat, budget + timeout)
+    further = (1 if request["tune_allocator"] else 0) + (WARM_TIMEOUTS if request["has_warm_run"] else 0)
+    return max(usual, timeout * _sure_repeats(request)) + timeout * further
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.1f} hours"
+
+
+def forecast(requests: Iterable[Request]) -> str:
+    pending = list(requests)
+    if not pending:
+        return "To time: 0 pairs of network and engine."
+    count = sum(map(most_repeats, pending))
+    worst = duration(sum(map(worst_case_s, pending)))
+    return f"To time: {len(pending)} pairs of network and engine, at most {count} runs; {worst} at worst."
