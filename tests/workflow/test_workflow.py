@@ -216,7 +216,7 @@ def test_every_task_gets_its_runs_its_table_and_its_plot(folder):
     more = [{"name": NAME, "variables": ["season", "rain"]}]
     solvers = {"toulbar2": {"path": "./liar"}}
     configure(folder, engines=["auto", "toulbar2"], tasks=["pr", "mpe", "mmap"], more=more, solvers=solvers)
-    assert "Answers that disagree: toulbar2 (mpe) on" in snakemake(folder)
+    assert "wrong, and score 0:\n  toulbar2 (mpe) on" in snakemake(folder)
     results = folder / "results"
     rows = list(csv.DictReader((results / "runs.csv").read_text("utf-8").splitlines()))
     assert [(row["task"], row["engine"], row["agreement"]) for row in rows] == [
