@@ -9,9 +9,6 @@ from analysis.comparisons.entrants import Entrant, in_common, measures_of
 from analysis.comparisons.quality import Measure
 from analysis.comparisons.significance import CONFIDENCE, Interval, mean_interval
 
-# The settings of a larger grid are compared through its tuned entrant, and in its own table.
-MAX_SETTINGS = 4
-
 
 @dataclass(frozen=True)
 class Difference:
@@ -44,7 +41,7 @@ def differences(every: list[Entrant], featured: list[str], named: Sequence[Seque
     """Of the `named` pairs of engines, and of each `featured` engine against each other entrant."""
     by_name = {entrant.name: entrant for entrant in every}
     pairs = [(first, second) for first, second in named if {first, second} <= by_name.keys()]
-    shown = [entrant for entrant in every if not is_one_of_many(entrant)]
+    shown = [entrant for entrant in every if not entrant.is_one_of_many]
     leading = [entrant for engine in featured for entrant in shown if entrant.engine == engine] or shown[:1]
     for first, second in itertools.product(leading, shown):
         # A tuned grid is made of its settings' runs.
@@ -57,10 +54,6 @@ def differences(every: list[Entrant], featured: list[str], named: Sequence[Seque
             pairs.append((first.name, second.name))
     found = [(by_name[first], by_name[second]) for first, second in pairs]
     return [d for pair in found for measure in measures_of(pair) if (d := difference(*pair, measure))]
-
-
-def is_one_of_many(entrant: Entrant) -> bool:
-    return not entrant.is_tuned and len(entrant.study.siblings(entrant.engine)) > MAX_SETTINGS
 
 
 def difference(first: Entrant, second: Entrant, measure: Measure) -> Difference | None:

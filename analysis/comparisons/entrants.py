@@ -12,8 +12,11 @@ from analysis.comparisons.variants import main_networks
 from analysis.data.cell import Cell
 from analysis.data.study import Study
 
+# The settings of a larger grid are compared through its tuned entrant, and in its own table.
+MAX_SETTINGS = 4
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Entrant:
     """`cells` are by network. `engine` is itself, or for a tuned grid the setting that is best on all problems."""
 
@@ -25,6 +28,10 @@ class Entrant:
     @property
     def is_tuned(self) -> bool:
         return self.name != self.engine
+
+    @property
+    def is_one_of_many(self) -> bool:
+        return not self.is_tuned and len(self.study.siblings(self.engine)) > MAX_SETTINGS
 
     @property
     def is_approximate(self) -> bool:
@@ -54,6 +61,12 @@ def entrants(study: Study) -> list[Entrant]:
         if tuned := _tuned(solver, members):
             found.insert(found.index(members[-1]) + 1, tuned)
     return found
+
+
+def in_full(every: Sequence[Entrant]) -> list[Entrant]:
+    """Those that a figure shows in full: of a small grid its settings, and of a large one only its tuned entrant."""
+    in_large_grids = {entrant.engine for entrant in every if entrant.is_one_of_many}
+    return [entrant for entrant in every if entrant.is_tuned == (entrant.engine in in_large_grids)]
 
 
 def in_common(group: Sequence[Entrant], measure: Measure) -> list[str]:

@@ -1,6 +1,7 @@
 """Figures of how good approximate answers are. They are drawn at the sizes of a two-column paper."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from analysis.comparisons.contest import Contest, mean_scores_at
-from analysis.comparisons.differences import Difference, is_one_of_many
-from analysis.comparisons.entrants import Entrant, in_common
+from analysis.comparisons.differences import Difference
+from analysis.comparisons.entrants import Entrant, in_common, in_full
 from analysis.comparisons.quality import SCORE, answers
 from analysis.comparisons.repeats import spread
 from analysis.data.cell import FULL_SCORE
@@ -70,45 +71,39 @@ def _caption(found: Contest, scope: str) -> str:
         f"{TASKS[found.study.task].title}: the mean score of the answers given by each time{scope}. The best known "
         "value scores 100, and no answer 0.",
         f"A band spans the worst to the best of {found.repeats} repeats." if found.repeats > 1 else "",
-        "Thin lines are a grid's settings." if any(map(is_one_of_many, found.entrants)) else "",
+        "Thin lines are a grid's settings." if any(entrant.is_one_of_many for entrant in found.entrants) else "",
     )
 
 
-def _drawn(found: Contest) -> list[Entrant]:
-    """A small grid's settings are each drawn in full, and its tuned entrant would hide one of them."""
-    crowded = {entrant.engine for entrant in found.entrants if is_one_of_many(entrant)}
-    return [entrant for entrant in found.entrants if not entrant.is_tuned or entrant.engine in crowded]
-
-
 def _handles(found: Contest, styles: dict[str, Style]) -> list[Line2D]:
-    handles = []
-    for entrant in _drawn(found):
-        if not is_one_of_many(entrant):
-            handles.append(styles[entrant.engine].handle(with_line=True))
-            if entrant.is_tuned:
-                handles[-1].set_label(as_text(entrant.name))
-    return handles
+    return [_style(entrant, styles).handle(with_line=True) for entrant in in_full(found.entrants)]
+
+
+def _style(entrant: Entrant, styles: dict[str, Style]) -> Style:
+    style = styles[entrant.engine]
+    return replace(style, name=as_text(entrant.name), dashes="-") if entrant.is_tuned else style
 
 
 def _curves(axes: Axes, found: Contest, networks: list[str], styles: dict[str, Style]) -> None:
     runs = [run for entrant in found.entrants for name in found.networks for run in entrant.cells[name].runs]
     first = min((row["seconds"] for run in runs for row in answers(run)[:1]), default=found.limit)
     times = np.geomspace(min(max(first, 1e-3) / 1.2, found.limit / 10), found.limit, TIMES)
-    drawn = _drawn(found)
+    for entrant in found.entrants:
+        if entrant.is_one_of_many:
+            means = mean_scores_at(entrant, networks, times).mean(axis=0)
+            axes.plot(times, means, color=styles[entrant.engine].colour, linewidth=0.4, alpha=0.5)
+    drawn = in_full(found.entrants)
     ends = []
     for position, entrant in enumerate(drawn):
-        style, repeats = styles[entrant.engine], mean_scores_at(entrant, networks, times)
+        style, repeats = _style(entrant, styles), mean_scores_at(entrant, networks, times)
         means = repeats.mean(axis=0)
         ends.append(means[-1])
-        if is_one_of_many(entrant):
-            axes.plot(times, means, color=style.colour, linewidth=0.4, alpha=0.5)
-            continue
         axes.fill_between(times, repeats.min(axis=0), repeats.max(axis=0), color=style.colour, alpha=0.18, linewidth=0)
         # Markers are staggered, so that curves which coincide can still be told apart.
         marks = list(range(TIMES - 1 - position * TIMES // 4 // len(drawn), 0, -TIMES // 4))
         line: dict[str, Any] = {"linestyle": style.dashes, "linewidth": 1.1, "markersize": 3.5, "markevery": marks}
         style.points(axes, list(times), list(means), **line)
-    span = min(FULL_SCORE, max(LEAST_SPAN, SPAN_FACTOR * (FULL_SCORE - min(ends))))
+    span = min(FULL_SCORE, max(LEAST_SPAN, SPAN_FACTOR * (FULL_SCORE - min(ends, default=0))))
     axes.set_ylim(FULL_SCORE - 1.02 * span, FULL_SCORE + 0.04 * span)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     log_axis(axes, "x", times[0], 1.08 * times[-1], is_narrow=True)
@@ -126,11 +121,13 @@ def scatter(found: Difference, styles: dict[str, Style]) -> Drawing:
     limits = (FULL_SCORE - 1.1 * span, FULL_SCORE + 0.05 * span)
     axes.plot(limits, limits, color=GREY, linewidth=0.8)
     means = [own.mean for own in x], [own.mean for own in y]
-    style = styles[first.engine]
+    style = _style(first, styles)
     bars = [own.sd or 0 for own in y], [own.sd or 0 for own in x]
     axes.errorbar(*means, *bars, fmt="none", ecolor=style.colour, elinewidth=0.6, alpha=0.6)
     style.points(axes, *means, alpha=0.8)
-    axes.set(xlabel=f"score of {styles[second.engine].name}", ylabel=f"score of {style.name}", xlim=limits, ylim=limits)
+    axes.set(
+        xlabel=f"score of {_style(second, styles).name}", ylabel=f"score of {style.name}", xlim=limits, ylim=limits
+    )
     axes.grid(True)
     caption = sentences(
         f"{TASKS[first.study.task].title}: {label(first.name)} scores more than {label(second.name)} above the "

@@ -68,9 +68,12 @@ class Style:
 def styles_of(engines: Sequence[str], grids: Iterable[Iterable[str]] = ()) -> dict[str, Style]:
     """The engines of a grid have shades of one colour, and differ in their dashes too."""
     usual = _USUAL | ({} if "auto" in engines else {"anytime": _USUAL["auto"]})
+    members = [list(grid) for grid in grids]
+    # The most distinct colours go to the engines that keep them.
+    ordered = sorted(engines, key=lambda engine: any(engine in grid for grid in members))
     spare = zip(_spare_colours(), _spare_markers())
-    styles = {engine: Style(as_text(label(engine)), *(usual.get(engine) or next(spare))) for engine in engines}
-    for grid, shades in zip(map(list, grids), itertools.cycle(_GRID_SHADES)):
+    styles = {engine: Style(as_text(label(engine)), *(usual.get(engine) or next(spare))) for engine in ordered}
+    for grid, shades in zip(members, itertools.cycle(_GRID_SHADES)):
         for position, (engine, dashes) in enumerate(zip(grid, itertools.cycle(_DASHES))):
             colour = LinearSegmentedColormap.from_list("", shades)(position / max(len(grid) - 1, 1))
             styles[engine] = replace(styles[engine], colour=to_hex(colour), dashes=dashes)

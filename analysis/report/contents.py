@@ -1,6 +1,5 @@
 """Which tables and figures apply to a run, in the order of the report. A figure goes with the table it shows."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,7 +8,6 @@ from analysis.claims.verdicts import Verdict, is_reproduction, runs_paper_strate
 from analysis.comparisons import predictors
 from analysis.comparisons.changes import Comparison
 from analysis.comparisons.finals import Final, finals, not_catalogued
-from analysis.comparisons.scores import standing
 from analysis.comparisons.speedups import featured_engines
 from analysis.comparisons.variants import (
     CONSISTENCY,
@@ -41,8 +39,6 @@ from common.tasks import MAR
 
 # Called only if the figure is to be saved. It gives None if the run has nothing to show.
 Plot = Callable[[], Drawing | None]
-# For each task, unless the config's `scatter` names the pairs.
-MAX_DEFAULT_SCATTERS = 4
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,6 @@ class Contents:
         self.is_reproduction = is_reproduction(results.marginals)
         self.verdicts: list[Verdict] = verdicts(results) if self.is_reproduction else []
         self.finals = finals(results)
-        self._scatter = scatter
         self.experiments = [Experiments(study, featured_engines(results, study), scatter) for study in results.studies]
         grids = {solver: engines for study in results.studies for solver, engines in study.grids.items()}
         self._styles = styles_of(results.engines, grids.values())
@@ -137,8 +132,7 @@ class Contents:
         if contest := found.contest:
             yield Section(experiments.quality(contest), [partial(quality_figures.over_time, contest, styles)])
             yield Section(experiments.quality_by_family(contest), [partial(quality_figures.by_family, contest, styles)])
-        in_score = filter(None, (found.in_score(*pair) for pair in self._pairs(study)))
-        scatters = [partial(quality_figures.scatter, difference, styles) for difference in in_score]
+        scatters = [partial(quality_figures.scatter, difference, styles) for difference in found.in_score]
         yield Section(experiments.differences(study, found.differences), scatters)
         yield Section(experiments.grid(study, found.entrants))
         yield Section(answers.values(study))
@@ -146,8 +140,7 @@ class Contents:
 
     def _times(self, found: Experiments) -> Iterator[Section]:
         study = found.study
-        pairs = [pair for pair in self._pairs(study) if not found.in_score(*pair)]
-        scatters = [partial(solver_figures.scatter, study, *pair, self._styles) for pair in pairs]
+        scatters = [partial(solver_figures.scatter, study, *pair, self._styles) for pair in found.in_time]
         if study.task != MAR:
             yield Section(networks.answers(study), scatters)
             return
@@ -196,24 +189,6 @@ class Contents:
         engines += [engine for engine in study.engines if engine == "hyjar"]
         names = sorted(main_networks(study), key=lambda name: study.networks[name]["band"] or 0)
         return partial(network_figures.speedups, study, names, engines, self._styles, by_band=True)
-
-    def _pairs(self, study: Study) -> list[tuple[str, str]]:
-        """The config's `scatter`. By default, the user's solvers and ours, each against its strongest rival."""
-        if self._scatter:
-            return [(first, second) for first, second in self._scatter if {first, second} <= {*study.engines}]
-        pairs: list[tuple[str, str]] = []
-        for engine in featured_engines(self.results, study) or study.engines[:1]:
-            others = study.rivals(engine) or [other for other in study.engines if other != engine]
-            names = study.run_by(engine, study.ran)
-            rivals = [standing(study, names, other) for other in others if study.run_by(other, names)]
-            if rivals:
-                by_score = study.is_approximate(engine)
-                strongest = max(
-                    rivals, key=lambda r: (by_score and (r.score or 0), r.solved, -(r.par2_s or math.inf))
-                ).engine
-                if (strongest, engine) not in pairs:
-                    pairs.append((engine, strongest))
-        return pairs[:MAX_DEFAULT_SCATTERS]
 
 
 def _without_variant(study: Study, kind: str) -> list[str]:

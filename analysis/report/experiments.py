@@ -3,34 +3,54 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.comparisons.contest import contest
-from analysis.comparisons.differences import Difference, difference, differences, is_one_of_many
-from analysis.comparisons.entrants import Entrant, entrants, measures_of
-from analysis.comparisons.quality import SCORE
+from analysis.comparisons.differences import Difference, difference, differences
+from analysis.comparisons.entrants import Entrant, entrants, in_full, measures_of
+from analysis.comparisons.quality import PAR2, SCORE
 from analysis.data.study import Study
 from analysis.wording import counted, label, number, score_text, with_sd
 from common.tasks import TASKS
 
 # The summary sets this many of the user's solvers against their strongest rivals.
 MAX_HEADLINES = 3
+# Unless the config's `scatter` names the pairs.
+MAX_DEFAULT_SCATTERS = 4
 
 
 class Experiments:
-    """`featured` are the engines that the user asks about, and `named` the config's pairs of engines."""
+    """`featured` are the engines that the user asks about, and `named` the config's pairs of engines.
+
+    Each pair has a scatter plot: `in_score` if one of them approximates and both have scores, and else `in_time`.
+    """
 
     def __init__(self, study: Study, featured: list[str], named: Sequence[Sequence[str]]) -> None:
         self.study = study
         self.entrants = entrants(study)
         self.contest = contest(study, self.entrants)
         self.differences = differences(self.entrants, featured, named)
+        self.in_score: list[Difference] = []
+        self.in_time: list[tuple[str, str]] = []
+        by_name = {entrant.name: entrant for entrant in self.entrants}
+        chosen = [(by_name[first], by_name[second]) for first, second in named if {first, second} <= by_name.keys()]
+        for first, second in chosen if named else self._default_pairs(featured):
+            if SCORE in measures_of([first, second]) and (found := difference(first, second, SCORE)):
+                self.in_score.append(found)
+            else:
+                self.in_time.append((first.engine, second.engine))
 
-    def in_score(self, first: str, second: str) -> Difference | None:
-        """None unless one of these engines approximates, and both have scores."""
-        pair = [entrant for name in (first, second) for entrant in self.entrants if entrant.name == name]
-        return difference(pair[0], pair[1], SCORE) if len(pair) == 2 and SCORE in measures_of(pair) else None
+    def _default_pairs(self, featured: list[str]) -> list[tuple[Entrant, Entrant]]:
+        """Each featured engine against its strongest rival. A large grid is there by its tuned entrant."""
+        shown = in_full(self.entrants)
+        pairs: list[tuple[Entrant, Entrant]] = []
+        for entrant in [e for engine in featured for e in shown if e.engine == engine] or shown[:1]:
+            others = [other for other in shown if other.engine in self.study.rivals(entrant.engine)]
+            rival = _strongest(entrant, others or [other for other in shown if other is not entrant])
+            if rival and (rival, entrant) not in pairs:
+                pairs.append((entrant, rival))
+        return pairs[:MAX_DEFAULT_SCATTERS]
 
     def findings(self) -> Iterator[str]:
         if found := self.contest:
-            shown = [entrant for entrant in found.entrants if not is_one_of_many(entrant)]
+            shown = [entrant for entrant in found.entrants if not entrant.is_one_of_many]
             spreads = {entrant.name: entrant.spread(SCORE, found.networks) for entrant in shown}
             ranked = sorted(spreads.items(), key=lambda pair: -pair[1].mean)
             scores = "; ".join(f"{label(name)} {with_sd(own.mean, own.sd, score_text)}" for name, own in ranked)
@@ -48,13 +68,18 @@ class Experiments:
         in_grids = {sibling for entrant in tuned for sibling in self.study.siblings(entrant.engine)}
         own = [e for e in self.entrants if self.study.is_own(e.engine) and e.name not in in_grids]
         for entrant in own[:MAX_HEADLINES]:
-            yield from self._against_strongest(entrant)
+            rivals = [other for other in in_full(self.entrants) if other.engine in self.study.rivals(entrant.engine)]
+            rival = _strongest(entrant, rivals)
+            if rival and (against := difference(entrant, rival, measures_of([entrant, rival])[0])):
+                yield _in_words(against)
 
-    def _against_strongest(self, entrant: Entrant) -> Iterator[str]:
-        rivals = [other for other in self.entrants if other.name in self.study.rivals(entrant.engine)]
-        measure = measures_of([entrant, *rivals])[0]
+
+def _strongest(entrant: Entrant, rivals: list[Entrant]) -> Entrant | None:
+    """Of the rivals that share most problems with it: the one that it leads by least."""
+    for measure in (measures_of([entrant, *rivals])[0], PAR2):
         if found := [own for rival in rivals if (own := difference(entrant, rival, measure))]:
-            yield _in_words(min(found, key=lambda own: (-own.problems, measure.sign * own.mean)))
+            return min(found, key=lambda own: (-own.problems, own.measure.sign * own.mean)).second
+    return None
 
 
 def _in_words(found: Difference) -> str:

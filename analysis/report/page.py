@@ -3,6 +3,7 @@
 import base64
 import re
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import jinja2
@@ -12,6 +13,7 @@ from analysis.claims.rules import RULES
 from analysis.claims.verdicts import on_printed_tables
 from analysis.comparisons.bands import WHAT_A_BAND_IS
 from analysis.data.paper import claim_texts, published_verdicts
+from analysis.data.results import Results
 from analysis.data.rows import read_rows
 from analysis.data.study import Study
 from analysis.report.contents import Contents, Section
@@ -19,6 +21,7 @@ from analysis.report.networks import network_parts
 from analysis.tables.layout import panels
 from analysis.tables.table import LONG_TEXT, Table
 from analysis.wording import counted, file_stem, label
+from common.tasks import TASKS
 
 HERE = Path(__file__).parent
 # Beside the folders of a collection of runs, such as the published ones: the `folder` and `title` of each.
@@ -93,6 +96,7 @@ def page(
         faults=faults,
         lead=lead,
         parts=parts,
+        short_title=partial(_short_title, results=results),
         long_text=LONG_TEXT,
         tested=[verdict for verdict in contents.verdicts if verdict.judgement.outcome != UNTESTABLE],
         untested=[verdict for verdict in contents.verdicts if verdict.judgement.outcome == UNTESTABLE],
@@ -107,6 +111,14 @@ def page(
         machines=len({run["host"] for run in timed if run["host"]}),
         deviations=_deviations() if contents.is_reproduction else [],
     )
+
+
+def _short_title(title: str, results: Results) -> str:
+    """For the list of contents: the number of one of the paper's tables, and no task's name if there is one task."""
+    start, _, rest = title.partition(": ")
+    if start.startswith("Table"):
+        return start
+    return rest[0].upper() + rest[1:] if [start] == [TASKS[study.task].title for study in results.studies] else title
 
 
 def _take_lead_picture(contents: Contents, parts: list[Part]) -> Picture | None:

@@ -43,6 +43,8 @@ def solved(study: Study, with_task: bool) -> str:
     count = sum(any(cell.is_solved for cell in study.cells(name).values()) for name in study.ran)
     missing = sum(bool(study.networks[name]["missing"]) for name in study.listed)
     text = f"{count} of {counted(len(study.listed), 'network')} solved"
+    if any(map(study.is_approximate, study.engines)):
+        text += " exactly"
     if with_task:
         text = f"{TASKS[study.task].title}: {text}"
     return f"{text}; {missing} could not be had or prepared." if missing else f"{text}."

@@ -43,7 +43,7 @@ def test_a_run_that_was_killed_while_it_wrote_resumes(tmp_path):
     assert (tmp_path / ledger.GATHERED).read_text() == ""
 
 
-@pytest.mark.parametrize("recorded", ["format_1/results", "format_2/results", "results_817565a", "results_7e31083"])
+@pytest.mark.parametrize("recorded", ["format_1/results", "format_2/results", "results_817565a", "results_0a14906"])
 def test_the_folder_of_an_earlier_release_is_taken_over_but_not_a_users_file_in_it(tmp_path, recorded):
     shutil.copytree(ROOT / "tests" / "recorded" / recorded, tmp_path, dirs_exist_ok=True)
     (tmp_path / "progress.csv").write_text("week,pages")

@@ -13,14 +13,23 @@ from made_up_runs import HOSTILE, results_of, write_results, write_tables
 RECORDED = ROOT / "tests" / "recorded"
 
 
-@pytest.mark.parametrize("release", ["817565a", "7e31083"])
+@pytest.mark.parametrize("release", ["817565a", "7e31083", "0a14906"])
 def test_a_folder_of_an_earlier_release_redraws_with_the_same_columns(release, tmp_path):
-    """The folders are a few networks of each release's published run, with the first line of each of its tables."""
+    """The folders are small runs that each release made, with the first line of each of its tables."""
     shutil.copytree(RECORDED / f"results_{release}", tmp_path, dirs_exist_ok=True)
     results = Results.read(tmp_path)
     write_tables(results, tmp_path)
-    assert results.marginals.cell("Alarm", "auto").is_solved
-    assert results.marginals.cell("CELAR6-SUB0_20", "libdai").status == "memory"
+    if release == "0a14906":
+        cells = results.studies[1].cells("garden").values()
+        assert [(cell.status, cell.score) for cell in cells] == [
+            ("ok", 100),
+            ("approximate", 98.56381683),
+            ("wrong", 0),
+        ]
+        assert results.user_solvers == ["guess", "liar"]
+    else:
+        assert results.marginals.cell("Alarm", "auto").is_solved
+        assert results.marginals.cell("CELAR6-SUB0_20", "libdai").status == "memory"
     for line in (tmp_path / "released_columns.txt").read_text().splitlines():
         name, released = line.split(" ")
         columns = (tmp_path / name).read_text("utf-8").partition("\n")[0].split(",")

@@ -120,23 +120,18 @@ def test_publishing_again_replaces_only_the_run(tmp_path):
     assert {path.name for path in tmp_path.glob("shared/*.txt")} == {"notes.txt", "summary.txt"}
 
 
-@pytest.mark.parametrize("has_list", [False, True])
-def test_a_folder_that_an_earlier_release_drew_is_drawn_again_and_loses_nothing(tmp_path, has_list):
-    shutil.copytree(ROOT / "tests" / "recorded" / "results_7e31083", tmp_path, dirs_exist_ok=True)
-    earlier = {
-        "report.html": "<title>JoinInfer: old</title>",
-        "times.md": "old",
-        "targets.md": "old",
-        "table6.md": "mine",
-    }
-    for name, text in (earlier | ({".drawn": "times.md\ntargets.md\n"} if has_list else {})).items():
+@pytest.mark.parametrize(("release", "has_list"), [("817565a", False), ("7e31083", False), ("0a14906", True)])
+def test_a_folder_that_an_earlier_release_drew_is_drawn_again_and_loses_nothing(tmp_path, release, has_list):
+    shutil.copytree(ROOT / "tests" / "recorded" / f"results_{release}", tmp_path, dirs_exist_ok=True)
+    earlier = {"report.html": "<title>JoinInfer: old</title>", "times.md": "old", "seeds.png": "mine"}
+    for name, text in earlier.items():
         (tmp_path / name).write_text(text)
-    if has_list:
-        (tmp_path / "table6.md").rename(tmp_path / "notes.md")
+    before = contents(tmp_path)
     draw(tmp_path)
-    files = contents(tmp_path)
-    assert files["times.md"].startswith(b"# Solve times") and b"mine" in files.values()
-    assert ("targets.md" in files, "before_upgrade/times.md" in files) == (not has_list, not has_list)
+    after = contents(tmp_path)
+    assert {name for name in before if before[name] != after[name]} <= {"report.html", "times.md", ".drawn"}
+    assert after["times.md"].startswith(b"# Solve times") and b"node7" not in after["report.html"]
+    assert after.get("before_upgrade/times.md") == (None if has_list else b"old")
 
 
 def test_the_report_leads_with_the_users_approximate_solver(tmp_path):
