@@ -57,6 +57,7 @@ class Network:
     uai_order: str | None = None
     normalize: bool | None = None
     encoding: str | None = None
+    evidence_encoding: str | None = None
     observe: Mapping[str, str] = field(default_factory=dict)
     timeout: float | None = None
     memory: str | int | None = None

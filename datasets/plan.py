@@ -72,6 +72,7 @@ def _recipe(config: dict[str, Any], network: Network, files: dict[str, Path]) ->
         "uai_order": network.uai_order,
         "normalize": normalize,
         "encoding": network.encoding,
+        "evidence_encoding": network.evidence_encoding or network.encoding,
         "observe": {str(name): str(state) for name, state in network.observe.items()},
         "files": {role: str(path) for role, path in files.items()},
         "unchecked": [role for role, source in network.sources.items() if source.url and not source.sha256],

@@ -84,7 +84,7 @@ def _killed_after(seconds: float | None) -> Iterator[None]:
 def _evidence_in_file(recipe: dict[str, Any], model: Model) -> dict[str, str]:
     if "evidence" not in recipe["files"]:
         return {}
-    return joininfer.load_evidence(recipe["files"]["evidence"], model, encoding=recipe["encoding"])
+    return joininfer.load_evidence(recipe["files"]["evidence"], model, encoding=recipe["evidence_encoding"])
 
 
 def _read_query(path: str, model: Model) -> list[str]:

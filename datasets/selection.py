@@ -18,8 +18,8 @@ from joininfer import InputError, did_you_mean
 
 _ORIGINS = ("path", "url", "generator", "like")
 _OVERRIDES = (
-    "density", "seed", "singleton_consistency", "uai_order", "normalize", "encoding", "observe", "timeout", "memory",
-    "verdict_repeats", "engines", "tasks", "variables", "family",
+    "density", "seed", "singleton_consistency", "uai_order", "normalize", "encoding", "evidence_encoding", "observe",
+    "timeout", "memory", "verdict_repeats", "engines", "tasks", "variables", "family",
 )  # fmt: skip
 OWN = ("own",)
 # The files that a network can have beside its model, each under a key of that name.

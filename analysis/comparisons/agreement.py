@@ -8,10 +8,10 @@ from analysis.wording import label
 
 DISAGREES, AGREES, SAME_PROGRAM, ALONE = "disagrees", "agrees", "same_program", "alone"
 AGREEMENT_WORDS = {
-    AGREES: "agree with another program or a published answer",
-    SAME_PROGRAM: "agree only with other settings of the same program",
-    ALONE: "are unchecked",
-    DISAGREES: "disagree",
+    AGREES: "confirmed by another program or a published answer",
+    SAME_PROGRAM: "confirmed only by other settings of the same program",
+    ALONE: "unchecked",
+    DISAGREES: "refuted",
 }
 
 

@@ -30,12 +30,14 @@ class Experiments:
         self.in_score: list[Difference] = []
         self.in_time: list[tuple[str, str]] = []
         by_name = {entrant.name: entrant for entrant in self.entrants}
-        chosen = [(by_name[first], by_name[second]) for first, second in named if {first, second} <= by_name.keys()]
-        for first, second in chosen if named else self._default_pairs(featured):
-            if SCORE in measures_of([first, second]) and (found := difference(first, second, SCORE)):
+        pairs = named or [(first.name, second.name) for first, second in self._default_pairs(featured)]
+        for names in pairs:
+            pair = [by_name[name] for name in names if name in by_name]
+            if len(pair) == 2 and SCORE in measures_of(pair) and (found := difference(pair[0], pair[1], SCORE)):
                 self.in_score.append(found)
             else:
-                self.in_time.append((first.engine, second.engine))
+                first, second = (by_name[name].engine if name in by_name else name for name in names)
+                self.in_time.append((first, second))
 
     def _default_pairs(self, featured: list[str]) -> list[tuple[Entrant, Entrant]]:
         """Each featured engine against its strongest rival. A large grid is there by its tuned entrant."""

@@ -108,7 +108,7 @@ def speedup(study: Study, networks: list[str], engine: str) -> Iterator[str]:
 def agreements(results: Results) -> Iterator[str]:
     counts = runs_by_agreement(results)
     if parts := [f"{counts[key]} {words}" for key, words in AGREEMENT_WORDS.items() if counts[key]]:
-        yield f"Of {counted(counts.total(), 'run')} with an exact answer, {joined(parts)}."
+        yield f"{counted(counts.total(), 'run')} with an exact answer: {joined(parts)}."
 
 
 def of_finals(found: list[Final]) -> Iterator[str]:

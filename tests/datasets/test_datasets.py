@@ -21,7 +21,7 @@ from datasets.thinning import log10_assignments, thin
 from joininfer import Factor, ImpossibleEvidenceError, InputError, LimitError, Model
 from oracle import all_marginals, clique, posterior, queries
 
-RECIPE = dict.fromkeys(["generator", "density", "uai_order", "singleton_consistency", "encoding"])
+RECIPE = dict.fromkeys(["generator", "density", "uai_order", "singleton_consistency", "encoding", "evidence_encoding"])
 RECIPE |= {"name": "garden", "unchecked": [], "normalize": False, "observe": {}}
 
 

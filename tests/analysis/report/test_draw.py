@@ -43,7 +43,7 @@ def test_the_summary_covers_all_that_ran_with_its_denominators():
         "2 of 4 networks solved; 1 could not be had or prepared. By engine: auto 2 of 3; pyAgrum 1 of 2; HYJAR 1 of 1."
     )
     assert lines[1] == "Fastest on the solve clock: auto on 2 of 2."
-    assert "2 agree with another program or a published answer and 2 agree only" in lines[-1]
+    assert "2 confirmed by another program or a published answer and 2 confirmed only" in lines[-1]
 
 
 def test_a_run_leaves_only_what_applies_and_keeps_the_users_files(tmp_path):
