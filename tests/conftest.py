@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import joininfer
+from joininfer import _native
 from joininfer.budget import Deadline
 from joininfer.cli import main
 
@@ -42,6 +43,14 @@ def readings(count):
     """A deadline in counted work: it is due after so many readings of its clock, each of which is 0.12 ms."""
     tick = 2**-13
     return Deadline(count * tick, itertools.count(0, tick).__next__)
+
+
+@pytest.fixture(params=_native.instruction_sets())
+def instruction_set(request):
+    """Runs a test with each width of vector that the processor has."""
+    _native.use_instruction_set(request.param)
+    yield
+    _native.use_instruction_set(_native.instruction_sets()[0])
 
 
 @pytest.fixture

@@ -61,10 +61,10 @@ class Context:
         """Makes running and later kernels raise `Cancelled`. Any thread may call it."""
 
 def instruction_sets() -> list[str]:
-    """Those of "avx512", "avx2" and "baseline" that this processor has. The dense kernel starts with the first."""
+    """Those of "avx512", "avx2" and "baseline" that this processor has. The kernels start with the first."""
 
 def use_instruction_set(name: str, /) -> None:
-    """Makes the dense kernel use one of `instruction_sets()` in the whole process. Raises ValueError for any other."""
+    """Makes all kernels use one of `instruction_sets()` in the whole process. Raises ValueError for any other."""
 
 # Reading and printing (text/)
 

@@ -24,7 +24,7 @@ target_precompile_headers(
   _native PRIVATE <algorithm> <array> <atomic> <chrono> <cmath> <functional> <memory> <numeric> <optional> <span>
   <stdexcept> <string> <vector>)
 
-# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (dense/tiles.cpp).
+# numpy already requires POPCNT on x86-64. Wider instructions are selected at run time (runtime/vectorised.hpp).
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(_native PRIVATE -mpopcnt)
 endif()

@@ -1,8 +1,8 @@
 // The module joininfer._native: its exceptions, the context, and the calls that bind all else.
 #include "bindings.hpp"
 #include "bounds.hpp"
-#include "dense/tiles.hpp"
 #include "joins/join.hpp"
+#include "runtime/vectorised.hpp"
 
 using namespace joininfer;
 

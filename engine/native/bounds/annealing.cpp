@@ -1,6 +1,6 @@
 #include "annealing.hpp"
 
-#include "vectorised.hpp"
+#include "runtime/vectorised.hpp"
 
 namespace joininfer::bounds {
 namespace {

@@ -8,8 +8,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "runtime/vectorised.hpp"
 #include "tables/table.hpp"
-#include "vectorised.hpp"
 
 namespace joininfer::bounds {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "dense/contraction.hpp"
 #include "elementwise.hpp"
-#include "vectorised.hpp"
+#include "runtime/vectorised.hpp"
 
 namespace joininfer::bounds {
 namespace {

@@ -1,9 +1,6 @@
 // Runs the tiles numbered `begin` up to `end` of a contraction, with the widest vector instructions available.
 #pragma once
 
-#include <string>
-#include <string_view>
-
 #include "tiling.hpp"
 
 namespace joininfer {
@@ -15,10 +12,5 @@ void max_sum_tiles(const Tiling& tiling, size_t begin, size_t end, const double*
 // Overwrites the tiles' part of `a` with its adjoint, and adds to `adjoint_b`.
 void adjoint_tiles(const Tiling& tiling, size_t begin, size_t end, double* a, const double* b,
                    const double* adjoint_out, double* adjoint_b);
-
-// The instruction sets that this processor has, widest first. The first is in use unless another is chosen.
-std::vector<std::string> instruction_sets();
-std::string_view instruction_set_in_use();
-void use_instruction_set(const std::string& name);
 
 }  // namespace joininfer

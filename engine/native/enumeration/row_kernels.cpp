@@ -3,7 +3,7 @@
 #include <cfloat>
 
 #include "dense/microkernels.hpp"
-#include "dense/tiles.hpp"
+#include "runtime/vectorised.hpp"
 
 namespace joininfer {
 namespace {
@@ -117,34 +117,20 @@ struct Rows {
   }
 };
 
-// Defines RowKernels with vectors of `vector_size` doubles, compiled for the instruction sets in the last argument.
-#define JOININFER_ROW_KERNELS(name, vector_size, ...)                                                         \
-  __VA_OPT__(__attribute__((target(__VA_ARGS__))))                                                            \
-  void name##_multiply(const Columns& columns, const double* inner, const double* fringe, double* entries,    \
-                       double* sums) {                                                                        \
-    Rows<vector_size>::multiply(columns, inner, fringe, entries, sums);                                       \
-  }                                                                                                           \
-  __VA_OPT__(__attribute__((target(__VA_ARGS__))))                                                            \
-  void name##_share_out(const Columns& columns, const double* fringe, const double* entries, double* scratch, \
-                        double* parts) {                                                                      \
-    Rows<vector_size>::share_out(columns, fringe, entries, scratch, parts);                                   \
-  }                                                                                                           \
-  constexpr RowKernels name { name##_multiply, name##_share_out }
-
-JOININFER_ROW_KERNELS(baseline, 2);
-#ifdef __x86_64__
-JOININFER_ROW_KERNELS(avx2, 4, "avx2,fma");
-JOININFER_ROW_KERNELS(avx512, 8, "avx512f,avx512vl,avx2,fma");
-#endif
-
 }  // namespace
 
-RowKernels row_kernels() {
-#ifdef __x86_64__
-  if (instruction_set_in_use() == "avx512") return avx512;
-  if (instruction_set_in_use() == "avx2") return avx2;
-#endif
-  return baseline;
+void multiply_rows(const Columns& columns, const double* inner_weights, const double* fringe_weights, double* entries,
+                   double* sums) {
+  vectorised([&](auto size) __attribute__((always_inline)) {
+    Rows<size>::multiply(columns, inner_weights, fringe_weights, entries, sums);
+  });
+}
+
+void share_out_row(const Columns& columns, const double* fringe_weights, const double* entries, double* scratch,
+                   double* parts) {
+  vectorised([&](auto size) __attribute__((always_inline)) {
+    Rows<size>::share_out(columns, fringe_weights, entries, scratch, parts);
+  });
 }
 
 }  // namespace joininfer

@@ -27,16 +27,12 @@ struct Columns {
 
 // A row's weights are an array with a stride of kRowsPerBatch: first for the states of the inner variables, and then
 // for those of the fringe. So the weights of a batch's rows are interleaved.
-struct RowKernels {
-  // Writes the entries of a batch of rows, one row after another, and each row's sum.
-  void (*multiply)(const Columns& columns, const double* inner_weights, const double* fringe_weights, double* entries,
-                   double* sums);
-  // For one row: writes the part of its sum in which each fringe state is taken. `scratch` has a block for each state.
-  void (*share_out)(const Columns& columns, const double* fringe_weights, const double* entries, double* scratch,
-                    double* parts);
-};
 
-// Those for the instruction set in use.
-RowKernels row_kernels();
+// Writes the entries of a batch of rows, one row after another, and each row's sum.
+void multiply_rows(const Columns& columns, const double* inner_weights, const double* fringe_weights, double* entries,
+                   double* sums);
+// For one row: writes the part of its sum in which each fringe state is taken. `scratch` has a block for each state.
+void share_out_row(const Columns& columns, const double* fringe_weights, const double* entries, double* scratch,
+                   double* parts);
 
 }  // namespace joininfer

@@ -90,7 +90,7 @@ class RowSummer {
   void run_batch() {
     std::array<double, kRowsPerBatch> sums;
     const double* inner_weights = &weights_[(WeightOdometer::kConstantSlot + 1) * kRowsPerBatch];
-    kernels_.multiply(columns_.scaled, inner_weights, fringe_weights(0), entries_, sums.data());
+    multiply_rows(columns_.scaled, inner_weights, fringe_weights(0), entries_, sums.data());
     const bool may_have_lost = columns_.has_underflow || guard_.tripped();
     for (size_t r = 0; r < batch_size_; ++r) {
       const Row& row = batch_[r];
@@ -103,7 +103,7 @@ class RowSummer {
         if (!has_marginals() || mass == 0) continue;
         add_outer_and_columns(row, mass, entries, sums[r]);
         if (!matters_to_the_fringe(mass)) continue;
-        kernels_.share_out(columns_.scaled, fringe_weights(r), entries, scratch_, fringe_parts_.data());
+        share_out_row(columns_.scaled, fringe_weights(r), entries, scratch_, fringe_parts_.data());
         add_fringe(mass, sums[r]);
       }
     }
@@ -191,7 +191,6 @@ class RowSummer {
   const Enumeration::Layout& layout_;
   const ColumnWeights& columns_;
   const std::vector<uint32_t>& outer_sizes_;
-  const RowKernels kernels_ = row_kernels();
   const size_t width_;  // of a row of entries
 
   std::array<Row, kRowsPerBatch> batch_;

@@ -71,7 +71,7 @@ def kernels_for(model):
 
 
 @given(seeded(loopy_query), st.sampled_from([1, 8, 30]), st.randoms(use_true_random=False))
-def test_every_pass_of_each_kernel_is_a_bound(query, max_entries, random):
+def test_every_pass_of_each_kernel_is_a_bound(instruction_set, query, max_entries, random):
     model = query[0]
     log_z = posterior(model)[0] * math.log(10)
     context, log_model = kernels_for(model)
@@ -109,7 +109,7 @@ def check_unbiased(sample, log10_z, true_marginals):
 
 
 @pytest.mark.parametrize("is_bound", [True, False])
-def test_sampling_is_unbiased_through_zeros_and_resampling(is_bound):
+def test_sampling_is_unbiased_through_zeros_and_resampling(instruction_set, is_bound):
     model = clique(9, size=3, density=0.75, seed=3)
     log10_z, joint = posterior(model)
     context, log_model = kernels_for(model)
@@ -122,7 +122,7 @@ def test_sampling_is_unbiased_through_zeros_and_resampling(is_bound):
     check_unbiased(sample, log10_z, all_marginals(model, joint))
 
 
-def test_annealing_is_unbiased_through_zeros_and_resampling():
+def test_annealing_is_unbiased_through_zeros_and_resampling(instruction_set):
     model = clique(7, size=3, density=0.85, seed=3)
     log10_z, joint = posterior(model)
     context, log_model = kernels_for(model)

@@ -165,17 +165,12 @@ def test_a_wanted_gate_keeps_the_gates_below_it():
     assert list(found[22:24]) == pytest.approx(all_marginals(model, posterior(model)[1])[22:24])
 
 
-@pytest.mark.parametrize("instruction_set", _native.instruction_sets())
 @pytest.mark.parametrize(("visible", "spread", "sizes"), [(18, 1, (2,)), (12, 10, (2, 3, 5))])
 def test_a_boltzmann_machine_is_enumerated_and_equals_its_tree(instruction_set, visible, spread, sizes):
     model = boltzmann_machine(np.random.default_rng(0), visible, 24, spread, sizes)
     assert isinstance(plan_for(model).inner, Enumeration)
     tree = engine_for(model, Levers(enumeration=False)).posterior(checked_query(model, None, None))
-    _native.use_instruction_set(instruction_set)
-    try:
-        one, two = (joininfer.solve(model, threads=threads) for threads in (1, 2))
-    finally:
-        _native.use_instruction_set(_native.instruction_sets()[0])
+    one, two = (joininfer.solve(model, threads=threads) for threads in (1, 2))
     assert (one.log10_z, flat(one)) == (two.log10_z, flat(two))
     assert one.log10_z == pytest.approx(tree.log_z / math.log(10), abs=1e-9)
     assert flat(one) == pytest.approx(list(tree.marginals), rel=1e-9, abs=1e-80)

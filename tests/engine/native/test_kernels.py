@@ -17,13 +17,6 @@ def context():
     return _native.Context(2**30, 2, lambda: None)
 
 
-@pytest.fixture(scope="module", params=_native.instruction_sets())
-def instruction_set(request):
-    _native.use_instruction_set(request.param)
-    yield
-    _native.use_instruction_set(_native.instruction_sets()[0])
-
-
 @pytest.mark.parametrize("strategy", ["auto", "pairwise"])
 @given(seed=st.integers(0, 2**32))
 def test_dense_kernels_equal_einsum_at_every_vector_width(instruction_set, strategy, seed):

@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import joininfer
-from joininfer import STRATEGIES, Factor, Model, _native
+from joininfer import STRATEGIES, Factor, Model
 from joininfer.auto.engine import AutoEngine
 from joininfer.auto.planners.request import UNFORCED, Levers
 from joininfer.budget import Meter, checked_budget
@@ -97,17 +97,12 @@ def test_every_strategy_explains_by_name(strategy, query, top, share):
     assert ranked[-1].probability == pytest.approx(math.exp(ranked[-1].log10_weight * math.log(10) - log_z), abs=1e-9)
 
 
-@pytest.mark.parametrize("instructions", _native.instruction_sets())
 @pytest.mark.parametrize("share", [None, 0.8])
 @pytest.mark.parametrize("model", [clique(19), clique(7, size=6, density=0.8), clique(4, size=23)], ids=range(3))
-def test_tables_large_enough_for_tiles_and_cases(model, share, instructions):
+def test_tables_large_enough_for_tiles_and_cases(model, share, instruction_set):
     query, variables, levers = (model, None, None), some_of(model, share), ALL_OFF._replace(search=True)
-    _native.use_instruction_set(instructions)
-    try:
-        check(query, variables, 5, *best(query, levers, variables, 5))
-        check(query, variables, 5, *best(query, levers, variables, 5, memory="200K"))
-    finally:
-        _native.use_instruction_set(_native.instruction_sets()[0])
+    check(query, variables, 5, *best(query, levers, variables, 5))
+    check(query, variables, 5, *best(query, levers, variables, 5, memory="200K"))
 
 
 def test_ties_break_the_same_way_on_any_number_of_threads():
