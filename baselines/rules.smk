@@ -6,6 +6,10 @@ rule prepare:
         f"{JOB}/prepare-{{number}}.log",
     # Every core, so that nothing runs beside a timed job. The cluster profile overrides that.
     threads: workflow.cores
+    # For a cluster. They follow from the config's limits.
+    resources:
+        runtime=lambda wildcards: job_of(wildcards).minutes,
+        mem_mb=lambda wildcards: job_of(wildcards).megabytes,
     params:
         python=sys.executable,
     shell:
@@ -19,10 +23,6 @@ use rule prepare as time with:
         f"{JOB}/time-{{number}}.done",
     log:
         f"{JOB}/time-{{number}}.log",
-    resources:
-        # For a cluster: the runs' own limits, and room for the runner and for writing the input files.
-        runtime=lambda wildcards: int(sum(worst_case_s(r) + 1 for r in requests_of(wildcards)) / 60) + 5,
-        mem_mb=lambda wildcards: max((r["memory"] for r in requests_of(wildcards)), default=0) // 2**20 + 1024,
 
 
 use rule prepare as ablate with:

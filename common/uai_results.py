@@ -6,9 +6,10 @@ differ: MAP for MPE, a count of evidence sets before the solution, and assignmen
 """
 
 import re
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from common.tasks import MAR, PR, TASKS
 
@@ -19,6 +20,9 @@ _REMARK = re.compile(r"\s[(#].*")
 _DECIMAL_AT_END = re.compile(r"\.(?P<decimals>\d+)(?P<exponent>([eE][+-]?\d+)?)\Z")
 # Digits beyond these are within the tolerance for log10 Z, so a cut among them does no harm.
 _AMPLE_DECIMALS = 6
+_PIECE_CHARACTERS = 2**18
+# Enough to hold the last two values of log10 Z.
+_LAST_LINES = 8
 
 
 class Solution(NamedTuple):
@@ -32,13 +36,19 @@ class Solution(NamedTuple):
 
 @dataclass
 class _Block:
-    """What follows one heading: the lines of numbers, and the first line that starts like one and is not."""
+    """What follows one heading: the lines of numbers, and the first line that starts like one and is not.
+
+    `room` is how many more numbers a solution could have. Any beyond those are the log's, and are not kept.
+    """
 
     starts_line: bool
+    room: int
     lines: list[list[float]] = field(default_factory=list)
     spoilt: str = ""
 
     def add(self, text: str) -> None:
+        if self.room <= 0:
+            return
         words = _REMARK.sub("", text).split()
         try:
             numbers = [float(word) for word in words]
@@ -48,30 +58,57 @@ class _Block:
             return
         if numbers:
             self.lines.append(numbers)
+            self.room -= len(numbers)
+
+
+class _Ending(NamedTuple):
+    """Of a series of blocks: the last, its solution if it is one, and the last solution before it."""
+
+    block: _Block
+    last: Solution | None
+    earlier: Solution | None
 
 
 def last_solution(
-    text: str, task: str, sizes: Sequence[int], query: Sequence[int] = (), may_be_cut: bool = False
+    file: TextIO, task: str, sizes: Sequence[int], query: Sequence[int] = (), may_be_cut: bool = False
 ) -> Solution:
-    """The last complete solution. Raises ValueError if none is.
+    """The last complete solution. Raises ValueError if none is. The memory that it takes does not grow with the file.
 
     `sizes` has each variable's number of states. With `may_be_cut`, the solver was stopped while it could be writing.
     """
-    blocks = [block for block in _blocks(text, task) if block.lines or block.spoilt]
-    # A heading inside a line may be a word of the log, so it is the second choice.
-    blocks = [block for block in blocks if block.starts_line] or blocks
-    if task == PR and may_be_cut and len(blocks) > 1 and not _ends_whole(text):
-        # Any other solution shows by its counts that it was cut. A number does not.
-        blocks.pop()
-    for block in reversed(blocks):
-        if answer := _answer_in(block.lines, task, sizes, query):
-            return answer if block is blocks[-1] else answer._replace(is_final=False)
+    # Two counts, and then the marginals with their sizes, or pairs of variable and state.
+    room = 2 + (len(sizes) + sum(sizes) if task == MAR else 2 * len(query))
+    last_lines: deque[str] = deque(maxlen=_LAST_LINES)
+    endings: dict[bool, _Ending] = {}
+    for block in _blocks(_lines(file, last_lines), task, room):
+        if block.lines or block.spoilt:
+            before = endings.get(block.starts_line)
+            earlier = (before.last or before.earlier) if before else None
+            endings[block.starts_line] = _Ending(block, _solution_in(block.lines, task, sizes, query), earlier)
     name = TASKS[task].uai_names[0]
-    if not blocks:
+    # A heading inside a line may be a word of the log, so it is the second choice.
+    if not (ending := endings.get(True) or endings.get(False)):
         raise ValueError(f"there is no {name} block")
+    # Any other solution shows by its counts that it was cut. A number does not.
+    is_cut = task == PR and may_be_cut and ending.earlier and not _ends_whole("".join(last_lines))
+    if ending.last and not is_cut:
+        return ending.last
+    if ending.earlier:
+        return ending.earlier._replace(is_final=False)
     variables = len(sizes if task == MAR else query)
-    cause = blocks[-1].spoilt or f"its numbers do not match the {variables} variables"
+    cause = ending.block.spoilt or f"its numbers do not match the {variables} variables"
     raise ValueError(f"the {name} block is no solution: {cause}")
+
+
+def _lines(file: TextIO, last_lines: deque[str]) -> Iterator[str]:
+    """A very long line comes in pieces, which end between two words."""
+    word = ""
+    while line := word + file.readline(_PIECE_CHARACTERS):
+        word = ""
+        if len(line) >= _PIECE_CHARACTERS and not line[-1].isspace() and " " in line:
+            line, _, word = line.rpartition(" ")
+        last_lines.append(line)
+        yield line
 
 
 def _ends_whole(text: str) -> bool:
@@ -85,30 +122,29 @@ def _ends_whole(text: str) -> bool:
     return has_its_digits and len(last["exponent"]) >= len(before["exponent"])
 
 
-def _blocks(text: str, task: str) -> list[_Block]:
+def _blocks(lines: Iterable[str], task: str, room: int) -> Iterator[_Block]:
     """Those of `task`. The text can be the end of a file, so a first -BEGIN- needs no task's name before it."""
-    blocks: list[_Block] = []
+    block: _Block | None = None
     is_asked = True
-    is_open = False
-    for line in text.splitlines():
+    for line in lines:
         # Text and headings, in turns.
         before, *pieces = _HEADING.split(line)
-        if is_open:
-            blocks[-1].add(before)
-        starts_line = not before.strip()
+        if block:
+            block.add(before)
         for heading, rest in zip(pieces[::2], pieces[1::2]):
-            if heading == SEPARATOR:
-                is_open = is_asked
-            elif _is_prose(rest) or (is_open and not starts_line):
-                # A line of the log that mentions a task.
-                continue
-            else:
+            starts_line = not before.strip()
+            if heading != SEPARATOR:
+                if _is_prose(rest) or (block and not starts_line):
+                    # A line of the log that mentions a task.
+                    continue
                 is_asked = heading in TASKS[task].uai_names
-                is_open = is_asked
-            if is_open:
-                blocks.append(_Block(starts_line or heading == SEPARATOR))
-                blocks[-1].add(rest)
-    return blocks
+            if block:
+                yield block
+            block = _Block(starts_line or heading == SEPARATOR, room) if is_asked else None
+            if block:
+                block.add(rest)
+    if block:
+        yield block
 
 
 def _is_prose(text: str) -> bool:
@@ -119,7 +155,7 @@ def _is_prose(text: str) -> bool:
     return False
 
 
-def _answer_in(lines: list[list[float]], task: str, sizes: Sequence[int], query: Sequence[int]) -> Solution | None:
+def _solution_in(lines: list[list[float]], task: str, sizes: Sequence[int], query: Sequence[int]) -> Solution | None:
     """A solution can span lines, and ends where a line does. Any lines after it are the log's."""
     has_count = len(lines) > 1 and lines[0] == [1]
     for candidate in (lines[1:], lines) if has_count else (lines,):

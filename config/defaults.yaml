@@ -6,14 +6,15 @@ tasks: [mar]
 
 timeout: 3           # for one run's whole process: seconds, or 90s, 5m, 1h
 memory: 8G           # resident memory of one run's process tree
-repeats: 1           # a run that does not finish is not repeated
+repeats: 1           # each has its own seed; an exact engine without one is not run again once it has failed
 repeat_budget: null  # seconds; no repeat starts once one engine has spent this much on one network
-seed: 0              # for thinning, the generators, mmap's variables and a solver's {seed}
+seed: 0              # for thinning, the generators, mmap's variables, and the first repeat of an engine
 normalize: false     # true: in your own Bayesian networks, rescale rows that do not sum to 1
 
 singleton_consistency: false  # true: remove every network's impossible states first, as the paper's text says
 consistency_timeout: null     # a network on which that takes longer is left out
 confirm_near_limit: false     # true: a run that takes over 80% of its time limit must finish twice to count
+max_waiting: 0.2              # a run that other programs keep from its core for more of its time is disturbed
 tune_allocator: true          # also try each other program with huge pages and reused blocks (docs/method.md)
 
 compare: null        # another results folder, to set this run against

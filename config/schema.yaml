@@ -55,6 +55,10 @@ $defs:
       tasks: {$ref: "#/$defs/tasks"}
       exact: {type: boolean}
       timeout: {$ref: "#/$defs/seconds"}
+      grid:
+        type: object
+        propertyNames: {type: string, pattern: '^\w+$'}
+        additionalProperties: {$ref: "#/$defs/words", minItems: 1, uniqueItems: true}
       version: {$ref: "#/$defs/text"}
 
 type: object
@@ -72,6 +76,7 @@ properties:
   normalize: {type: boolean}
   singleton_consistency: {type: boolean}
   consistency_timeout: {type: [number, "null"], exclusiveMinimum: 0, maximum: 10000000}
+  max_waiting: {type: number, exclusiveMinimum: 0, maximum: 1}
   confirm_near_limit: {type: boolean}
   tune_allocator: {type: boolean}
   compare: {type: [string, "null"], minLength: 1}

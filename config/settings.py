@@ -45,6 +45,10 @@ class _Loader(yaml.SafeLoader):
             texts = [value] if key.value in _TEXT_KEYS and not value.tag.endswith(":null") else []
             if key.value == "observe" and isinstance(value, yaml.MappingNode):
                 texts = [part for pair in value.value for part in pair]
+            elif key.value == "grid" and isinstance(value, yaml.MappingNode):
+                # As they are written, so that 0.10 and 1e3 reach the solver as that.
+                lists = [values.value for _, values in value.value if isinstance(values, yaml.SequenceNode)]
+                texts = [*(name for name, _ in value.value), *(text for values in lists for text in values)]
             elif key.value in _TEXT_LISTS and isinstance(value, yaml.SequenceNode):
                 texts = value.value
             for text in texts:

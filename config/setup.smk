@@ -8,10 +8,10 @@ ROOT = Path(str(workflow.current_basedir)).parent
 IS_STANDALONE = Path(workflow.main_snakefile).resolve() == (ROOT / "Snakefile").resolve()
 sys.path.insert(0, str(ROOT))
 
-from baselines.driver.snakemake_call import MEASURING_RULES, Call, checked
+from baselines.driver.jobs import Job
+from baselines.driver.snakemake_call import Call, checked
 from baselines.process.cores import CLUSTER_VARIABLE
-from baselines.runs.requests import worst_case_s
-from baselines.driver.schedule import GATHERED, OPTIONAL
+from baselines.driver.schedule import GATHERED, MEASURING_RULES, OPTIONAL
 from config.settings import load as load_config
 
 if IS_STANDALONE:
@@ -38,8 +38,8 @@ def markers(*rules):
     return lambda _: CALL.schedule.markers(*rules) if workflow.is_main_process else []
 
 
-def requests_of(wildcards):
-    return CALL.schedule.jobs[f"time-{wildcards.number}"].items if workflow.is_main_process else []
+def job_of(wildcards):
+    return list(CALL.schedule.jobs.values())[int(wildcards.number)] if workflow.is_main_process else Job("", [])
 
 
 wildcard_constraints:

@@ -1,6 +1,7 @@
 """Makes the one prepared network that every engine gets, and notes on it."""
 
 import contextlib
+import io
 import math
 import signal
 import warnings
@@ -61,7 +62,10 @@ def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
     if "answer" in files and recipe["density"] is None and not recipe["observe"]:
         sizes = [len(states) for states in original.variables.values()]
         published = dict(
-            zip(original.variables, last_solution(joininfer.read_text(files["answer"]), MAR, sizes).marginals)
+            zip(
+                original.variables,
+                last_solution(io.StringIO(joininfer.read_text(files["answer"])), MAR, sizes).marginals,
+            )
         )
         notes["published"] = [
             published[name][original.variables[name].index(state)]

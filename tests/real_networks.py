@@ -1,5 +1,6 @@
 """The catalogue's files for the tests: from ../shared, from downloads/, or on request from their sources."""
 
+import io
 import os
 from functools import cache
 from pathlib import Path
@@ -47,4 +48,4 @@ def network(name):
 def published(path, result):
     """The marginals in this file, which must have the shape of the result's."""
     sizes = [len(marginal) for marginal in result.marginals.values()]
-    return [p for marginal in last_solution(path.read_text(), "mar", sizes).marginals for p in marginal]
+    return [p for marginal in last_solution(io.StringIO(path.read_text()), "mar", sizes).marginals for p in marginal]

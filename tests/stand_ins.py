@@ -49,7 +49,7 @@ def request_for(code, folder, *words, **options):
         "executable": sys.executable, "code": {}, "flags": [], "is_exact": True, "has_warm_run": False,
         "definition": {"command": [sys.executable, "-c", code, f"{folder}/marker", *words]},
         "timeout": 20, "memory": 2**28, "tune_allocator": False, "repeats": 1, "repeat_budget": None,
-        "least_repeats": 1, "confirm_near_limit": False, **options,
+        "least_repeats": 1, "confirm_near_limit": False, "max_waiting": 1, **options,
     }  # fmt: skip
 
 
@@ -62,6 +62,8 @@ def script(name, text):
 def run_stages(**overrides):
     """Runs a config in the current folder and in this process. Returns the number of pairs that it timed."""
     base = {"networks": [str(GARDEN)], "offline": True, "timeout": 60, "ablations": [], "tune_allocator": False}
+    # The tests count runs, and must pass on a busy machine.
+    base["max_waiting"] = 1
     schedule = Schedule(settings.load(base | overrides, []), afresh=False)
     before = _records()
     schedule.start()

@@ -30,13 +30,14 @@ from common.uai_results import last_solution
 
 PLACEHOLDERS = ("model", "evidence", "query", "result", "task", "variables", "seed", "timeout", "memory_mb")
 DEFAULT_DECIMALS = 6
-_PLACEHOLDER = re.compile(r"(?<!\$)\{(\w+)\}")
+PLACEHOLDER = re.compile(r"(?<!\$)\{(\w+)\}")
 _MODEL = "model.uai"
+_PIECE_CHARACTERS = 2**20
 
 
 def check(engine: str, settings: Settings) -> None:
     for word in [*settings["command"], settings.get("result", "")]:
-        for name in set(_PLACEHOLDER.findall(str(word))).difference(PLACEHOLDERS):
+        for name in set(PLACEHOLDER.findall(str(word))).difference(PLACEHOLDERS):
             known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
             raise joininfer.InputError(f"config: solver {engine!r} has an unknown {{{name}}}; valid: {known}")
     try:
@@ -76,7 +77,7 @@ def commands(invocation: Invocation) -> list[list[str]]:
         command_files.link_into(folder, word, settings)
     # A word that is only a placeholder is no path of the user's, whatever lies where Snakemake runs.
     arguments = [
-        text if _PLACEHOLDER.fullmatch(word) else command_files.as_run(text, settings)
+        text if PLACEHOLDER.fullmatch(word) else command_files.as_run(text, settings)
         for word, text in zip(words, filled)
     ]
     return [[invocation.executable, *arguments]]
@@ -102,18 +103,22 @@ def parse(invocation: Invocation, outputs: list[str]) -> Answer:
     result = invocation.folder / name
     if name != STDOUT and result.stat().st_mtime_ns < (invocation.folder / _MODEL).stat().st_mtime_ns:
         raise ValueError(f"{result.name} is left from an earlier run")
-    answer = _read(invocation, outputs[0] if name == STDOUT else result.read_text(errors="replace"), may_be_cut=False)
+    answer = _read(invocation, result, may_be_cut=False)
     if "seconds" not in invocation.settings:
         return answer
-    errors = (invocation.folder / "stderr.0").read_text(errors="replace")
     pattern = re.compile(invocation.settings["seconds"], re.M)
-    if not (found := pattern.search(outputs[0]) or pattern.search(errors)):
-        raise ValueError("the output does not match the pattern for its seconds")
-    return dataclasses.replace(answer, solve_s=float(found[1]))
+    for output in (STDOUT, "stderr.0"):
+        with (invocation.folder / output).open(errors="replace") as file:
+            # In pieces that end with a line, since the output can be larger than the memory.
+            while text := file.read(_PIECE_CHARACTERS) + file.readline(_PIECE_CHARACTERS):
+                if found := pattern.search(text):
+                    return dataclasses.replace(answer, solve_s=float(found[1]))
+    raise ValueError("the output does not match the pattern for its seconds")
 
 
-def _read(invocation: Invocation, text: str, may_be_cut: bool = True) -> Answer:
-    found = last_solution(text, invocation.task, invocation.sizes, invocation.query, may_be_cut)
+def _read(invocation: Invocation, result: Path, may_be_cut: bool = True) -> Answer:
+    with result.open(errors="replace") as file:
+        found = last_solution(file, invocation.task, invocation.sizes, invocation.query, may_be_cut)
     rounding = 0.5 * 10 ** -invocation.settings.get("decimals", DEFAULT_DECIMALS)
     return Answer(found.marginals, None, found.log10_z, is_exact=found.is_final, rounding=rounding, states=found.states)
 
@@ -140,11 +145,11 @@ def _filled(word: str, invocation: Invocation) -> str:
         "result": f"{_MODEL}.{task}",
         "task": task,
         "variables": len(invocation.model.variables),
-        "seed": invocation.settings.get("seed", 0),
+        "seed": invocation.seed,
         "timeout": f"{invocation.timeout:.10g}",
         "memory_mb": invocation.memory // 2**20,
     }
-    return _PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), word)
+    return PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), word)
 
 
 ADAPTER = Adapter(

@@ -13,6 +13,8 @@ from common.tasks import MAR
 from joininfer import InputError, Model
 
 Settings = Mapping[str, Any]
+_BYTES_PER_NUMBER = 32
+_LOG_LINES_BYTES = 2**16
 
 
 @dataclass(frozen=True)
@@ -42,21 +44,27 @@ class Invocation:
     task: str = MAR
     query: Sequence[int] = ()
     is_tuned: bool = False
+    seed: int = 0
 
     @property
     def sizes(self) -> list[int]:
         return [len(states) for states in self.model.variables.values()]
 
+    @property
+    def answer_bytes(self) -> int:
+        """So much of an output holds two answers and some log lines."""
+        return 2 * _BYTES_PER_NUMBER * (len(self.sizes) + sum(self.sizes)) + _LOG_LINES_BYTES
+
 
 @dataclass(frozen=True)
 class AnswerFile:
-    """Where an engine writes answers while it runs, and how to read the last complete one from that file's end.
+    """Where an engine writes answers while it runs, and how to read the last complete one from it or a copy of its end.
 
     `read` raises ValueError if there is none. The name STDOUT stands for the first command's output.
     """
 
     name: Callable[[Invocation], str]
-    read: Callable[[Invocation, str], Answer]
+    read: Callable[[Invocation, Path], Answer]
 
 
 STDOUT = "stdout.0"
@@ -67,9 +75,10 @@ class Adapter:
     """How to find, start and understand one engine.
 
     `program` is who votes: engines that share one count once. `hint` says how to install it. `commands` writes the
-    input files and returns the commands to run in turn. `parse` gets each command's stdout, and raises ValueError.
-    `tasks` and `is_exact` depend on its flags. An approximate engine that `may_prove` is believed when it says that
-    an answer is exact. `warm` runs the same solver after a warm-up, for its solve time alone.
+    input files and returns the commands to run in turn. `parse` gets the start and the end of each
+    command's stdout, and raises ValueError. `tasks` and `is_exact` depend on its flags. An approximate engine that
+    `may_prove` is believed when it says that an answer is exact. One that `takes_seed` gets another in each repeat.
+    `warm` runs the same solver after a warm-up, for its solve time alone.
     """
 
     program: str
@@ -80,6 +89,7 @@ class Adapter:
     tasks: Callable[[Sequence[str]], Sequence[str]] = lambda _: (MAR,)
     is_exact: Callable[[Sequence[str]], bool] = lambda _: True
     may_prove: bool = False
+    takes_seed: bool = False
     environment: Callable[[Invocation], Mapping[str, str]] = lambda _: {}
     answer_file: AnswerFile | None = None
     warm: "Adapter | None" = None

@@ -29,7 +29,7 @@ def find_package(name: str) -> Install | None:
 
 
 def worker_command(module: str, invocation: Invocation, *arguments: object) -> list[str]:
-    (invocation.folder / TASK_FILE).write_text(json.dumps([invocation.task, invocation.query]))
+    (invocation.folder / TASK_FILE).write_text(json.dumps([invocation.task, invocation.query, invocation.seed]))
     return [invocation.executable, "-m", f"baselines.workers.{module}", *map(str, arguments)]
 
 
@@ -73,12 +73,13 @@ JOININFER = Adapter(
     parse=parse,
     tasks=lambda _: tuple(TASKS),
 )
-# Its answer counts even if freeing its memory takes it past the limit.
+# It rewrites its answer whenever it has a better one, and is watched like any other anytime solver.
 ANYTIME = dataclasses.replace(
     JOININFER,
     is_exact=lambda _: False,
     may_prove=True,
-    answer_file=AnswerFile(lambda _: ANSWER_FILE, lambda _, text: Answer(**json.loads(text))),
+    takes_seed=True,
+    answer_file=AnswerFile(lambda _: ANSWER_FILE, lambda _, file: Answer(**json.loads(file.read_bytes()))),
 )
 PYAGRUM = Adapter(
     program="pyagrum",

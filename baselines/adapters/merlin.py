@@ -2,6 +2,7 @@
 mini-buckets."""
 
 import dataclasses
+import io
 import math
 import re
 import statistics
@@ -73,7 +74,7 @@ def parse(invocation: Invocation, outputs: list[str]) -> Answer:
     # The log Z that its IJGP prints is wrong, even where the marginals are exact.
     log_z = None if "[IJGP]" in outputs[0] else re.search(r"PR\s+(\S+)", result)
     return Answer(
-        last_solution(result, MAR, invocation.sizes).marginals if invocation.task == MAR else [],
+        last_solution(io.StringIO(result), MAR, invocation.sizes).marginals if invocation.task == MAR else [],
         float(seconds[1]),
         float(log_z[1]) / math.log(10) if log_z else None,
         is_exact=not re.search(r"exact inference\s*: No", outputs[0]),

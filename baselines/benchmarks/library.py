@@ -22,6 +22,7 @@ class Inputs(TypedDict):
 
     timeout: float
     memory: int
+    max_waiting: float
     prepared: dict[str, tuple[Path, dict[str, Any]]]
     sources: dict[str, str]
 
@@ -47,7 +48,9 @@ LEARNING_TIMEOUT_S = 1800
 
 
 def _run(inputs: Inputs, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:
-    return output_of([sys.executable, *map(str, arguments)], inputs["timeout"], inputs["memory"], cores)
+    return output_of(
+        [sys.executable, *map(str, arguments)], inputs["timeout"], inputs["memory"], inputs["max_waiting"], cores
+    )
 
 
 def _task(inputs: Inputs, *arguments: object, cores: int = 1) -> Any:

@@ -7,7 +7,7 @@ import platform
 import re
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -19,23 +19,24 @@ from baselines.benchmarks import ablations, library
 from baselines.driver.schedule import state
 from baselines.judging.named_answers import ASSIGNMENT_COLUMNS, MARGINAL_COLUMNS, assignment_rows, marginal_rows
 from baselines.judging.problem import Problem, Row
-from baselines.runs.manifest import Entry, Manifest, ablations_of, absence, model_of, notes_of, records_of
-from baselines.runs.record import lookup
+from baselines.runs.manifest import Entry, Manifest, ablations_of, absence, notes_of
+from common import ledger
 from common.csvs import write_csv
 from common.exits import run_job
 from common.files import read_json, write_atomically
+from common.privacy import shareable_config, shareable_rows
 from common.tasks import MAR, OPTIMA
-from datasets.prepared import load_prepared
 
 RUN_COLUMNS = (
-    "network", "engine", "task", "repeat", "status", "detail",
+    "network", "engine", "task", "repeat", "seed", "status", "detail",
     "solve_s", "warm_solve_s", "inference_s", "answer_s", "process_s", "cpu_s", "memory_mb",
-    "log10_z", "log10_lower", "log10_upper", "log10_weight", "error", "score", "reference",
+    "waiting_share", "disturbed",
+    "log10_z", "log10_lower", "log10_upper", "log10_weight", "error", "score", "reference", "reference_proved",
     "agreement", "max_error", "tolerance", "published_error", "multiway_bags", "projections_bags", "pairwise_bags",
-    "program", "exact", "flags", "version", "timeout_s", "memory_limit_mb", "allocator",
-    "host", "started", "log", "format",
+    "program", "exact", "is_own", "solver", "settings", "flags", "version",
+    "timeout_s", "memory_limit_mb", "allocator", "host", "started", "log", "format",
 )  # fmt: skip
-PROGRESS_COLUMNS = ("network", "task", "engine", "repeat", "seconds", "error", "score")
+PROGRESS_COLUMNS = ("network", "task", "engine", "repeat", "seed", "seconds", "value", "error", "score")
 PACKAGES = ("joininfer", "numpy", "ortools", "pyagrum", "snakemake")
 
 
@@ -75,15 +76,6 @@ def machine() -> dict[str, str]:
     }
 
 
-def _problem(manifest: Manifest, entry: Entry, notes: dict[str, Any], task: str) -> Problem:
-    requests = [run["request"] for run in entry["runs"] if run["request"] and run["task"] == task and "stem" in notes]
-    found = {
-        request["engine"]: lookup(request, records_of(manifest, notes), with_error=True)[1] for request in requests
-    }
-    records = {engine: record for engine, record in found.items() if record["runs"]}
-    return Problem(entry, notes, task, records, cache(lambda: load_prepared(model_of(manifest, notes))))
-
-
 def _write_if_any(folder: Path, name: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
     """A table without rows is not written, and an earlier run's is removed."""
     remaining = iter(rows)
@@ -93,9 +85,8 @@ def _write_if_any(folder: Path, name: str, columns: Sequence[str], rows: Iterabl
         write_csv(folder / name, columns, chain([first], remaining))
 
 
-def main(manifest_path: str) -> None:
-    manifest: Manifest = read_json(manifest_path)
-    folder = Path(manifest["results"])
+def _write_raw_files(manifest: Manifest, folder: Path) -> None:
+    """Users share these, so no credential, absolute path or host name goes into them."""
     networks: list[Row] = []
     runs: list[Row] = []
     progress: list[Row] = []
@@ -110,7 +101,7 @@ def main(manifest_path: str) -> None:
                 ablated.extend({"network": name} | row for row in read_json(ablations_of(manifest, notes)) or ())
             networks.append(network_row(entry, notes))
             for task in dict.fromkeys(run["task"] for run in entry["runs"]):
-                problem = _problem(manifest, entry, notes, task)
+                problem = Problem(manifest, entry, notes, task)
                 runs.extend({column: row.get(column) for column in RUN_COLUMNS} for row in problem.run_rows())
                 progress.extend(problem.progress_rows())
                 best = problem.best_record()
@@ -124,14 +115,23 @@ def main(manifest_path: str) -> None:
     write_if_any("marginals.csv", MARGINAL_COLUMNS, each_marginal())
     write_if_any("assignments.csv", ASSIGNMENT_COLUMNS, assignments)
     write_if_any("progress.csv", PROGRESS_COLUMNS, progress)
-    write_if_any("ablations.csv", ablations.COLUMNS, ablated)
+    write_if_any("ablations.csv", ablations.COLUMNS, shareable_rows(ablated))
     benchmarks = (row for path in manifest["benchmarks"].values() for row in read_json(path) or ())
-    write_if_any("benchmarks.csv", library.COLUMNS, benchmarks)
-    write_csv(folder / "networks.csv", list(dict.fromkeys(chain(*networks))), networks)
-    write_csv(folder / "runs.csv", RUN_COLUMNS, runs)
+    write_if_any("benchmarks.csv", library.COLUMNS, shareable_rows(benchmarks))
+    write_csv(folder / "networks.csv", list(dict.fromkeys(chain(*networks))), shareable_rows(networks))
+    write_csv(folder / "runs.csv", RUN_COLUMNS, shareable_rows(runs))
     write_atomically(folder / "machine.json", json.dumps(machine(), indent=2) + "\n")
-    config = yaml.safe_dump(manifest["config"], sort_keys=False, allow_unicode=True, default_flow_style=None)
+    config = yaml.safe_dump(
+        shareable_config(manifest["config"]), sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
     write_atomically(folder / "run_config.yaml", config)
+
+
+def main(manifest_path: str) -> None:
+    manifest: Manifest = read_json(manifest_path)
+    folder = Path(manifest["results"])
+    with ledger.gathering(folder):
+        _write_raw_files(manifest, folder)
     gathered = {"call": Path(manifest_path).parent.name, "state": state(manifest)}
     write_atomically(folder / "jobs" / "gathered.json", json.dumps(gathered))
 

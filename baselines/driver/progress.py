@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Iterable
 
-from baselines.driver.schedule import Schedule
+from baselines.driver.schedule import MEASURING_RULES, Schedule
 from baselines.runs.requests import duration, worst_case_s
 
 POLL_S = 0.5
@@ -40,7 +40,7 @@ class Progress(threading.Thread):
                 timing_since = now
             if is_terminal:
                 print(f"\r{self.line(now - timing_since)}. \033[K", end="", file=sys.stderr, flush=True)
-            elif now >= due and any(map(self._left, ("prepare", "time", "ablate", "run_benchmark"))):
+            elif now >= due and any(map(self._left, ("prepare", *MEASURING_RULES))):
                 say([self.line(now - timing_since)])
                 due = start + (now - start) * LINE_GROWTH + FIRST_LINE_S
         if is_terminal:
@@ -65,8 +65,8 @@ class Progress(threading.Thread):
 
     def _count(self) -> None:
         for log in self._schedule.folder.glob("*.log"):
-            if log.stem in self._counts and self._counts[log.stem] < len(self._schedule.jobs[log.stem].items):
+            if log.stem in self._counts and self._counts[log.stem] < len(self._schedule.jobs[log.stem].work):
                 self._counts[log.stem] = log.read_bytes().count(b"\n")
 
     def _left(self, rule: str) -> int:
-        return sum(len(job.items) - self._counts[name] for name, job in self._schedule.jobs.items() if job.rule == rule)
+        return sum(len(job.work) - self._counts[name] for name, job in self._schedule.jobs.items() if job.rule == rule)

@@ -16,10 +16,11 @@ from baselines.process.cores import alone
 from baselines.process.launch import UnfinishedError
 from baselines.runs import record
 from baselines.runs.manifest import Manifest, ablations_of, model_of, notes_of, records_of
-from baselines.runs.repeats import PreparedNetwork, add_repeat
+from baselines.runs.repeats import PreparedNetwork, add_repeat, now
 from baselines.runs.requests import Request
 from common.exits import run_job
 from common.files import read_json, write_atomically
+from common.privacy import shareable
 from common.tasks import MAR
 from datasets.prepared import load_prepared
 
@@ -59,10 +60,11 @@ def _take_turns(pending: list[Request], network: PreparedNetwork, done: Done) ->
     for request in pending:
         for path in record.damaged(request, network.records):
             path.unlink()
+    since = now()
     while pending:
         unfinished = []
         for request in pending:
-            runs = add_repeat(request, network)["runs"]
+            runs = add_repeat(request, network, since)["runs"]
             if record.is_complete(runs, request):
                 done(_log_line(request, runs[-1]))
             else:
@@ -73,17 +75,19 @@ def _take_turns(pending: list[Request], network: PreparedNetwork, done: Done) ->
 
 def _log_line(request: Request, run: record.StoredRun) -> str:
     names = [request["network"], request["engine"], *([] if request["task"] == MAR else [request["task"]])]
-    return f"{', '.join(names)}: {run['status']}, {run['process_s']:.2f} s {run['detail']}"
+    status = run["status"] + (" but disturbed" if record.is_disturbed(run, request) else "")
+    return f"{', '.join(names)}: {status}, {run['process_s']:.2f} s {shareable(run['detail'])}"
 
 
 def ablate(manifest: Manifest, names: list[str], done: Done) -> None:
     with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
         program = Path(folder, "ablations")
+        max_waiting = manifest["config"]["max_waiting"]
 
         def compare(model: Path) -> Iterable[dict[str, Any]]:
             if not program.exists():
                 ablations.compile_program(program)
-            return ablations.compare(program, load_prepared(model), **manifest["limits"])
+            return ablations.compare(program, load_prepared(model), **manifest["limits"], max_waiting=max_waiting)
 
         for name in names:
             if notes := _prepared(manifest, name):
@@ -96,6 +100,7 @@ def run_benchmark(manifest: Manifest, names: list[str], done: Done) -> None:
     files = {name: manifest["networks"][name]["recipe"]["files"] for name in found}
     inputs = Inputs(
         **manifest["limits"],
+        max_waiting=manifest["config"]["max_waiting"],
         prepared={name: (model_of(manifest, notes), notes["measures"]) for name, notes in found.items()},
         sources={name: own["model"] for name, own in files.items() if "model" in own},
     )

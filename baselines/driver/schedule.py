@@ -11,35 +11,30 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from baselines.benchmarks.library import LEARNING_TIMEOUT_S
+from baselines.driver.jobs import MAX_CLUSTER_JOB_S, Job, Work, batches
+from baselines.process.supervisor import GRACE_S
 from baselines.runs import record
-from baselines.runs.manifest import Manifest, ablations_of, manifest_for, notes_of, records_of
-from baselines.runs.requests import Request, forecast, plan_runs, worst_case_s
+from baselines.runs.manifest import MIN_TIMEOUT_S, Manifest, ablations_of, manifest_for, notes_of, records_of
+from baselines.runs.requests import Request, forecast, most_repeats, plan_runs, worst_case_s
+from common import ledger
 from common.digests import digest, sha256
 from common.files import read_json, write_atomically
 from common.messages import listed
+from datasets.catalogue import Network
 from datasets.plan import missing_notice, plan_networks
 from datasets.selection import select
+from joininfer import parse_bytes
 
-# On a cluster a job takes whole networks, so that their engines can take turns, up to this many seconds at worst.
-BATCH_S = 1200
-# A cluster limits a job's time, so a network that could take longer than this is split among jobs.
-MAX_CLUSTER_JOB_S = 8 * 3600
+MEASURING_RULES = ("time", "ablate", "run_benchmark")
 GATHERED = ("runs.csv", "networks.csv", "machine.json", "run_config.yaml")
 # Each is written only if it has rows.
-OPTIONAL = ("marginals.csv", "assignments.csv", "progress.csv", "ablations.csv", "benchmarks.csv")
-
-
-@dataclass(frozen=True)
-class Job:
-    """`items` are what its rule works on: networks, requests or benchmarks."""
-
-    rule: str
-    items: list[Any]
+OPTIONAL = tuple(name for name in ledger.RAW_FILES if name not in GATHERED)
+# A run that was disturbed is made once more.
+ATTEMPTS = 2
 
 
 class Schedule:
@@ -75,21 +70,23 @@ class Schedule:
             lines.append(f"To obtain: {listed(to_get)}.")
         return [*lines, forecast(request for job in self.jobs.values() if job.rule == "time" for request in job.items)]
 
-    def check_writable(self) -> None:
-        """Before Snakemake finds out, and lists every output."""
+    def claim_folder(self) -> None:
+        """Refuses a results folder that cannot be written, or in which a file of the user's would be replaced."""
         results = self.root.parent
         if self.jobs and results.is_dir() and not os.access(results, os.W_OK):
             raise PermissionError(errno.EACCES, "the folder is read-only", str(results))
+        ledger.claim(results)
 
     def start(self) -> None:
         """Obtains the files, and writes what the jobs read. A job's items can only get fewer."""
         self._plan(may_download=True)
         entries = self.manifest["networks"]
         for name, job in self.jobs.items():
+            own = entries
             if job.rule != "run_benchmark":
-                job.items[:] = [item for item in job.items if not entries[_network(item)]["missing"]]
-            # A timed job is given only its own networks, so that its cost does not grow with the run.
-            own = {_network(item): entries[_network(item)] for item in job.items} if job.rule == "time" else entries
+                job.work = [each for each in job.work if not entries[each.network]["missing"]]
+                # It is given only its own networks, so that its cost does not grow with the run.
+                own = {each.network: entries[each.network] for each in job.work}
             part = {"items": job.items, "afresh": self._afresh, "manifest": self.manifest | {"networks": own}}
             write_atomically(self.folder / f"{name}.json", json.dumps(part))
         write_atomically(self.folder / "manifest.json", json.dumps(self.manifest))
@@ -112,33 +109,49 @@ class Schedule:
         self.manifest = manifest_for(self._config, self._planned, self._runs)
 
     def _jobs(self) -> Iterator[Job]:
-        manifest = self.manifest
-        unprepared: list[str] = []
-        requests: list[Request] = []
-        ablated: list[str] = []
-        for name, entry in manifest["networks"].items():
-            notes = None if self._afresh else notes_of(manifest, entry)
-            if entry["missing"] or (notes and "error" in notes and "is_transient" not in notes):
-                continue
-            asked = [run["request"] for run in entry["runs"] if run["request"]]
-            if notes and "error" not in notes:
-                requests += [request for request in asked if self._is_pending(request, records_of(manifest, notes))]
-                if entry["is_ablated"] and not is_measured(ablations_of(manifest, notes)):
-                    ablated.append(name)
-            else:
-                unprepared.append(name)
-                requests += asked
-                if entry["is_ablated"]:
-                    ablated.append(name)
-        timed = [Job("time", batch) for batch in ([requests] if self._is_local else batches(requests)) if batch]
-        if ablated:
-            timed.append(Job("ablate", ablated))
-        if benchmarks := [
-            name for name, path in manifest["benchmarks"].items() if unprepared or not is_measured(Path(path))
-        ]:
-            timed.append(Job("run_benchmark", benchmarks))
-        if unprepared or timed:
-            yield from (Job("prepare", unprepared), *timed)
+        left: dict[str, list[Work]] = {rule: [] for rule in ("prepare", *MEASURING_RULES)}
+        for network in self._networks:
+            for rule, work in self._work_left_on(network):
+                left[rule].append(work)
+        timeout, memory = self.manifest["limits"]["timeout"], self.manifest["limits"]["memory"]
+        # A benchmark starts processes on any number of the networks, and the peers take long to learn.
+        benchmark_s = min(timeout * len(self._networks) + ATTEMPTS * LEARNING_TIMEOUT_S, MAX_CLUSTER_JOB_S)
+        for name, path in self.manifest["benchmarks"].items():
+            if left["prepare"] or not is_measured(Path(path)):
+                left["run_benchmark"].append(Work(name, name, benchmark_s, memory))
+        for rule, pending in left.items():
+            if pending:
+                yield from (Job(rule, batch) for batch in ([pending] if self._is_local else batches(pending)))
+
+    def _work_left_on(self, network: Network) -> Iterator[tuple[str, Work]]:
+        """Each with its rule."""
+        manifest, name = self.manifest, network.name
+        entry = manifest["networks"][name]
+        notes = None if self._afresh else notes_of(manifest, entry)
+        if notes and notes.get("is_transient"):
+            notes = None
+        if entry["missing"] or (notes and "error" in notes):
+            return
+        if not notes:
+            yield "prepare", self._preparing(network)
+        for request in filter(None, (run["request"] for run in entry["runs"])):
+            if not notes or self._is_pending(request, records_of(manifest, notes)):
+                worst_s = ATTEMPTS * (worst_case_s(request) + GRACE_S * most_repeats(request))
+                yield "time", Work(request, name, worst_s, request["memory"])
+        if entry["is_ablated"] and not (notes and is_measured(ablations_of(manifest, notes))):
+            # The library solves it before the ablations' program does.
+            yield (
+                "ablate",
+                Work(name, name, (1 + ATTEMPTS) * manifest["limits"]["timeout"], manifest["limits"]["memory"]),
+            )
+
+    def _preparing(self, network: Network) -> Work:
+        """It is allowed what a run on that network is, and the time for singleton consistency on top."""
+        config = self._config
+        seconds = max(network.timeout or config["timeout"], MIN_TIMEOUT_S)
+        if config["singleton_consistency"] if network.singleton_consistency is None else network.singleton_consistency:
+            seconds += config["consistency_timeout"] or MAX_CLUSTER_JOB_S
+        return Work(network.name, network.name, seconds, parse_bytes(network.memory or config["memory"]))
 
     def _is_pending(self, request: Request, folder: Path) -> bool:
         if record.is_complete(record.lookup(request, folder)[1]["runs"], request):
@@ -158,29 +171,7 @@ def state(manifest: Manifest) -> str:
     results = Path(manifest["results"])
     files = [*results.glob("runs/**/*.json"), *results.glob("prepared/*.json")]
     if manifest["config"]["compare"]:
-        files.append(Path(manifest["config"]["compare"], "runs.csv"))
+        files.append((results.resolve() / manifest["config"]["compare"] / "runs.csv").resolve())
     stamps = sorted((str(file), (found := file.stat()).st_mtime_ns, found.st_size) for file in files)
     code = [sha256(file) for file in sorted(Path(__file__).parents[1].glob("*/*.py"))]
-    return digest(manifest, stamps, code, [(results / name).exists() for name in (*GATHERED, *OPTIONAL)])
-
-
-def _network(item: str | Request) -> str:
-    return item if isinstance(item, str) else item["network"]
-
-
-def batches(requests: list[Request]) -> Iterator[list[Request]]:
-    """The requests of each timed job, in order."""
-    batch: list[Request] = []
-    for _, grouped in groupby(requests, _network):
-        own = list(grouped)
-        for part in [own] if _worst_s(own) <= MAX_CLUSTER_JOB_S else [[request] for request in own]:
-            if batch and _worst_s(batch + part) > BATCH_S:
-                yield batch
-                batch = []
-            batch += part
-    if batch:
-        yield batch
-
-
-def _worst_s(requests: list[Request]) -> float:
-    return sum(map(worst_case_s, requests))
+    return digest(manifest, stamps, code, [(results / name).exists() for name in ledger.RAW_FILES])

@@ -12,11 +12,10 @@ from typing import IO, Any, TypeVar
 
 from baselines.driver import lifeline
 from baselines.driver.progress import Progress, say
-from baselines.driver.schedule import Schedule
+from baselines.driver.schedule import MEASURING_RULES, Schedule
 from common.exits import INTERRUPT_STATUS, fault
 from joininfer import JoinInferError
 
-MEASURING_RULES = ("time", "ablate", "run_benchmark")
 HOW_TO_RESUME = "Stopped. Every run that had finished is kept: run the same command to resume."
 
 Returned = TypeVar("Returned")
@@ -52,7 +51,7 @@ class Call:
         if self._workflow.output_settings.dryrun:
             say(schedule.announcement())
             return schedule
-        checked(schedule.check_writable)
+        checked(schedule.claim_folder)
         if self._is_standalone:
             atexit.register(self._say_if_idle)
         else:

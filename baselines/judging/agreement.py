@@ -1,6 +1,6 @@
 """Compares the exact answers of all engines on one problem. An approximate answer has no vote."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,11 +29,13 @@ class Verdict:
     """`agreement` is agrees (with another program), same_program (only with its own), alone or disagrees.
 
     `error` is the largest difference from the answer that decided this, and `tolerance` what was allowed.
+    `decider` says whose answer that was.
     """
 
     agreement: str
     error: float | None = None
     tolerance: float | None = None
+    decider: str = ""
 
 
 def difference(one: Witness, other: Witness) -> float:
@@ -45,16 +47,13 @@ def allowed(*roundings: float) -> float:
     return max(TOLERANCE, ROUNDING_MARGIN * sum(roundings))
 
 
-def judge_optima(witnesses: Mapping[str, Witness], heaviest: float) -> dict[str, Verdict]:
+def judge_optimum(own: Witness, others: Iterable[Witness], heaviest: float, finder: str) -> Verdict:
     """There is no vote: the `heaviest` log10 weight that anyone has reached proves every lighter optimum wrong."""
-    gaps = {engine: max(heaviest - witness.values.item(), 0) for engine, witness in witnesses.items()}
-    optimal = [engine for engine, gap in gaps.items() if gap <= WEIGHT_TOLERANCE]
-    verdicts = {}
-    for engine, gap in gaps.items():
-        backers = [witnesses[other] for other in optimal if other != engine]
-        agreement = _backing(witnesses[engine], backers) if engine in optimal else "disagrees"
-        verdicts[engine] = Verdict(agreement) if agreement == "alone" else Verdict(agreement, gap, WEIGHT_TOLERANCE)
-    return verdicts
+    gap = max(heaviest - own.values.item(), 0)
+    if gap > WEIGHT_TOLERANCE:
+        return Verdict("disagrees", gap, WEIGHT_TOLERANCE, finder)
+    backers = [other for other in others if heaviest - other.values.item() <= WEIGHT_TOLERANCE]
+    return Verdict(_backing(own, backers), gap, WEIGHT_TOLERANCE) if backers else Verdict("alone")
 
 
 def judge(witnesses: Mapping[str, Witness]) -> dict[str, Verdict]:
@@ -99,11 +98,11 @@ class _Vote:
         support = {a: len({self._witnesses[b].program for b in voters if self.match(a, b)}) for a in voters}
         return {a: [b for b in voters if not self.match(a, b) and support[b] >= support[a]] for a in voters}
 
-    def distance(self, engine: str, others: list[str]) -> tuple[float, float]:
-        """The error and its tolerance, against the most precise of `others`, from another program if there is one."""
+    def distance(self, engine: str, others: list[str]) -> tuple[float, float, str]:
+        """The error, its tolerance, and the most precise of `others`, from another program if there is one."""
         program = self._witnesses[engine].program
         other = min(others, key=lambda b: (self._witnesses[b].program == program, self._witnesses[b].rounding))
-        return self._errors[engine, other], self._allowed(engine, other)
+        return self._errors[engine, other], self._allowed(engine, other), other
 
     def _allowed(self, one: str, other: str) -> float:
         return allowed(self._witnesses[one].rounding, self._witnesses[other].rounding)

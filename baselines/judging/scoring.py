@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from baselines.judging.agreement import TOLERANCE, WEIGHT_TOLERANCE
+from baselines.judging.agreement import WEIGHT_TOLERANCE, allowed
 from common.tasks import MAR, OPTIMA, PR
 from joininfer import Factor, LimitError, Model
 
@@ -24,6 +24,7 @@ class Reference:
     """What the answers to one problem are measured against. `source` says where its `values` come from.
 
     `sizes` has each variable's number of states. `trivial_error` is called only for an answer that is not right.
+    It `is_proved` if it is an exact answer that stands. `rounding` is the most that printing has moved its values.
     """
 
     task: str
@@ -31,6 +32,8 @@ class Reference:
     values: NDArray[np.float64]
     sizes: Sequence[int]
     trivial_error: Callable[[], float | None]
+    is_proved: bool = False
+    rounding: float = 0.0
 
     def error(self, values: Sequence[float]) -> float:
         if self.task == MAR:
@@ -38,9 +41,9 @@ class Reference:
         gap = float(self.values.item() - values[0])
         return abs(gap) if self.task == PR else max(gap, 0.0)
 
-    def score(self, values: Sequence[float]) -> float | None:
-        """An answer that would pass as exact scores 100, whatever its rounding costs it."""
-        tolerance = WEIGHT_TOLERANCE if self.task in OPTIMA else TOLERANCE
+    def score(self, values: Sequence[float], rounding: float = 0.0) -> float | None:
+        """An answer that would pass as exact scores 100, whatever its `rounding` costs it."""
+        tolerance = WEIGHT_TOLERANCE if self.task in OPTIMA else allowed(rounding, self.rounding)
         if np.abs(self.values - values).max(initial=0) <= tolerance:
             return FULL_SCORE
         trivial = self.trivial_error()

@@ -25,15 +25,16 @@ def alone() -> Iterator[None]:
         os.close(lock)
 
 
-def solver_cores(count: int) -> list[int]:
+def solver_cores(count: int, is_retry: bool = False) -> list[int]:
     """The cores to pin a solver to, which are this process's until it ends. It moves to the others, if there are any.
 
+    A run that is made again because it was disturbed starts from the other end, where the machine may be quieter.
     A cluster that does not bind its jobs lets each use every core of the node, so each claims cores that no other
     has. If too few are free, the solver is not pinned.
     """
     if sys.platform != "linux":
         return []
-    allowed = sorted(os.sched_getaffinity(0))
+    allowed = sorted(os.sched_getaffinity(0), reverse=is_retry)
     if CLUSTER_VARIABLE not in os.environ:
         os.sched_setaffinity(0, allowed[:-count] or allowed)
         return allowed[-count:]

@@ -13,8 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR")
-# Of each output, this much of its end is parsed.
-_MAX_READ_BYTES = 2**28
+# A shorter wait for the core is the scheduler's ordinary jitter.
+_MIN_WAITED_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,13 @@ class Outcome:
     peak_bytes: int = 0
     system_s: float = 0.0
     page_faults: int = 0
+    waited_s: float = 0.0
     snapshots: Sequence[tuple[float, str]] = ()
+
+    @property
+    def waiting_share(self) -> float:
+        """Of its time, that in which other programs kept it from its core."""
+        return self.waited_s / self.wall_s if self.waited_s > _MIN_WAITED_S else 0.0
 
 
 class UnfinishedError(Exception):
@@ -47,6 +53,7 @@ def supervised(
     *,
     environment: Mapping[str, str] | None = None,
     watched: tuple[str, int] | None = None,
+    is_retry: bool = False,
 ) -> Outcome:
     """Runs `commands` in turn. Command i leaves stdout.i and stderr.i in `folder`.
 
@@ -63,6 +70,7 @@ def supervised(
         "cores": cores,
         "environment": dict(environment or {}),
         "watched": watched,
+        "is_retry": is_retry,
     }
     with subprocess.Popen(
         # With -P, a user's file such as select.py where Snakemake runs hides no module.
@@ -81,21 +89,20 @@ def supervised(
     return Outcome(**json.loads(reply))
 
 
-def output_of(command: list[str], timeout: float, memory: int, cores: int = 1, given: str = "") -> tuple[Outcome, str]:
-    """Runs a benchmark's process, in a folder whose file `input` holds `given`."""
-    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
-        Path(folder, "input").write_text(given, encoding="utf-8")
-        outcome = supervised([command], Path(folder), timeout, memory, cores)
-        if outcome.ended != "exit" or outcome.exit_status:
-            raise UnfinishedError(outcome.ended if outcome.ended != "exit" else exit_cause(outcome.exit_status))
-        return outcome, read_output(Path(folder, "stdout.0"))
+def output_of(
+    command: list[str], timeout: float, memory: int, max_waiting: float = 1, cores: int = 1, given: str = ""
+) -> tuple[Outcome, str]:
+    """Runs a benchmark's process, in a folder whose file `input` holds `given`. If it is disturbed, it runs again."""
+    for is_retry in (False, True):
+        with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+            Path(folder, "input").write_text(given, encoding="utf-8")
+            outcome = supervised([command], Path(folder), timeout, memory, cores, is_retry=is_retry)
+            if outcome.ended != "exit" or outcome.exit_status:
+                raise UnfinishedError(outcome.ended if outcome.ended != "exit" else exit_cause(outcome.exit_status))
+            if outcome.waiting_share <= max_waiting:
+                return outcome, Path(folder, "stdout.0").read_text(errors="replace")
+    raise UnfinishedError("the machine was busy")
 
 
 def exit_cause(status: int) -> str:
     return f"exit status {status}" if status >= 0 else signal.strsignal(-status) or f"signal {-status}"
-
-
-def read_output(path: Path) -> str:
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - _MAX_READ_BYTES, 0))
-        return file.read().decode(errors="replace")

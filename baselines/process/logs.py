@@ -21,11 +21,11 @@ def log_of(commands: list[list[str]], folder: Path, ending: str) -> str:
             break
         lines.append(f"$ {shlex.join(shareable(word) for word in command)}")
         for stream in ("stdout", "stderr"):
-            if text := _clipped(folder / f"{stream}.{step}").rstrip():
+            if text := clipped(folder / f"{stream}.{step}").rstrip():
                 has_output = True
-                lines += [f"--- {stream} ---", text]
+                lines += [f"--- {stream} ---", shareable(text)]
     if ending:
-        lines.append(f"--- {ending} ---")
+        lines.append(f"--- {shareable(ending)} ---")
     return "\n".join(lines) + "\n" if has_output or ending else ""
 
 
@@ -35,14 +35,15 @@ def last_message(text: str) -> str:
     return shareable(" ".join(lines[-1].split()))[:MAX_MESSAGE_CHARACTERS] if lines else "no message"
 
 
-def _clipped(path: Path) -> str:
+def clipped(path: Path, head_bytes: int = HEAD_BYTES, tail_bytes: int = TAIL_BYTES) -> str:
+    """The start and the end of an output, which may be far larger than the memory."""
     if not path.exists():
         return ""
-    left_out = path.stat().st_size - HEAD_BYTES - TAIL_BYTES
+    left_out = path.stat().st_size - head_bytes - tail_bytes
     with path.open("rb") as file:
         if left_out <= 0:
             return file.read().decode(errors="replace")
-        head = file.read(HEAD_BYTES)
-        file.seek(HEAD_BYTES + left_out)
-        kept = head + f"\n[{left_out:,} bytes left out]\n".encode() + file.read(TAIL_BYTES)
+        head = file.read(head_bytes)
+        file.seek(head_bytes + left_out)
+        kept = head + f"\n[{left_out:,} bytes left out]\n".encode() + file.read(tail_bytes)
     return kept.decode(errors="replace")

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-# A copy is kept if it is this many times later than the kept one before it: even steps on a logarithmic axis.
-SPACING = 1.5
+# A copy is dropped only if its two neighbours are within this factor in time. So no answer is credited later than that.
+SPACING = 1.2
 # The newest copies are all kept. The solver may have been rewriting its file when the very last was taken.
 NEWEST_KEPT = 3
 
@@ -41,7 +41,7 @@ class Snapshots:
     def _thin(self) -> None:
         """Decides on the copy that has just stopped being one of the newest."""
         index = len(self.taken) - NEWEST_KEPT - 1
-        if index > 0 and self.taken[index][0] < SPACING * self.taken[index - 1][0]:
+        if index > 0 and self.taken[index + 1][0] < SPACING * self.taken[index - 1][0]:
             (self._folder / self.taken.pop(index)[1]).unlink(missing_ok=True)
 
     def _current_stamp(self) -> tuple[int, int] | None:

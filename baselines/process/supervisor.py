@@ -22,12 +22,17 @@ import psutil
 
 from baselines.process.cores import solver_cores
 from baselines.process.snapshots import Snapshots
+from baselines.process.waiting import Waiting
 from baselines.workers import DEADLINE_VARIABLE
 
 # Memory is sampled often at first, and then rarely enough to leave the machine to the solver.
 FIRST_PAUSE_S = 0.01
 LAST_PAUSE_S = 0.1
 PAUSE_GROWTH = 1.1
+# At a limit a solver gets SIGTERM, as under runsolver, and this long to print its best answer before it is killed.
+GRACE_S = 1.0
+# The grace ends early if its memory passes this many times the limit.
+GRACE_MEMORY_MARGIN = 1.1
 # Of stdout and stderr together. A solver that prints without end must not fill the disk.
 MAX_OUTPUT_BYTES = 2**30
 # A child inherits our peak memory, so the kernel's figure for it counts only if it is this many times ours.
@@ -47,7 +52,8 @@ class Supervision:
     def __init__(self, orders: dict[str, Any]) -> None:
         self._orders = orders
         self._folder = Path(orders["folder"])
-        self._cores = solver_cores(orders["cores"])
+        self._cores = solver_cores(orders["cores"], orders["is_retry"])
+        self._waiting = Waiting(self._cores)
         self._snapshots = None
         if orders["watched"]:
             name, tail_bytes = orders["watched"]
@@ -67,11 +73,12 @@ class Supervision:
         # Unlike sampling, the kernel's figure misses no spike.
         if usage.ru_maxrss * _MAXRSS_UNIT > INHERITED_MARGIN * _high_water(psutil.Process()):
             outcome["peak_bytes"] = max(outcome["peak_bytes"], usage.ru_maxrss * _MAXRSS_UNIT)
-        if outcome["peak_bytes"] > self._orders["memory"]:
+        if outcome["peak_bytes"] > self._orders["memory"] and outcome["ended"] != "timeout":
             outcome["ended"] = "memory"
         outcome["cpu_s"] = usage.ru_utime + usage.ru_stime
         outcome["system_s"] = usage.ru_stime
         outcome["page_faults"] = usage.ru_minflt
+        outcome["waited_s"] = self._waiting.seconds(outcome["wall_s"], outcome["cpu_s"])
         if self._snapshots:
             self._snapshots.look(outcome["wall_s"])
             outcome["snapshots"] = self._snapshots.taken
@@ -101,6 +108,8 @@ class Supervision:
             origin = time.perf_counter() - self.outcome["wall_s"]
             try:
                 self.outcome["ended"] = self._watch(child, origin, (out.fileno(), err.fileno()))
+                if self.outcome["ended"] in ("timeout", "memory"):
+                    self._give_grace()
                 self.outcome["wall_s"] = time.perf_counter() - origin
                 self.outcome["exit_status"] = child.returncode or 0
             finally:
@@ -122,7 +131,7 @@ class Supervision:
         pause = FIRST_PAUSE_S
         while True:
             pause = min(pause * PAUSE_GROWTH, LAST_PAUSE_S)
-            self._sample_memory()
+            self._sample()
             if self.outcome["peak_bytes"] > self._orders["memory"]:
                 return "memory"
             if sum(os.fstat(output).st_size for output in outputs) > MAX_OUTPUT_BYTES:
@@ -130,6 +139,7 @@ class Supervision:
             if self._snapshots:
                 self._snapshots.look(time.perf_counter() - origin)
             ready = select.select(wakers, [], [], max(0, min(pause, deadline - time.perf_counter())))[0]
+            self._waiting.sample(child.pid)
             if child.poll() is not None:
                 return "exit"
             if _STDIN in ready:
@@ -137,12 +147,29 @@ class Supervision:
             if time.perf_counter() >= deadline:
                 return "timeout"
 
-    def _sample_memory(self) -> None:
-        total = 0
+    def _give_grace(self) -> None:
+        """Waits for the whole tree: a shell that started the solver ends at once, and the solver after it."""
         for process in psutil.Process().children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                process.terminate()
+        deadline = time.perf_counter() + GRACE_S
+        most_bytes = GRACE_MEMORY_MARGIN * self._orders["memory"]
+        while time.perf_counter() < deadline:
+            time.sleep(FIRST_PAUSE_S)
+            if not self._sample() or self.outcome["peak_bytes"] > most_bytes:
+                return
+
+    def _sample(self) -> bool:
+        """Of memory and of waiting. Returns whether any process is still alive."""
+        total = 0
+        is_alive = False
+        for process in psutil.Process().children(recursive=True):
+            self._waiting.sample(process.pid)
             with contextlib.suppress(psutil.Error, OSError):
+                is_alive |= process.status() != psutil.STATUS_ZOMBIE
                 total += process.memory_info().rss
                 self.outcome["peak_bytes"] = max(self.outcome["peak_bytes"], total, _high_water(process))
+        return is_alive
 
 
 def _high_water(process: psutil.Process) -> int:

@@ -1,12 +1,13 @@
 """The manifest of a config's run: its networks and timed runs as plain data, and where their results are."""
 
 import dataclasses
+import os
 from pathlib import Path
 from typing import Any, TypedDict
 
 from baselines.benchmarks import ablations
 from baselines.benchmarks.library import BENCHMARKS
-from baselines.runs.requests import Limits, PlannedRun
+from baselines.runs.requests import Limits, PlannedRun, engine_names
 from common.digests import digest, joininfer_fingerprint, sha256
 from common.files import read_json
 from datasets.plan import PlannedNetwork
@@ -51,7 +52,7 @@ def manifest_for(config: dict[str, Any], networks: list[PlannedNetwork], runs: d
     inputs = digest(joininfer_fingerprint(), limits, [entry.notes for entry in networks])
     benchmarks = BENCHMARKS if config["benchmarks"] else {}
     return {
-        "config": config | {"compare": _compared_folder(config)},
+        "config": config | {"compare": _compared_folder(config), "scatter": _scatter_pairs(config)},
         "results": str(results),
         "limits": limits,
         "networks": {each.network.name: _entry(each, runs[each.network.name], ablated) for each in networks},
@@ -80,8 +81,13 @@ def _entry(planned: PlannedNetwork, runs: list[PlannedRun], ablated: set[str]) -
     }
 
 
+def _scatter_pairs(config: dict[str, Any]) -> list[list[str]]:
+    sides = ([engine_names(config, [name]) for name in pair] for pair in config["scatter"])
+    return [[one, other] for ones, others in sides for one in ones for other in others if one != other]
+
+
 def _compared_folder(config: dict[str, Any]) -> str | None:
-    """Absolute, so that the analysis finds it from anywhere."""
+    """From the results folder, so that the analysis finds it from anywhere."""
     if config["compare"] is None:
         return None
     folder = Path(config["compare"]).expanduser().resolve()
@@ -89,7 +95,7 @@ def _compared_folder(config: dict[str, Any]) -> str | None:
         raise InputError("config: 'compare' names this run's own 'results'; copy that folder first, and name the copy")
     if not (folder / "runs.csv").is_file():
         raise InputError(f"config: 'compare' must name a results folder, and {config['compare']!r} has no runs.csv")
-    return str(folder)
+    return os.path.relpath(folder, Path(config["results"]).resolve())
 
 
 def absence(entry: Entry, notes: dict[str, Any]) -> str:

@@ -5,6 +5,7 @@ A record is stored in one place, `runs/<network>/<engine>.<digest>.json`, after 
 
 import glob
 from collections.abc import Iterator, Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any, NotRequired, cast
 
@@ -15,8 +16,8 @@ from common.digests import digest, slug
 from common.files import read_json
 from common.tasks import MAR, OPTIMA, PR
 
-# Format 1 had no task: all its records are of marginals.
-FORMAT = 2
+# Format 1 had no task: all its records are of marginals. Format 2 gave all repeats one seed.
+FORMAT = 3
 # With `confirm_near_limit`, a run that takes more than this share of its time limit is made again.
 NEAR_LIMIT = 0.8
 # Those of the first release. A stored run can lack any other key.
@@ -36,6 +37,8 @@ class StoredRun(Limits, total=False):
     cpu_s: float
     memory_mb: float
     bag_strategies: dict[str, int]
+    seed: int | None
+    waiting_share: float
     log10_bounds: list[float]
     drift: float  # how far its exact answer is from the record's
     trace: list[tuple[float, list[float]]]  # the seconds and the values of each answer, unless that is the record's
@@ -64,7 +67,7 @@ def _part(fields: Mapping[str, Any], kind: type) -> dict[str, Any]:
 
 
 def read_record(path: Path) -> Record | None:
-    """None if it is damaged. Each run is given its limits, which may be stored once for all."""
+    """None if it is damaged. One of an earlier format is given what it lacks."""
     record = read_json(path)
     if not isinstance(record, dict) or not isinstance(record.get("format"), int):
         return None
@@ -72,18 +75,33 @@ def read_record(path: Path) -> Record | None:
         raise joininfer.InputError(f"{path}: record format {record['format']} is newer than this release")
     if record["format"] == 1:
         record |= {"task": MAR, "query": None}
-    if isinstance(record.get("definition"), dict) and record["definition"].get("like", record.get("engine")) == "ijgp":
-        # The first releases stored the log Z that Merlin's IJGP prints, which is wrong.
-        record["log10_z"] = None
     runs = record.get("runs")
     if not (record.keys() >= {*Identity.__annotations__, *Limits.__annotations__} and isinstance(runs, list)):
         return None
     if not all(isinstance(run, dict) and run.keys() >= _RUN_KEYS for run in runs):
         return None
+    if not isinstance(record["definition"], dict):
+        return None
+    if record["definition"].get("like", record["engine"]) == "ijgp":
+        # The first releases stored the log Z that Merlin's IJGP prints, which is wrong.
+        record["log10_z"] = None
     answer = {"marginals", "log10_z", "rounding", *(("states", "log10_weight") if record["task"] in OPTIMA else ())}
     if any(run["status"] == "ok" for run in runs) and not record.keys() >= answer:
         return None
-    return cast(Record, record | {"runs": [_part(record, Limits) | run for run in runs]})
+    shared = _part(record, Limits) | {"seed": record["definition"].get("seed")}
+    upgraded = [shared | {"waiting_share": _guessed_waiting_share(run)} | run for run in runs]
+    return cast(Record, record | {"runs": upgraded})
+
+
+def _guessed_waiting_share(run: dict[str, Any]) -> float:
+    """Before format 3 it was not measured. A long run that had under half a core was kept waiting, unless it slept."""
+    is_long = run["process_s"] > 1
+    share_of_a_core = run.get("cpu_s", 0) / run["process_s"] if is_long else 1
+    return float(1 - share_of_a_core) if 0.05 < share_of_a_core < 0.5 else 0.0
+
+
+def is_disturbed(run: StoredRun, request: Request) -> bool:
+    return run["waiting_share"] > request["max_waiting"]
 
 
 def is_valid_under_limits(run: StoredRun, request: Request) -> bool:
@@ -104,9 +122,10 @@ def is_valid_under_limits(run: StoredRun, request: Request) -> bool:
 
 
 def is_complete(runs: list[StoredRun], request: Request) -> bool:
-    """A run that did not give what its engine is for is not repeated."""
-    good = ("ok",) if request["is_exact"] else ("ok", "approximate")
-    if any(run["status"] not in good for run in runs):
+    """An exact engine without a seed is not run again once it has failed. Any other gets all its repeats, since
+    stopping at a failure would bias their mean."""
+    stops_at_failure = request["is_exact"] and "seed" not in request["definition"]
+    if any(run["status"] == "unsupported" or (stops_at_failure and run["status"] != "ok") for run in runs):
         return True
     is_near_limit = any(run["status"] == "ok" and run["process_s"] > NEAR_LIMIT * request["timeout"] for run in runs)
     if request["confirm_near_limit"] and is_near_limit and len(runs) < CONFIRMING_REPEATS:
@@ -124,30 +143,49 @@ def _stored(request: Request, folder: Path) -> Iterator[tuple[Path, Record | Non
             yield path, record
 
 
-def lookup(request: Request, folder: Path, with_error: bool = False) -> tuple[Path, Record]:
+def lookup(request: Request, folder: Path, since: str | None = None) -> tuple[Path, Record]:
     """The record that holds most of what is asked, with only its valid runs, and the place to add more.
 
-    `with_error` also keeps a last run that ended in an error under today's limits, for the report.
+    A run that ended in an error or was disturbed is to be made again, and is left out. But those that started at the
+    time `since` or later are kept: a job does not go back to its own, and the report, which asks with "", shows all.
     """
     asked = _part(request, Identity) | _part(request, Limits)
-    named_by = [*asked.values(), *([] if request["tune_allocator"] else ["plain"])]
-    path = folder / f"{slug(request['engine'])}.{digest(named_by)}.json"
+    path = folder / f"{slug(request['engine'])}.{digest(FORMAT, asked, request['tune_allocator'])}.json"
     best = path, cast(Record, {"format": FORMAT, **asked, "runs": []})
     for place, record in _stored(request, folder):
         if record is None:
             continue
-        runs = record["runs"]
-        if any(run["status"] == "ok" and not is_valid_under_limits(run, request) for run in runs):
+        if any(run["status"] == "ok" and not is_valid_under_limits(run, request) for run in record["runs"]):
             continue  # It stays untouched, for when the limits that it needs come back.
-        is_current = with_error and all(_part(run, Limits) == _part(request, Limits) for run in runs[-1:])
-        kept = [run for run in runs if is_valid_under_limits(run, request) or (is_current and run["status"] == "error")]
+        kept = [run for run in record["runs"] if _is_kept(run, request, since)]
+        if "seed" in request["definition"]:
+            by_seed = {run["seed"] or 0: run for run in reversed(kept)}
+            # A record whose repeats share a seed stays untouched too. Its first repeat goes into a new one.
+            place = place if len(by_seed) == len(kept) else path
+            kept = [by_seed[seed] for seed in sorted(by_seed)]
         if _worth(kept) > _worth(best[1]["runs"]):
-            best = place, record | {"runs": kept}
+            best = place, record | {"format": FORMAT, "runs": kept}
     return best
+
+
+def _is_kept(run: StoredRun, request: Request, since: str | None) -> bool:
+    is_recent = since is not None and run.get("started", "") >= since
+    if run["status"] == "error":
+        return is_recent and _part(run, Limits) == _part(request, Limits)
+    return is_valid_under_limits(run, request) and (is_recent or not is_disturbed(run, request))
 
 
 def _worth(runs: list[StoredRun]) -> tuple[int, int]:
     return sum(run["status"] == "ok" for run in runs), len(runs)
+
+
+def next_seed(request: Request, runs: list[StoredRun]) -> int | None:
+    """The config's for the first repeat, and one more for each further one. None if the engine takes none."""
+    if "seed" not in request["definition"]:
+        return None
+    taken = {run["seed"] for run in runs}
+    first: int = request["definition"]["seed"]
+    return next(seed for seed in count(first) if seed not in taken)
 
 
 def damaged(request: Request, folder: Path) -> list[Path]:
@@ -173,4 +211,5 @@ def trace_of(record: Record, run: StoredRun) -> list[tuple[float, list[float]]]:
     """The seconds and the numbers of each of a run's answers, of which the last counts."""
     if "trace" in run:
         return list(run["trace"])
-    return [(run["process_s"], exact_values(record))] if run["status"] in ("ok", "approximate") else []
+    seconds = run.get("answer_s") or run["process_s"]
+    return [(seconds, exact_values(record))] if run["status"] in ("ok", "approximate") else []

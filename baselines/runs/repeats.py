@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from baselines.process import allocator
 from baselines.process.cores import alone
 from baselines.process.launch import Outcome
 from baselines.runs.assignments import query_positions
-from baselines.runs.record import Record, StoredRun, exact_values, is_complete, lookup
+from baselines.runs.record import Record, StoredRun, exact_values, is_complete, lookup, next_seed
 from baselines.runs.requests import WARM_TIMEOUTS, Request
 from baselines.runs.timed_run import Run, run_once
 from common.files import write_atomically
@@ -37,23 +38,34 @@ class PreparedNetwork:
     records: Path
 
 
-def add_repeat(request: Request, network: PreparedNetwork) -> Record:
-    """Times one more repeat, unless the record is complete."""
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+def add_repeat(request: Request, network: PreparedNetwork, since: str) -> Record:
+    """Times one more repeat, unless the record is complete. `since` is when the job began, as `lookup` takes it."""
     with alone():
         # Looked up under the lock, since another workflow may be timing the same pair.
-        path, record = lookup(request, network.records)
-        if is_complete(record["runs"], request):
+        path, record = lookup(request, network.records, since)
+        earlier = record["runs"]
+        if is_complete(earlier, request):
             return record
-        started = datetime.now(UTC).isoformat(timespec="seconds")
+        # A clock that is set back must not make this job's runs look like an earlier one's.
+        started = max(now(), since)
         adapter = adapter_for(request["engine"], request["definition"])
-        run = _of_planned_version(adapter, request, network, record["runs"])
-        stored = _stored(run, request, started)
+        seed = next_seed(request, earlier)
+        run = _of_planned_version(partial(_run, adapter, request, network, seed), request, earlier)
+        stored = _stored(run, request) | {"seed": seed, "started": started}
         if run.status == "ok":
             stored["drift"] = _keep_first_answer(record, run)
-            if adapter.warm and not record["runs"]:
+            if adapter.warm and not any("warm_solve_s" in other for other in earlier):
                 longer = request | {"timeout": WARM_TIMEOUTS * request["timeout"]}
-                warm = _run(adapter.warm, longer, network, run.is_tuned)
+                warm = _run(adapter.warm, longer, network, seed, run.is_tuned)
                 stored["warm_solve_s"] = warm.answer.solve_s if warm.answer else None
+                stored["waiting_share"] = max(stored["waiting_share"], warm.outcome.waiting_share)
+        # An exact answer that came at once and equals the record's needs no trace.
+        if run.status == "approximate" or len(run.trace) > 1 or stored["drift"]:
+            stored["trace"] = [(timed.seconds, timed.values) for timed in run.trace]
         if run.log:
             stored["log"] = _write_log(run.log, path, record)
         record["runs"].append(stored)
@@ -61,26 +73,24 @@ def add_repeat(request: Request, network: PreparedNetwork) -> Record:
     return record
 
 
-def _of_planned_version(adapter: Adapter, request: Request, network: PreparedNetwork, earlier: list[StoredRun]) -> Run:
+def _of_planned_version(run: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
     """A solver that is edited or rebuilt during a call must leave no run under the version that it had before."""
     if not (changed := command_files.changed_file(request["code"])):
-        timed = _with_better_allocator(adapter, request, network, earlier)
+        timed = _with_better_allocator(run, request, earlier)
         if not (changed := command_files.changed_file(request["code"])):
             return timed
     return Run("error", Outcome("exit"), detail=f"{changed} was changed while the workflow ran")
 
 
-def _with_better_allocator(
-    adapter: Adapter, request: Request, network: PreparedNetwork, earlier: list[StoredRun]
-) -> Run:
-    """The run that counts. See `baselines/process/allocator.py`."""
+def _with_better_allocator(run: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
+    """The run that counts. `run` is told whether to use the settings of `baselines/process/allocator.py`."""
     if earlier and earlier[0].get("allocator") == "tuned":
-        return _with_peak(_run(adapter, request, network, is_tuned=True), round(earlier[0]["memory_mb"] * 2**20))
-    plain = _run(adapter, request, network, is_tuned=False)
+        return _with_peak(run(True), round(earlier[0]["memory_mb"] * 2**20))
+    plain = run(False)
     is_first = request["tune_allocator"] and not earlier
     could_gain = _could_gain(plain, request["timeout"])
     if is_first and could_gain and allocator.is_worth_trying(plain.outcome, _seconds(plain)):
-        tuned = _run(adapter, request, network, is_tuned=True)
+        tuned = run(True)
         if plain.status == "timeout" and tuned.answer:
             # The plain run never reached its peak.
             return tuned
@@ -106,41 +116,48 @@ def _seconds(run: Run) -> float:
     return run.answer.solve_s if run.answer and run.answer.solve_s else run.outcome.wall_s
 
 
-def _run(adapter: Adapter, request: Request, network: PreparedNetwork, is_tuned: bool) -> Run:
+def _run(adapter: Adapter, request: Request, network: PreparedNetwork, seed: int | None, is_tuned: bool) -> Run:
+    """If other programs kept it from its core, it is made once more."""
     try:
         query = query_positions(request["query"], network.notes) if request["task"] in OPTIMA else []
     except joininfer.InputError as error:
         return Run("error", Outcome("exit"), detail=str(error))
-    with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
-        invocation = Invocation(
-            engine=request["engine"],
-            model=network.load(),
-            prepared=network.path,
-            folder=Path(folder),
-            executable=request["executable"],
-            timeout=request["timeout"],
-            memory=request["memory"],
-            flags=request["flags"],
-            settings=request["definition"],
-            task=request["task"],
-            query=query,
-            is_tuned=is_tuned,
-        )
-        return run_once(adapter, invocation)
+    for is_retry in (False, True):
+        with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
+            invocation = Invocation(
+                engine=request["engine"],
+                model=network.load(),
+                prepared=network.path,
+                folder=Path(folder),
+                executable=request["executable"],
+                timeout=request["timeout"],
+                memory=request["memory"],
+                flags=[flag.replace("{seed}", str(seed)) for flag in request["flags"]],
+                settings=request["definition"],
+                task=request["task"],
+                query=query,
+                is_tuned=is_tuned,
+                seed=seed or 0,
+            )
+            run = run_once(adapter, invocation, is_retry)
+        if run.outcome.waiting_share <= request["max_waiting"]:
+            break
+    return run
 
 
-def _stored(run: Run, request: Request, started: str) -> StoredRun:
-    """An exact answer that came at once is the record's own, and needs no trace."""
+def _stored(run: Run, request: Request) -> StoredRun:
     answer = run.answer or Answer([], None)
-    stored: StoredRun = {
+    return {
         "status": run.status,
         "solve_s": answer.solve_s,
         "inference_s": answer.inference_s,
         "process_s": run.outcome.wall_s,
         "cpu_s": run.outcome.cpu_s,
+        "waiting_share": run.outcome.waiting_share,
         "memory_mb": run.outcome.peak_bytes / 2**20,
         "answer_s": run.trace[-1].seconds if run.trace else None,
         "bag_strategies": dict(answer.bag_strategies),
+        "log10_bounds": list(answer.log10_bounds),
         "detail": run.detail,
         "host": platform.node(),
         "drift": 0.0,
@@ -148,12 +165,7 @@ def _stored(run: Run, request: Request, started: str) -> StoredRun:
         "memory": request["memory"],
         "tune_allocator": request["tune_allocator"],
         "allocator": "tuned" if run.is_tuned else "plain",
-        "started": started,
-        "log10_bounds": list(answer.log10_bounds),
     }
-    if run.status == "approximate" or len(run.trace) > 1:
-        stored["trace"] = [(timed.seconds, timed.values) for timed in run.trace]
-    return stored
 
 
 def _keep_first_answer(record: Record, run: Run) -> float:

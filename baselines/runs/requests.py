@@ -1,5 +1,6 @@
 """Decides which engines are installed, and which timed runs the config asks for."""
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any, TypedDict
 
 from baselines.adapters import adapter_for, command_files, generic, program_of, settings_for
 from baselines.adapters.interface import Adapter, Install, Settings
+from baselines.runs.grids import engines_of
 from common.digests import digest, sha256
 from common.tasks import MAR, MMAP
 from datasets.catalogue import VERDICT_ENGINES, Network
@@ -21,7 +23,10 @@ CONFIRMING_REPEATS = 2
 
 
 class Identity(TypedDict):
-    """What a record belongs to. `query` is what `assignments.query_positions` takes."""
+    """What a record belongs to. `query` is what `assignments.query_positions` takes.
+
+    `definition` has the keys of a solver in the config, and the first `seed` if the engine takes one.
+    """
 
     network: str
     engine: str
@@ -49,15 +54,15 @@ class Request(Identity, Limits):
     repeat_budget: float | None
     confirm_near_limit: bool
     least_repeats: int
+    max_waiting: float
 
 
 class PlannedRun(TypedDict):
-    """It has a `request`, or else says why its engine is `missing`."""
+    """It has a `request`, or else says why its engine is `missing`. `labels` are columns of runs.csv."""
 
     engine: str
     task: str
-    program: str
-    is_exact: bool
+    labels: dict[str, Any]
     request: Request | None
     missing: str
 
@@ -94,18 +99,24 @@ def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str
     names = list(dict.fromkeys([*config["engines"], *(e for network in networks for e in network.engines or ())]))
     if added := names[len(config["engines"]) :]:
         notices.append(f"Not in the top-level 'engines', so run only where a network names it: {', '.join(added)}.")
-    if unknown := [name for pair in config["scatter"] for name in pair if name not in names]:
-        raise InputError(f"config: scatter: {unknown[0]!r} is not among the 'engines'")
-    for name in config["solvers"]:
+    defined: dict[str, Settings] = {}
+    for solver in config["solvers"]:
+        defined |= engines_of(solver, config["solvers"])
+    for name, settings in defined.items():
         # Refuses a faulty definition, even one that is not used.
-        adapter_for(name, settings_for(name, config["solvers"]))
-    engines = {name: _located(name, config["solvers"]) for name in names}
+        adapter_for(name, settings)
+    engines = {
+        name: _located(name, defined.get(name) or settings_for(name, config["solvers"]))
+        for name in engine_names(config, names)
+    }
+    if unknown := [name for pair in config["scatter"] for name in engine_names(config, pair) if name not in engines]:
+        raise InputError(f"config: scatter: {unknown[0]!r} is not among the 'engines'")
     has_libdai = "libdai" in engines and engines["libdai"].install
     judged = VERDICT_ENGINES if has_libdai else (*VERDICT_ENGINES, "pyagrum")
     runs: dict[str, list[PlannedRun]] = {}
     for network in networks:
         usual = [name for name in config["engines"] if name in (network.study_engines or names)]
-        chosen = usual if network.engines is None else [name for name in names if name in network.engines]
+        chosen = engine_names(config, usual if network.engines is None else [n for n in names if n in network.engines])
         runs[network.name] = [
             _planned(config, network, task, engines[name], is_judged=name in judged and task == MAR)
             for task in network.tasks or config["tasks"]
@@ -120,8 +131,12 @@ def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str
     return runs
 
 
-def _located(name: str, solvers: dict[str, Settings]) -> _Engine:
-    settings = settings_for(name, solvers)
+def engine_names(config: dict[str, Any], names: Iterable[str]) -> list[str]:
+    """A solver with a grid stands for all its engines."""
+    return list(dict.fromkeys(engine for name in names for engine in engines_of(name, config["solvers"])))
+
+
+def _located(name: str, settings: Settings) -> _Engine:
     adapter = adapter_for(name, settings)
     install = adapter.locate(settings)
     if install and "version" in settings:
@@ -132,16 +147,22 @@ def _located(name: str, solvers: dict[str, Settings]) -> _Engine:
 
 def _planned(config: dict[str, Any], network: Network, task: str, engine: _Engine, is_judged: bool) -> PlannedRun:
     is_exact = engine.is_exact(network.name)
-    planned = PlannedRun(
-        engine=engine.name, task=task, program=engine.program, is_exact=is_exact, request=None, missing=engine.absence()
-    )
+    grid_values = engine.settings.get("grid_values")
+    labels = {
+        "program": engine.program,
+        "exact": is_exact,
+        "is_own": "command" in engine.settings,
+        "solver": engine.settings.get("solver"),
+        "settings": json.dumps(grid_values, ensure_ascii=False) if grid_values else None,
+    }
+    planned = PlannedRun(engine=engine.name, task=task, labels=labels, request=None, missing=engine.absence())
     if engine.install is None:
         return planned
     flags = engine.flags(network.name)
     definition = {key: engine.settings[key] for key in _DEFINITION if key in engine.settings}
     if not engine.settings.get("exact", True):
         definition["exact"] = False
-    if any("{seed}" in str(word) for word in [*definition.get("command", ()), *flags]):
+    if engine.adapter.takes_seed or any("{seed}" in str(word) for word in [*definition.get("command", ()), *flags]):
         definition["seed"] = config["seed"]
     planned["request"] = {
         "network": network.name,
@@ -162,6 +183,7 @@ def _planned(config: dict[str, Any], network: Network, task: str, engine: _Engin
         "repeats": config["repeats"],
         "repeat_budget": config["repeat_budget"],
         "confirm_near_limit": config["confirm_near_limit"],
+        "max_waiting": config["max_waiting"],
         "least_repeats": network.verdict_repeats if is_judged else 1,
     }
     return planned

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from baselines.adapters.interface import Adapter, Answer, Invocation
 from baselines.process import allocator
-from baselines.process.launch import Outcome, exit_cause, read_output, supervised
-from baselines.process.logs import last_message, log_of
+from baselines.process.launch import Outcome, exit_cause, supervised
+from baselines.process.logs import clipped, last_message, log_of
 from baselines.process.supervisor import MAX_OUTPUT_BYTES
 from baselines.runs.assignments import log10_weight
 from baselines.workers import OUT_OF_TIME
@@ -22,9 +22,6 @@ CLOCK_SLACK_S = 1.0
 # How far a marginal's sum may be from 1, beyond the rounding of its entries: in an exact answer, and in any other.
 EXACT_SUM_TOLERANCE = 1e-5
 APPROXIMATE_SUM_TOLERANCE = 1e-2
-# A watched file is copied far enough back to hold two answers, of this many bytes a number, and some log lines.
-BYTES_PER_NUMBER = 32
-LOG_LINES_BYTES = 2**16
 # Numbers that are stored of one run's earlier answers. It keeps a record within about 10 MB.
 MAX_TRACE_NUMBERS = 500_000
 MAX_DETAIL_CHARACTERS = 240
@@ -46,6 +43,7 @@ class TimedAnswer:
 @dataclass(frozen=True)
 class Run:
     """`status` is ok (an exact answer), approximate (any other answer), timeout, memory, unsupported or error.
+    Whether an answer is wrong is decided later, against the other engines'.
 
     `trace` has its successive answers, of which the last counts.
     """
@@ -62,18 +60,16 @@ class Run:
         return self.trace[-1].answer if self.trace else None
 
 
-def run_once(adapter: Adapter, invocation: Invocation) -> Run:
+def run_once(adapter: Adapter, invocation: Invocation, is_retry: bool = False) -> Run:
     try:
         commands = adapter.commands(invocation)
     except LimitError as error:
         return Run("unsupported", Outcome("exit"), detail=f"it takes only full tables, and {error}")
     environment = {**adapter.environment(invocation), **(allocator.ENVIRONMENT if invocation.is_tuned else {})}
-    watched = None
-    if adapter.answer_file:
-        numbers = len(invocation.sizes) + sum(invocation.sizes)
-        watched = adapter.answer_file.name(invocation), 2 * BYTES_PER_NUMBER * numbers + LOG_LINES_BYTES
+    watched = (adapter.answer_file.name(invocation), invocation.answer_bytes) if adapter.answer_file else None
+    limits = invocation.timeout, invocation.memory
     outcome = supervised(
-        commands, invocation.folder, invocation.timeout, invocation.memory, environment=environment, watched=watched
+        commands, invocation.folder, *limits, environment=environment, watched=watched, is_retry=is_retry
     )
     run = _exited(adapter, invocation, outcome) if outcome.ended == "exit" else _stopped(adapter, invocation, outcome)
     ending = f"{run.status}: {run.detail}" if run.detail else ""
@@ -85,7 +81,7 @@ def is_possible_time(solve_s: float | None, process_s: float) -> bool:
 
 
 def _stopped(adapter: Adapter, invocation: Invocation, outcome: Outcome) -> Run:
-    """As in the competitions, the last answer before the limit counts. It is not proved."""
+    """As in the competitions, the last answer counts, even one printed on SIGTERM. It is not proved."""
     if outcome.ended == "output":
         return Run("error", outcome, detail=f"it printed over {MAX_OUTPUT_BYTES / 2**30:g} GB")
     if outcome.ended == "timeout":
@@ -102,11 +98,14 @@ def _stopped(adapter: Adapter, invocation: Invocation, outcome: Outcome) -> Run:
 
 
 def _exited(adapter: Adapter, invocation: Invocation, outcome: Outcome) -> Run:
-    stdout = [read_output(path) for path in sorted(invocation.folder.glob("stdout.[0-9]"))]
-    stderr = [read_output(path) for path in sorted(invocation.folder.glob("stderr.[0-9]"))]
+    room = invocation.answer_bytes
+    stdout = [clipped(path, room, room) for path in sorted(invocation.folder.glob("stdout.[0-9]"))]
+    stderr = [clipped(path) for path in sorted(invocation.folder.glob("stderr.[0-9]"))]
     try:
         if outcome.exit_status:
-            raise ValueError(f"{exit_cause(outcome.exit_status)}: {last_message(stderr[-1].strip() or stdout[-1])}")
+            raise ValueError(
+                f"{exit_cause(outcome.exit_status)}: {last_message(stderr[-1].strip() or stdout[-1][-2000:])}"
+            )
         answer = adapter.parse(invocation, stdout)
         if not is_possible_time(answer.solve_s, outcome.wall_s):
             raise ValueError(f"it reports {answer.solve_s:g} s of its own, in a process of {outcome.wall_s:.3f} s")
@@ -124,7 +123,8 @@ def _exited(adapter: Adapter, invocation: Invocation, outcome: Outcome) -> Run:
             return Run("approximate", outcome, trace, "it ran out of memory; its last answer counts")
         return failed
     trace = _watched_answers(adapter, invocation, outcome, last)
-    if is_exact:
+    # An assignment of weight zero has no vote, whatever its engine says. `judging/` calls it wrong.
+    if is_exact and last.values != [-math.inf]:
         return Run("ok", outcome, trace)
     detail = "the engine reports that it was not exact" if is_believed else "the engine approximates"
     return Run("approximate", outcome, trace, detail)
@@ -148,7 +148,7 @@ def _watched_answers(
     for seconds, name in outcome.snapshots:
         assert adapter.answer_file
         try:
-            answer = adapter.answer_file.read(invocation, read_output(invocation.folder / name))
+            answer = adapter.answer_file.read(invocation, invocation.folder / name)
             if trace and _is_same(answer, trace[-1].answer):
                 continue
             is_last = last is not None and _is_same(answer, last.answer)
@@ -173,8 +173,6 @@ def _values(answer: Answer, invocation: Invocation, is_exact: bool) -> list[floa
     """Raises ValueError if it is no answer. Several engines exit with status 0 after an underflow."""
     if invocation.task in OPTIMA:
         weight = log10_weight(invocation.model, invocation.query, answer.states, invocation.memory)
-        if is_exact and weight == -math.inf:
-            raise ValueError("its assignment has weight zero")
         return [] if weight is None else [weight]
     if invocation.task == PR:
         # An estimate of zero is a poor answer, but it is one.

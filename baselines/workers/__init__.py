@@ -26,11 +26,11 @@ class Tables(NamedTuple):
     log10_scale: float
 
 
-def asked() -> tuple[str, list[int]]:
-    """In a worker: its task, and the positions of the variables to assign."""
+def asked() -> tuple[str, list[int], int]:
+    """In a worker: its task, the positions of the variables to assign, and its seed."""
     with open(TASK_FILE) as file:
-        task, query = json.load(file)
-    return task, query
+        task, query, seed = json.load(file)
+    return task, query, seed
 
 
 def report(answer: Answer) -> None:

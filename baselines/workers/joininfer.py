@@ -28,7 +28,7 @@ MIN_SOLVING_S = 0.001
 def main(path: str, engine: str, memory: str, *flags: str) -> None:
     """The one flag is work_limit=N."""
     model = load_prepared(path)
-    task, query = asked()
+    task, query, seed = asked()
     strategy = "auto" if engine == "anytime" else engine
     budget = max(int(memory) - OVERHEAD_BYTES, int(memory) // 2)
     options: dict[str, Any] = {"strategy": strategy, "threads": 1, "memory_limit": budget}
@@ -40,7 +40,10 @@ def main(path: str, engine: str, memory: str, *flags: str) -> None:
         list(model.factors)
     # A warm-up call, which loads the kernels.
     ask(joininfer.Model({}, []), strategy=strategy)
-    options |= {"time_limit": _solving_s()} if engine == "anytime" else {"work_limit": math.inf}
+    if engine == "anytime":
+        options |= {"time_limit": _solving_s(), "seed": seed, "improved": lambda better: report(_answer(model, better))}
+    else:
+        options["work_limit"] = math.inf
     options |= {name: float(value) for name, _, value in (flag.partition("=") for flag in flags)}
     start = time.monotonic()
     try:
@@ -50,16 +53,19 @@ def main(path: str, engine: str, memory: str, *flags: str) -> None:
         sys.exit(f"{OUT_OF_TIME if is_late else 'MemoryError: '}{error}")
     except joininfer.JoinInferError as error:
         sys.exit(str(error))
-    if isinstance(result, joininfer.Explanation):
-        states = [model.variables[name].index(state) for name, state in result.assignment.items()]
-        report(Answer([], seconds, is_exact=result.exact, states=states))
-        return
+    report(_answer(model, result, seconds))
+
+
+def _answer(model: joininfer.Model, result: Any, seconds: float | None = None) -> Answer:
+    """From a Result or an Explanation."""
+    if hasattr(result, "log10_weight"):
+        variables = model.variables
+        states = [variables[name].index(state) for name, state in result.assignment.items()]
+        return Answer([], seconds, is_exact=result.exact, states=states)
     marginals = [list(marginal.values()) for marginal in result.marginals.values()]
     shares = Counter(bag.strategy.removesuffix("_input") for bag in result.bags)
     bounds = () if result.exact else (result.log10_lower, result.log10_upper)
-    report(
-        Answer(marginals, seconds, result.log10_z, is_exact=result.exact, bag_strategies=shares, log10_bounds=bounds)
-    )
+    return Answer(marginals, seconds, result.log10_z, is_exact=result.exact, bag_strategies=shares, log10_bounds=bounds)
 
 
 def _solving_s() -> float:

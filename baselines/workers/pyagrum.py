@@ -49,7 +49,7 @@ def _fill(tensor: Any, scope: tuple[str, ...], table: Any) -> None:
 def main(path: str, method: str = "LazyPropagation") -> None:
     with open(path, "rb") as file:
         given: Tables = pickle.load(file)
-    task, query = asked()
+    task, query, _ = asked()
     gum.setNumberOfThreads(1)
     network = markov_field(given) if "MRF" in method else bayesian_network(given)
     names = list(given.sizes)[: len(given.sizes) - len(given.observed)]

@@ -1,5 +1,5 @@
 # snakemake --profile config/slurm --configfile config/paper.yaml
-# Needs `pip install ".[slurm]"`. Each timed job is a batch of runs, and asks for its own time and memory.
+# Needs `pip install ".[slurm]"`. Each job is a batch, and asks for the time and memory that the config allows it.
 executor: slurm
 jobs: 100
 cores: 1000
@@ -8,16 +8,14 @@ latency-wait: 30
 # slurm-status-command: squeue  # from version 2.0.1 of the plugin
 
 set-threads:
-  prepare: 4
+  prepare: 1
   time: 1
   ablate: 1
   run_benchmark: 2
 
-default-resources:
-  runtime: 30  # minutes
-  mem_mb: 9216
-  # slurm_account: my_account
-  # slurm_partition: my_partition
+# default-resources:
+#   slurm_account: my_account
+#   slurm_partition: my_partition
 
 # Jobs on one node share its caches and memory bandwidth. For timings to publish, take whole nodes:
 # set-resources:

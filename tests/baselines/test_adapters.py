@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ import joininfer
 from baselines.adapters import ADAPTERS, adapter_for
 from baselines.adapters.interface import Invocation, find_executable
 from baselines.runs.timed_run import run_once
+from baselines.workers import ANSWER_FILE, DEADLINE_VARIABLE
+from baselines.workers import joininfer as joininfer_worker
 from conftest import GARDEN, ROOT
 from oracle import clique, flat, grid
 
@@ -198,7 +201,8 @@ def test_installed_approximate_engines_come_close(tmp_path, engine, task):
 
 def test_the_last_whole_assignment_that_toulbar2_printed_is_its_answer_at_the_limit(tmp_path):
     printed = "New solution: 9\n 0 0 0 0\nNew solution: 7\n 1 1 0 2\nOptimality gap\nNew solution: 5\n 1 1"
-    assert ADAPTERS["toulbar2"].answer_file.read(invocation_for("toulbar2", tmp_path), printed).states == [1, 1, 0, 2]
+    (output := tmp_path / "stdout.0").write_text(printed)
+    assert ADAPTERS["toulbar2"].answer_file.read(invocation_for("toulbar2", tmp_path), output).states == [1, 1, 0, 2]
 
 
 def test_anytime_is_solved_only_where_it_is_exact(tmp_path):
@@ -218,6 +222,37 @@ def test_libdais_log_z_is_read_from_its_difference_to_a_known_one(tmp_path):
     invocation = dataclasses.replace(invocation_for("libdai_bp", tmp_path, model), task="pr")
     answer = ADAPTERS["libdai_bp"].parse(invocation, [(RECORDED / "libdai_pr" / "stdout.0").read_text()])
     assert 10**answer.log10_z == pytest.approx(6 + 9 * 150, rel=1e-4)
+
+
+def test_toulbar2_tells_weights_apart_that_differ_in_the_eighth_digit(tmp_path):
+    if not (install := ADAPTERS["toulbar2"].locate({})):
+        pytest.skip("toulbar2 is not installed")
+    model = joininfer.Model(
+        {str(v): 2 for v in range(20)}, [joininfer.Factor([str(v)], [1, 1 + 4e-8]) for v in range(20)]
+    )
+    invocation = dataclasses.replace(
+        invocation_for("toulbar2", tmp_path, model, install.executable), task="mpe", query=[*range(20)]
+    )
+    assert run_once(ADAPTERS["toulbar2"], invocation).answer.states == [1] * 20
+
+
+def test_anytime_is_given_its_seed_and_writes_each_better_answer(tmp_path, monkeypatch):
+    invocation = dataclasses.replace(invocation_for("anytime", tmp_path), task="mpe", query=[0, 1, 2, 3], seed=7)
+    arguments = ADAPTERS["anytime"].commands(invocation)[0][3:]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(DEADLINE_VARIABLE, "inf")
+    written = []
+
+    def search(model, seed=None, improved=None, **_):
+        for state in "01" if improved else "":
+            best = SimpleNamespace(assignment=dict.fromkeys(model.variables, state), log10_weight=0, exact=False)
+            improved(best)
+            written.append((seed, ADAPTERS["anytime"].answer_file.read(invocation, tmp_path / ANSWER_FILE).states))
+        return improved and best
+
+    monkeypatch.setattr(joininfer, "most_probable", search)
+    joininfer_worker.main(*arguments)
+    assert written == [(7, [0] * 4), (7, [1] * 4)]
 
 
 def test_ijgp_gives_no_log_z(tmp_path):

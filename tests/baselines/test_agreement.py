@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from baselines.judging.agreement import Witness, judge, judge_optima
+from baselines.judging.agreement import Witness, judge, judge_optimum
 
 
 def agreements(*answers):
@@ -38,5 +38,6 @@ def test_the_vote(answers, expected):
 def test_a_lighter_assignment_disagrees_however_many_have_it():
     weights = {"a": -2.0, "b": -2.0, "c": -1.9999, "d": -1.9999005}
     witnesses = {engine: Witness(engine, np.array([weight])) for engine, weight in weights.items()}
-    verdicts = judge_optima(witnesses, max(weights.values()))
-    assert [verdict.agreement for verdict in verdicts.values()] == ["disagrees", "disagrees", "agrees", "agrees"]
+    others = {engine: [witnesses[other] for other in weights if other != engine] for engine in weights}
+    verdicts = [judge_optimum(witnesses[engine], others[engine], weights["c"], "c") for engine in weights]
+    assert [verdict.agreement for verdict in verdicts] == ["disagrees", "disagrees", "agrees", "agrees"]

@@ -128,7 +128,7 @@ def test_a_solver_of_uai_2022_is_killed_at_the_limit_and_its_last_answer_counts(
     Path("best.sh").write_text("echo MPE 2 1 2 > $RESULT")
     run(solvers | {"best": {"like": "mine", "command": ["sh", "best.sh"]}}, tasks=["mpe"], timeout=1.2, memory="1G")
     assert (column("status")["mine"], column("agreement")["mine"]) == ("approximate", "")
-    gaps = [float(row["error"]) for row in table("progress")]
+    gaps = [float(row["error"]) for row in table("progress") if row["engine"] == "mine"]
     assert gaps == pytest.approx([math.log10(6), math.log10(2)])
     blind = math.log10(3) / 2 + math.log10(2) * 2 / 3
     assert float(column("score")["mine"]) == pytest.approx(100 * (1 - math.log10(2) / blind))
@@ -210,7 +210,9 @@ def test_a_results_folder_of_the_second_release_resumes(monkeypatch):
     before = table("runs")
     solvers = {"toulbar2": {"path": "./toulbar2"}}
     assert run_stages(networks=["pair.uai"], engines=["toulbar2"], tasks=["mpe"], solvers=solvers, timeout=3) == 0
-    assert [{key: row[key] for key in before[0]} for row in table("runs")] == before
+    assert [{key: row[key] for key in before[0]} for row in table("runs")] == [
+        before[0] | {"format": "3", "host": "machine 1"}
+    ]
 
 
 def test_hellinger_distance_runs_from_0_to_1():

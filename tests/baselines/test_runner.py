@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 import joininfer
-from baselines.driver.schedule import batches
+from baselines.driver.jobs import Work, batches
 from baselines.process.launch import supervised
 from baselines.runs import record
 from baselines.runs.record import read_record
-from baselines.runs.repeats import PreparedNetwork, add_repeat
+from baselines.runs.repeats import PreparedNetwork, add_repeat, now
 from conftest import GARDEN, ROOT
 from joininfer import InputError
 from stand_ins import ANSWER, GRANDCHILD, hanging_on, request_for, survivors, wait_until
@@ -23,7 +23,8 @@ from stand_ins import ANSWER, GRANDCHILD, hanging_on, request_for, survivors, wa
 
 def complete_record(request, prepared, folder):
     network = PreparedNetwork(prepared, partial(joininfer.load, prepared), {}, folder / "runs")
-    while not record.is_complete((found := add_repeat(request, network))["runs"], request):
+    since = now()
+    while not record.is_complete((found := add_repeat(request, network, since))["runs"], request):
         pass
     return found
 
@@ -92,11 +93,11 @@ def test_jobs_that_a_cluster_does_not_bind_claim_different_cores():
     assert claimed[0] != claimed[1] and [len(cores) for cores in claimed] == [1, 1]
 
 
-def test_a_job_takes_whole_networks_unless_a_cluster_could_not_hold_one(tmp_path, monkeypatch):
-    requests = [request_for("", tmp_path, network=name, timeout=500) for name in "aaabbc"]
-    assert [len(batch) for batch in batches(requests)] == [3, 2, 1]
-    monkeypatch.setattr("baselines.driver.schedule.MAX_CLUSTER_JOB_S", 1000)
-    assert [len(batch) for batch in batches(requests)] == [2, 1, 2, 1]
+def test_a_job_takes_whole_networks_unless_a_cluster_could_not_hold_one(monkeypatch):
+    work = [Work(None, name, 500, 0) for name in "aaabbc"]
+    assert [len(batch) for batch in batches(work)] == [3, 2, 1]
+    monkeypatch.setattr("baselines.driver.jobs.MAX_CLUSTER_JOB_S", 1000)
+    assert [len(batch) for batch in batches(work)] == [2, 1, 2, 1]
 
 
 def test_words_reach_the_command_as_text(tmp_path):
@@ -199,4 +200,4 @@ def test_records_carry_their_format(write):
     first = read_record(ROOT / "tests" / "recorded" / "record_format_1.json")
     assert (first["task"], first["runs"][0]["status"]) == ("mar", "ok")
     with pytest.raises(InputError, match="newer"):
-        read_record(write('{"format": 3}'))
+        read_record(write('{"format": 4}'))

@@ -1,11 +1,18 @@
 """Result files of the competitions, as solvers write them."""
 
+import io
+import tracemalloc
+
 import pytest
 
 from common.uai_results import last_solution
 
 SIZES = [2, 3]
 MAR = "2 2 .25 .75 3 .5 .25 .25"
+
+
+def read(text, *arguments):
+    return last_solution(io.StringIO(text), *arguments)
 
 
 @pytest.mark.parametrize(
@@ -26,12 +33,12 @@ MAR = "2 2 .25 .75 3 .5 .25 .25"
     ],
 )
 def test_marginals(text):
-    answer = last_solution(text, "mar", SIZES, [])
+    answer = read(text, "mar", SIZES, [])
     assert (answer.marginals, answer.is_final) == ([[0.25, 0.75], [0.5, 0.25, 0.25]], True)
 
 
 def test_a_solution_that_was_cut_short_leaves_the_one_before_it_unproved():
-    answer = last_solution(f"MAR\n{MAR}\n-BEGIN-\n2 2 .5", "mar", SIZES, [])
+    answer = read(f"MAR\n{MAR}\n-BEGIN-\n2 2 .5", "mar", SIZES, [])
     assert (answer.marginals[0], answer.is_final) == ([0.25, 0.75], False)
 
 
@@ -53,7 +60,7 @@ def test_a_solution_that_was_cut_short_leaves_the_one_before_it_unproved():
     ],
 )
 def test_log10_z(text, may_be_cut, log10_z):
-    assert last_solution(text, "pr", SIZES, [], may_be_cut).log10_z == log10_z
+    assert read(text, "pr", SIZES, [], may_be_cut).log10_z == log10_z
 
 
 @pytest.mark.parametrize(
@@ -68,7 +75,7 @@ def test_log10_z(text, may_be_cut, log10_z):
     ],
 )
 def test_assignments(task, query, text, states):
-    assert last_solution(text, task, SIZES, query).states == states
+    assert read(text, task, SIZES, query).states == states
 
 
 @pytest.mark.parametrize(
@@ -84,4 +91,22 @@ def test_assignments(task, query, text, states):
 )
 def test_what_is_no_solution(task, text, cause):
     with pytest.raises(ValueError, match=cause):
-        last_solution(text, task, SIZES, [0, 1])
+        read(text, task, SIZES, [0, 1])
+
+
+@pytest.mark.parametrize("flood", ["1 0.5\n", "1 0.5 ", "x", "-BEGIN-\n-3.5\n"])
+def test_a_flood_of_log_lines_takes_little_memory(tmp_path, monkeypatch, flood):
+    monkeypatch.setattr("common.uai_results._PIECE_CHARACTERS", 1000)
+    (tmp_path / "out").write_text("PR\n-3.5\n" + flood * (300_000 // len(flood)))
+    with (tmp_path / "out").open() as file:
+        tracemalloc.start()
+        found = last_solution(file, "pr", SIZES)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert found.log10_z == -3.5 and peak < 100_000
+
+
+@pytest.mark.parametrize("piece", range(8, 20))
+def test_a_long_line_is_not_cut_inside_a_number(monkeypatch, piece):
+    monkeypatch.setattr("common.uai_results._PIECE_CHARACTERS", piece)
+    assert read(f"MAR\n{MAR}\n", "mar", SIZES).marginals == [[0.25, 0.75], [0.5, 0.25, 0.25]]

@@ -29,7 +29,9 @@ def folder(tmp_path):
 
 def configure(folder, **config):
     own = {"name": NAME, "path": "it's $my {garden}.bif", "observe": {"season": "wet"}}
-    text = yaml.safe_dump({"networks": [own, *config.pop("more", [])], "offline": True, "timeout": 60, **config})
+    text = yaml.safe_dump(
+        {"networks": [own, *config.pop("more", [])], "offline": True, "timeout": 60, "max_waiting": 1, **config}
+    )
     (folder / "config" / "config.yaml").write_text(text, encoding="utf-8")
 
 
@@ -182,7 +184,7 @@ def test_a_folder_with_a_broken_file(folder):
         shutil.copy(ROOT / "tests" / "cases" / name, folder / "models")
     (folder / "config" / "config.yaml").write_text(
         "networks: [models/, {path: models/observed.bif, evidence: models/observed.bif}, "
-        "{name: mended, like: percent, normalize: true}]\nengines: [auto, pairwise]\ntimeout: 60s\n"
+        "{name: mended, like: percent, normalize: true}]\nengines: [auto, pairwise]\ntimeout: 60s\nmax_waiting: 1\n"
     )
     console = snakemake(folder)
     # Snakemake prints two lines for each job: prepare, time, gather, draw and all.
@@ -205,7 +207,9 @@ def test_a_results_folder_of_the_first_release_resumes(folder):
     (record,) = (folder / "results").glob("runs/*/*.json")
     stored = record.read_bytes()
     snakemake(folder, "--configfile", "first.yaml")
-    assert all(row.items() >= (before[key] | {"format": row["format"]}).items() for key, row in runs(folder).items())
+    assert all(
+        row.items() >= (before[key] | {"format": "3", "host": "machine 1"}).items() for key, row in runs(folder).items()
+    )
     assert (runs(folder).keys(), record.read_bytes()) == (before.keys(), stored)
     assert "garden,rain,yes,0.34" in (folder / "results" / "marginals.csv").read_text()
 
@@ -253,3 +257,11 @@ def test_a_folder_that_cannot_be_written_is_one_line(folder):
 def test_a_mistake_in_the_config_is_one_line(folder):
     configure(folder, engines=["auto"], repeets=2)
     assert snakemake(folder, status=2).endswith("error: config: unknown key 'repeets'; did you mean 'repeats'?\n")
+
+
+def test_a_users_file_is_not_replaced(folder):
+    configure(folder, engines=["auto"])
+    (folder / "results").mkdir()
+    (folder / "results" / "progress.csv").write_text("mine")
+    assert "progress.csv, which the workflow would replace" in snakemake(folder, "--forceall", status=2)
+    assert [(file.name, file.read_text()) for file in (folder / "results").iterdir()] == [("progress.csv", "mine")]

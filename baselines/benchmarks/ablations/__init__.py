@@ -39,14 +39,17 @@ def compile_program(target: Path, *flags: str) -> None:
         raise UnfinishedError("they need a C++20 compiler, as c++ or in CXX") from None
 
 
-def compare(program: Path, model: joininfer.Model, timeout: float, memory: int) -> Iterator[dict[str, Any]]:
+def compare(
+    program: Path, model: joininfer.Model, timeout: float, memory: int, max_waiting: float = 1
+) -> Iterator[dict[str, Any]]:
     """A row for each experiment. Both sides must give the library's answer."""
     try:
         result = joininfer.solve(model, strategy="multiway_input", memory_limit=memory)
     except joininfer.JoinInferError as error:
         raise UnfinishedError(str(error)) from None
     text = _described(model, [bag.variables for bag in result.bags])
-    sizes, *lines = output_of([str(program), "input", str(REPEATS)], timeout, memory, given=text)[1].splitlines()
+    _, output = output_of([str(program), "input", str(REPEATS)], timeout, memory, max_waiting, given=text)
+    sizes, *lines = output.splitlines()
     samples: dict[str, dict[str, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
     for experiment, side, *numbers in map(str.split, lines):
         samples[experiment][side].append([float(number) for number in numbers])
