@@ -6,8 +6,6 @@ An edge is the set of the bag's variables that one factor holds, as the bits of 
 from collections.abc import Mapping
 from functools import lru_cache
 
-from ortools.linear_solver import pywraplp
-
 # Each edge with its cost.
 Edges = tuple[tuple[int, float], ...]
 
@@ -56,15 +54,16 @@ def greedy_cover_size(edges: list[int]) -> int:
 
 
 def _solve_cover(edges: Edges, variables: int, integral: bool) -> float:
-    solver = pywraplp.Solver.CreateSolver("SCIP" if integral else "GLOP")
-    bits = [bit for bit in range(variables.bit_length()) if variables >> bit & 1]
-    is_covered = {bit: solver.Constraint(1, solver.infinity()) for bit in bits}
-    for edge, cost in edges:
-        weight = solver.Var(0, 1, integral, "")
-        solver.Objective().SetCoefficient(weight, cost)
-        for bit, constraint in is_covered.items():
-            if edge >> bit & 1:
-                constraint.SetCoefficient(weight, 1)
-    if solver.Solve() != pywraplp.Solver.OPTIMAL:
+    # Imported on use: it brings pandas, and many models need no solver.
+    from ortools.linear_solver.python import model_builder
+
+    problem = model_builder.Model()
+    weights = [problem.new_var(0, 1, integral, None) for _ in edges]
+    for bit in range(variables.bit_length()):
+        if holding := [weight for weight, (edge, _) in zip(weights, edges) if edge >> bit & 1]:
+            problem.add_linear_constraint(model_builder.LinearExpr.sum(holding), 1)
+    problem.minimize(model_builder.LinearExpr.weighted_sum(weights, [cost for _, cost in edges]))
+    solver = model_builder.Solver("scip" if integral else "glop")
+    if solver.solve(problem) != model_builder.SolveStatus.OPTIMAL:
         raise RuntimeError("OR-Tools found no optimal edge cover")
-    return float(solver.Objective().Value())
+    return float(solver.objective_value)
