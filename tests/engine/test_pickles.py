@@ -148,4 +148,4 @@ from joininfer.queries import solve
 """
     data = (RECORDED / "pickles_7e31083" / "result.pickle").read_bytes()
     done = subprocess.run([sys.executable, "-c", code], input=data, capture_output=True)
-    assert done.stderr.endswith(b"No module named 'joininfer.queries'\n")
+    assert b"line 5" in done.stderr and b"No module named 'joininfer.queries'" in done.stderr

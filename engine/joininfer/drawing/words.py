@@ -4,7 +4,6 @@ import math
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from os.path import commonprefix
 
 from joininfer.model.display import shown
 
@@ -22,7 +21,8 @@ def labels(names: Iterable[str], length: int = LINE_LENGTH) -> dict[str, str]:
     found = {group[0]: label for label, group in alike.items() if len(group) == 1}
     taken = Counter(found.values())
     for group in (group for group in alike.values() if len(group) > 1):
-        shared = len(commonprefix([shown(name) for name in group]))  # noqa: RUF071
+        columns = enumerate(zip(*map(shown, group)))
+        shared = next((i for i, column in columns if len(set(column)) > 1), min(map(len, group)))
         for name in group:
             wanted = found[name] = _around(shown(name), shared, length)
             while taken[found[name]]:

@@ -8,9 +8,6 @@ from joininfer.arrays import Places, Vector
 from joininfer.auto.plans.plan import NO_WEIGHT, Plan, Sums
 from joininfer.budget import Budget
 
-# The place of a state that no assignment with weight has. That of a state which all of them have is -2.
-IMPOSSIBLE = -1
-
 
 class Reduction(NamedTuple):
     """A simplified problem, and how to carry weights to it and marginals back."""
