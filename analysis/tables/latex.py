@@ -14,11 +14,11 @@ from pylatexenc.latexencode import UnicodeToLatexEncoder
 from analysis.tables.layout import MIN_PROSE, column_widths, panels, total_width
 from analysis.tables.table import Table, Value
 
-# What the text block of LaTeX's article class holds at 8 pt: characters across, upright and turned, and rows down.
-UPRIGHT_CHARACTERS, LANDSCAPE_CHARACTERS, PAGE_ROWS = 78, 128, 45
-# A plain tabular shrinks to the line's width, so it may be a quarter wider.
-TABULAR_CHARACTERS = 100
-CHARACTER_PT = 4.1
+# What a page of LaTeX's article class holds: characters across a longtable at 8 pt, across a tabular that shrinks by a
+# fifth, and across a landscape page at 6 pt; and rows down.
+UPRIGHT_CHARACTERS, TABULAR_CHARACTERS, LANDSCAPE_CHARACTERS, PAGE_ROWS = 76, 100, 160, 45
+# A character's width: in prose, and at most in small type.
+CHARACTER_EM, SMALL_CHARACTER_EM = 0.48, 0.63
 # Longer cells are cut short, so that a row fits a page. The CSV has them whole.
 MAX_CELL_CHARACTERS = 700
 # Other characters need fonts that pdfLaTeX does not load by itself. This leaves Latin, Greek and a few signs.
@@ -31,6 +31,9 @@ _OPENING = r"""% Compile this file, or \input it into a document that loads PACK
   \def\tableisalone{}\begin{document}
 \fi
 \begingroup\fontencoding{T1}\fontsize{8}{9.5}\selectfont\setlength{\tabcolsep}{3pt}%"""
+# The largest type, up to 8 pt, in which the line holds this many ems.
+_FITTING_TYPE = r"""\dimen8=\dimexpr\linewidth/%d\relax\ifdim\dimen8>8pt\dimen8=8pt\fi
+\fontsize{\dimen8}{1.2\dimen8}\selectfont\tabcolsep=0.3em"""
 _CLOSING = r"\endgroup\ifdefined\tableisalone\def\next{\end{document}}\expandafter\next\fi"
 
 
@@ -67,13 +70,14 @@ def latex(table: Table) -> str:
         fitted = r"\noindent\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par"
         body = [caption, r"\sbox0{%", *_environment("tabular", table, widths, table.dividers()), "}%", fitted]
     elif width <= UPRIGHT_CHARACTERS:
-        packages = "booktabs,longtable"
+        packages = "booktabs,graphicx,longtable"
         body = [caption, *_environment("longtable", table, widths, table.dividers())]
     else:
-        packages = "booktabs,longtable,pdflscape"
+        packages = "booktabs,graphicx,longtable,pdflscape"
         body = [r"\begin{landscape}", caption]
         for panel in panels(table, LANDSCAPE_CHARACTERS, _printable):
             widths = column_widths(panel, LANDSCAPE_CHARACTERS, _printable)
+            body.append(_FITTING_TYPE % round(SMALL_CHARACTER_EM * total_width(widths, list(widths))))
             body += _environment("longtable", panel, widths, table.dividers())
         body.append(r"\end{landscape}")
     return "\n".join([_OPENING.replace("PACKAGES", packages), *body, _CLOSING, ""])
@@ -92,15 +96,26 @@ def _environment(name: str, table: Table, widths: dict[str, int], dividers: set[
         + r"\end{tabular}"
         for side, (key, heading) in zip(sides, table.columns.items())
     ]
-    lines += [" & ".join(headings) + r" \\", r"\midrule\endhead" if name == "longtable" else r"\midrule"]
-    for position, row in enumerate(table.rows):
+    lines += [" & ".join(headings) + r" \\", r"\midrule"]
+    rows = [_row(row, widths) for row in table.rows]
+    if name == "longtable":
+        # LaTeX would need a second run to align the head with the rows, unless it sees them first.
+        lines[1:1] = [line + r"\kill" for line in _row([max(table.column(key), key=_length) for key in widths], widths)]
+        lines.append(r"\endhead")
+    for position, row in enumerate(rows):
         lines += [r"\midrule"] if position in dividers else []
-        lines.append(" & ".join(map(_cell, row, widths.values())) + r" \\")
-        # The paper's figures go in brackets on a line below ours.
-        if any(value.printed for value in row):
-            lines[-1] += "*[-2pt]"
-            lines.append(" & ".join(rf"\scriptsize({escaped(v.printed)})" if v.printed else "" for v in row) + r" \\")
+        lines.append(r" \\*[-2pt] ".join(row) + r" \\")
     return [*lines, r"\bottomrule", rf"\end{{{name}}}%"]
+
+
+def _length(value: Value) -> float:
+    return max(len(value.text) + value.is_best / 2, len(value.printed) + 1)
+
+
+def _row(row: list[Value], widths: dict[str, int]) -> list[str]:
+    """Its lines. The paper's figures go in brackets on a line below ours."""
+    below = [rf"\scalebox{{0.85}}{{({escaped(value.printed)})}}" if value.printed else "" for value in row]
+    return [" & ".join(map(_cell, row, widths.values())), *([" & ".join(below)] if any(below) else [])]
 
 
 def _cell(value: Value, width: int) -> str:
@@ -114,4 +129,4 @@ def _cell(value: Value, width: int) -> str:
     cell = rf"\textbf{{{cell}}}" if value.is_best else cell
     if len(text) <= width:
         return cell
-    return rf"\parbox[t]{{{width * CHARACTER_PT:.0f}pt}}{{\raggedright {cell}\strut\vspace{{2pt}}}}"
+    return rf"\parbox[t]{{{width * CHARACTER_EM:.1f}em}}{{\raggedright {cell}\strut\vspace{{2pt}}}}"

@@ -57,7 +57,7 @@ def _standings(name: str, title: str, note: str, keys: dict[str, str], rows: lis
         hidden += ["answered", "best_pct"]
     else:
         note += " Answered: solved, or answered approximately."
-    if has_spread := any(standing.score_sd for _, standing in rows):
+    if has_spread := "answered" not in hidden and any(standing.score_sd for _, standing in rows):
         note += " After ± stands the standard deviation over the repeats."
     table = Table(name, title, note, keys | _STANDING, divided_by=[*keys][-1], key_columns=len(keys) + 1)
     for leading, own in rows:
