@@ -1,7 +1,7 @@
 """Networks too large for brute force, and what pyAgrum and toulbar2 answer on them.
 
-`python tests/other_solvers.py` asks them anew, and rewrites recorded/other_solvers.json. They get the tables as numbers,
-through no code of the library.
+`python tests/other_solvers.py` asks them anew, and rewrites recorded/other_solvers.json. They get the tables as
+numbers, through no code of the library.
 """
 
 import json

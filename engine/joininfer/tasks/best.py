@@ -161,9 +161,6 @@ class Explanation:
         [0.52, 0.253]
     """
 
-    # None if the ranking is proved, as that of an older pickle is.
-    _log_upper: float | None = None
-
     def __init__(
         self,
         model: Model,
@@ -178,7 +175,7 @@ class Explanation:
         self._ranking = ranking
         self._log_z = log_z
         self._rank = rank
-        self._log_upper = log_upper
+        self._log_upper = log_upper  # None if the ranking is proved
 
     @cached_property
     def assignment(self) -> dict[str, str]:

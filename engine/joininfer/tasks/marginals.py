@@ -96,10 +96,6 @@ class Result:
         (0.742, -0.592)
     """
 
-    # For a Result that an earlier release pickled.
-    _has_time_limit = False
-    _log_bounds: tuple[float, float] | None = None
-
     def __init__(
         self,
         backend: Backend,
