@@ -15,10 +15,10 @@ from analysis.tables.layout import MIN_PROSE, column_widths, panels, total_width
 from analysis.tables.table import Table, Value
 
 # What a page of LaTeX's article class holds: characters across a longtable at 8 pt, across a tabular that shrinks by a
-# fifth, and across a landscape page at 6 pt; and rows down.
+# fifth, and across a landscape page at 5 pt; and rows down.
 UPRIGHT_CHARACTERS, TABULAR_CHARACTERS, LANDSCAPE_CHARACTERS, PAGE_ROWS = 76, 100, 160, 45
 # A character's width: in prose, and at most in small type.
-CHARACTER_EM, SMALL_CHARACTER_EM = 0.48, 0.63
+CHARACTER_EM, SMALL_CHARACTER_EM = 0.48, 0.68
 # Longer cells are cut short, so that a row fits a page. The CSV has them whole.
 MAX_CELL_CHARACTERS = 700
 # Other characters need fonts that pdfLaTeX does not load by itself. This leaves Latin, Greek and a few signs.
