@@ -7,7 +7,6 @@ dependencies:
   - cxx-compiler
   - pip
   - pip:
-      - charset-normalizer>=3.3
       - jinja2>=3.1
       - jsonschema>=4.18
       - matplotlib>=3.10.7

@@ -53,6 +53,7 @@ __all__ = [
     "information",
     "load",
     "load_evidence",
+    "load_query",
     "measure",
     "most_probable",
     "parse_bytes",
@@ -75,11 +76,13 @@ _MODULE_OF = {
     "from_pgmpy": "model.libraries",
     "from_pyagrum": "model.libraries",
     "load_evidence": "formats.evidence",
+    "load_query": "formats.evidence.query",
 }
 
 if TYPE_CHECKING:
     from joininfer.drawing.entry import draw
     from joininfer.formats.evidence import load_evidence
+    from joininfer.formats.evidence.query import load_query
     from joininfer.model.libraries import from_pgmpy, from_pyagrum
     from joininfer.tasks.best import Explanation
     from joininfer.tasks.fit.em import Fit

@@ -68,57 +68,26 @@ def use_instruction_set(name: str, /) -> None:
 
 # Reading and printing (text/)
 
-def scan_numbers(text: str, /) -> tuple[Vector, bool]:
-    """The numbers of a text up to the first token that is not a finite one, and whether that is the whole text."""
+def without_comments(text: str, line_mark: str, /) -> str:
+    """Without the comments outside double quotes, but for their line ends. The mark "//" brings /* */ with it."""
+
+def scan_numbers(text: str, separators: str, /) -> tuple[Vector, bool, bool]:
+    """The numbers up to the first token that is no finite one; whether that is all; and whether any is negative."""
+
+def scan_rows(rows: Sequence[str], separators: str, width: int, /) -> Vector | None:
+    """The numbers of all rows in turn. None unless each has `width` of them, and none is negative."""
+
+def off_rows(table: Vector, width: int, tolerance: float, /) -> list[tuple[int, float]]:
+    """The number and the sum of each row whose sum is further than `tolerance` from 1."""
+
+def rescaled_rows(table: Vector, width: int, tolerance: float, /) -> Vector:
+    """A copy in which those rows sum to 1, unless they are all zeros."""
 
 def format_numbers(numbers: Floats, per_line: int, /) -> str:
     """The shortest text that reads back as the same doubles, with `per_line` to a line, or all on one if that is 0."""
 
 def format_rows(states: States, cells: Sequence[Sequence[str]], /) -> str:
     """A line of CSV for each assignment. `cells` has the text of each state of each variable, already quoted."""
-
-class Network:
-    """A model's dense tables in one block, as `read_plain` leaves them."""
-
-    @property
-    def sizes(self) -> list[int]:
-        """Each variable's number of states."""
-
-    @property
-    def starts(self) -> list[int]:
-        """Where each table starts in `values()`, and then where the last one ends."""
-
-    @property
-    def positions(self) -> list[int]:
-        """Where each table starts in the text, in bytes. For libDAI they are all 0."""
-
-    def scopes(self) -> list[tuple[int, ...]]:
-        """The variables of each table. The last runs fastest, and in a Bayesian network it is the child."""
-
-    def values(self) -> Floats:
-        """A read-only view of all tables' entries."""
-
-    def off_rows(self, tolerance: float, zeros_only: bool, /) -> tuple[int, int, int, int, float]:
-        """The rows whose sum is further than `tolerance` from 1, or is 0, as the fields of `model.rows.OffRows`."""
-
-    def rescale_rows(self, tolerance: float, /) -> None:
-        """In place, makes a distribution of each row that is further than `tolerance` from one and not all zeros."""
-
-    def has_rows_if_transposed(self, tolerance: float, /) -> bool:
-        """Whether all rows would sum to 1 if each table of two or more variables had its last one slowest."""
-
-    def problem(self, context: Context, /) -> Problem:
-        """The same tables as listings, made without numpy."""
-
-def read_plain(
-    form: str, text: str, max_states: int, max_total_states: int, max_entries: int, max_axes: int, /
-) -> tuple[Network, tuple[str, ...], tuple[tuple[str, ...], ...], Places] | None:
-    """Reads a model that is valid, within the limits, and written as programs usually write it.
-
-    `form` is "uai", "libdai", "bif", "dsc", "hugin", "xmlbif" or "xdsl". Returns the network, the variables' names,
-    their states' names, and the variables' numeric labels. The first two formats have only labels, and the others only
-    names. Returns None for any other text, which is left to the format's reader in Python.
-    """
 
 # Arrays over all states, without numpy (bindings/vectors.cpp)
 
@@ -355,7 +324,11 @@ class Problem:
         """
 
 def list_problem(
-    context: Context, sizes: Sequence[int], scopes: Sequence[Sequence[int]], tables: Sequence[Floats | Entries], /
+    context: Context,
+    sizes: Sequence[int],
+    scopes: Sequence[Sequence[int]],
+    tables: Sequence[Floats | Vector | Entries],
+    /,
 ) -> Problem:
     """The problem with variables of these sizes, and a factor for each scope and table."""
 

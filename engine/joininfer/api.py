@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from joininfer.budget import Progress, checked_budget
 from joininfer.model.model import Evidence, Model
@@ -143,6 +143,8 @@ def fit(
     *,
     iterations: int | None = None,
     prior: float = 0.0,
+    weights: str | Literal[False] | None = None,
+    seed: int = 0,
     encoding: str | None = None,
     threads: int | None = None,
     memory_limit: int | str | None = None,
@@ -151,16 +153,19 @@ def fit(
 ) -> Fit:
     """Learns a Bayesian network's tables from cases: by counting if they are complete, and otherwise by EM.
 
-    It starts from the model's own tables, and keeps the structure, every zero and every noisy gate. Impossible cases,
-    empty cases, and rows of tables that get no data each give a UserWarning, and are listed in the answer.
+    It starts from the model's own tables, and keeps the structure, every noisy gate, every zero that no case meets,
+    and every row that no case informs.
 
     Args:
         model: a Bayesian network. It is not changed.
         cases: a DataFrame, or the path of a file, with a column for each of some variables and a row for each case.
-            Any cell may be missing. A column NumCases says how many cases each row stands for.
+            Any cell may be missing.
         iterations: how many of EM, unless one gains nothing. Default: until it converges, and at most 1000.
         prior: a count that is added to every entry that is not zero. Default: 0, for maximum likelihood.
-        encoding: of the file: the name of a code page, such as "gbk". Default: detected.
+        weights: the column that says how many cases each row stands for, or False for none. Default: the one titled
+            NumCases, #, Freq or _weight. One such as "count" or "weight" is an error until this says what it is.
+        seed: of the random starts, which are taken where the states of a hidden variable start alike.
+        encoding: of the file, such as "cp1252". Default: UTF-8.
         threads: default: the cores, at most 8. It never changes the answer.
         memory_limit: bytes, or a size such as "4G", for the tables. Default: three quarters of the machine's.
         work_limit: the most arithmetic operations that one case may take. Default: 1e12.
@@ -171,7 +176,6 @@ def fit(
 
     Raises:
         InputError: the model is no Bayesian network, no case has data, or a cell or an option is malformed.
-        ImpossibleEvidenceError: every case has probability zero.
         LimitError: what a case leaves unobserved is over the memory limit or the work limit.
 
     Example:
@@ -180,7 +184,8 @@ def fit(
         >>> joininfer.fit(model, cases, iterations=20).model.factors[1].table.round(1).tolist()
         [[0.9, 0.1], [0.3, 0.7]]
     """
-    from joininfer.tasks.fit.em import batches_of, fit_tables
+    from joininfer.tasks.fit.em import Settings, batches_of, fit_tables
 
     budget = checked_budget(threads, memory_limit, work_limit)
-    return fit_tables(model, batches_of(model, cases, encoding), iterations, prior, budget, progress)
+    batches = batches_of(model, cases, encoding, weights)
+    return fit_tables(model, batches, Settings(iterations, prior, seed), budget, progress)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     Flags: TypeAlias = NDArray[np.bool_]
     # State indices: a row for each variable, and a column for each assignment.
     States: TypeAlias = NDArray[np.uint32]
-    # A number for each state of a problem, and for each state its place in another problem.
+    # A number for each state of a problem or entry of a table, and for each state its place in another problem.
     Vector: TypeAlias = array[float]
     Places: TypeAlias = array[int]
     # A state index for each variable, with the type code "I".

@@ -112,6 +112,3 @@ def did_you_mean(name: object, valid: Iterable[str], otherwise: str | None = Non
     if otherwise is not None:
         return otherwise
     return "valid names: " + ", ".join(map(quoted, names[:8])) + (", ..." if len(names) > 8 else "")
-
-
-nearest = did_you_mean

@@ -14,6 +14,7 @@ MAX_DENSE_AXES = 64  # numpy's own limit
 MAX_SCOPE = 1024
 MAX_NESTING = 100
 MAX_CELLS = 2**24
+MAX_LINE_LENGTH = 2**24
 DEFAULT_WORK_LIMIT = 1e12
 
 # A larger memory limit means the same, and would not fit the kernels' integers.

@@ -29,6 +29,7 @@ _EXAMPLES = {
 _STATUSES = "exit status: 0 done, 2 bad input, 3 evidence of probability zero, 4 over a limit"
 _TASKS = "mar: marginals (default); pr: log10 Z alone; mpe: the most probable assignment; mmap: that of some variables"
 _CASES = "CSV, .xlsx or .cas: a header of variables, then one case a row"
+_WEIGHTS = "says how many cases each row stands for; default: the one titled NumCases, #, Freq or _weight"
 _FORMATS = "wide: CSV with one row for each of the --cases, after the file's own columns; default: table"
 _MODEL = f"{readable()} file; it may be compressed with {one_of([each.name for each in COMPRESSIONS])}"
 _OUTPUT = (
@@ -59,9 +60,9 @@ def parser() -> argparse.ArgumentParser:
         )
         if model:
             added.add_argument("model", metavar=model, help=_MODEL)
-            added.add_argument("--uai-order", choices=UAI_ORDERS, help="for a UAI file that pyAgrum or pgmpy saved")
-            added.add_argument("--normalize", action="store_true", help="rescale a Bayesian network's rows to sum to 1")
-            added.add_argument("--encoding", metavar="NAME", help="of the files read, such as gbk; default: detected")
+            added.add_argument("--uai-order", choices=UAI_ORDERS, help="who saved a UAI file, if it does not tell")
+            added.add_argument("--normalize", action="store_true", help="rescale every row of a Bayesian network")
+            added.add_argument("--encoding", metavar="NAME", help="of all files read, such as cp1252; default: UTF-8")
         return added
 
     solve = command("solve", "compute marginals, log10 Z, or the most probable assignments")
@@ -86,6 +87,7 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("--top", type=int, metavar="K", help="give the K best assignments, in order")
     for each in (solve, sample, information, measure, draw):
         each.add_argument("--evidence", metavar="FILE", help=_EVIDENCE)
+        each.add_argument("--evidence-encoding", metavar="NAME", help="if it differs from the model's")
         _repeatable(each, "--observe", "NAME=STATE", "one observation")
     solve.add_argument("--cases", metavar="FILE", help=_CASES)
     information.add_argument("--variable", action="append", required=True, metavar="NAME", help="the one to know about")
@@ -93,7 +95,12 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument("output", metavar="OUT", help=_OUTPUT)
     fit.add_argument("--iterations", type=int, metavar="N", help="of EM; default: until it converges, at most 1000")
     fit.add_argument("--prior", type=float, default=0, metavar="COUNT", help="added to each non-zero entry; default: 0")
+    weighing = fit.add_mutually_exclusive_group()
+    weighing.add_argument("--weights", metavar="COLUMN", help=_WEIGHTS)
+    weighing.add_argument("--no-weights", dest="weights", action="store_const", const=False, help="a row is one case")
+    fit.add_argument("--seed", type=int, default=0, metavar="S", help="of the random starts; default: 0")
     for each in (solve, fit):
+        each.add_argument("--cases-encoding", metavar="NAME", help="if it differs from the model's")
         each.add_argument("--keep-empty-rows", action="store_true", help="an empty row is a case without evidence")
     for each in (solve, sample, information, draw):
         _repeatable(each, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")

@@ -15,9 +15,8 @@ from joininfer.cli.progress import progress_line
 from joininfer.errors import listed, quoted, warn
 from joininfer.formats import model_text, warn_of_evidence
 from joininfer.formats.evidence.cases import case_batches
-from joininfer.model.interventions import check_directed
-from joininfer.tasks.fit.em import Fit, fit_tables, summary_of
-from joininfer.tasks.fit.parameters import Parameters
+from joininfer.output import check_writable
+from joininfer.tasks.fit.em import Fit, Settings, fit_tables, starting_parameters, summary_of
 
 
 def fit(arguments: Namespace) -> None:
@@ -26,9 +25,11 @@ def fit(arguments: Namespace) -> None:
     model = reading.model
     _check_output(arguments, model)
     budget = checked_budget(arguments.threads, arguments.memory_limit, arguments.work_limit)
-    batches = case_batches(arguments.cases, model, arguments.encoding, arguments.keep_empty_rows)
+    settings = Settings(arguments.iterations, arguments.prior, arguments.seed)
+    encoding = arguments.cases_encoding or arguments.encoding
+    batches = case_batches(arguments.cases, model, encoding, arguments.keep_empty_rows, weights=arguments.weights)
     with progress_line() as progress:
-        fitted = fit_tables(model, batches, arguments.iterations, arguments.prior, budget, progress)
+        fitted = fit_tables(model, batches, settings, budget, progress)
     joininfer.save(fitted.model, arguments.output)
     if gates := [quoted(factor.scope[-1]) for factor in model.factors if isinstance(factor, NoisyMax)]:
         warn(
@@ -47,13 +48,11 @@ def _check_output(arguments: Namespace, model: Model) -> None:
     for source in (arguments.model, arguments.cases):
         if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
             raise InputError(f"{output} is an input; write the fitted model to another file")
-    check_directed(model, "fitting")
-    parameters = Parameters(model)
+    parameters = starting_parameters(model)
     with warnings.catch_warnings(action="ignore"):
         # With rescaled rows, as the fitted ones will be: a format may refuse others.
         model_text(parameters.model_with(parameters.start), output)
-    if os.path.isdir(output) or not os.access(os.path.dirname(output) or os.curdir, os.W_OK):
-        raise InputError(f"{output}: cannot write it: it must be a file in a folder that exists and is writable")
+    check_writable(output)
 
 
 def _write_report(fitted: Fit, form: str) -> None:

@@ -8,7 +8,7 @@ from joininfer import InputError, Model
 from joininfer.errors import quoted
 from joininfer.formats import read_model, warn_of_evidence
 from joininfer.formats.evidence.files import load_evidence, saved_evidence
-from joininfer.formats.evidence.findings import Findings, split_assignment
+from joininfer.formats.evidence.findings import add_finding, named_state, split_assignment
 from joininfer.formats.models.reading import Reading
 from joininfer.model.observations import record_observation
 
@@ -32,12 +32,11 @@ def model_and_evidence(arguments: Namespace) -> tuple[Model, Observations]:
         evidence = saved_evidence(arguments.evidence, reading, model)
     else:
         warn_of_evidence(arguments.model, reading)
-        evidence = load_evidence(arguments.evidence, model, encoding=arguments.encoding) if arguments.evidence else {}
-    findings = Findings(model, evidence)
+        encoding = arguments.evidence_encoding or arguments.encoding
+        evidence = load_evidence(arguments.evidence, model, encoding=encoding) if arguments.evidence else {}
     for text in arguments.observe:
-        findings.add(*split_assignment(text, model))
-    findings.warn()
-    return model, findings.evidence
+        add_finding(evidence, model, *split_assignment(text, model))
+    return model, evidence
 
 
 def conditions(arguments: Namespace, model: Model) -> dict[str, Any]:
@@ -52,13 +51,11 @@ def conditions(arguments: Namespace, model: Model) -> dict[str, Any]:
         except ValueError:
             raise InputError(f"the likelihood {quoted(text)} must be numbers between commas") from None
     forced: Observations = {}
-    findings = Findings(model)
     for text in arguments.do:
         name, value = split_assignment(text, model)
-        state = findings.state(name, value)
+        state = named_state(model, name, value)
         if forced.setdefault(name, state) != state:
             raise InputError(f"{quoted(name)} is set to both {quoted(forced[name])} and {quoted(state)}")
-    findings.warn()
     return {"likelihoods": likelihoods, "do": forced}
 
 
@@ -75,7 +72,8 @@ def cases(
     found: list[tuple[str, Observations]] = []
     own: OwnColumns = []
     is_wide = arguments.format == "wide"
-    for batch in case_batches(arguments.cases, model, arguments.encoding, arguments.keep_empty_rows, is_wide):
+    encoding = arguments.cases_encoding or arguments.encoding
+    for batch in case_batches(arguments.cases, model, encoding, arguments.keep_empty_rows, is_wide):
         found += named_cases(batch, model)
         columns = batch.own_columns or [("case", batch.labels)]
         own = own or [(title, []) for title, _ in columns]

@@ -83,7 +83,7 @@ def _variables(arguments: Namespace, model: Model) -> list[str] | None:
     if arguments.query:
         from joininfer.formats.evidence.query import load_query
 
-        return load_query(arguments.query, model, arguments.encoding)
+        return load_query(arguments.query, model, encoding=arguments.evidence_encoding or arguments.encoding)
     for name in arguments.variable + arguments.joint:
         graph_of(model).position(name)  # An unknown name is refused before anything is solved.
     # Only JSON shows the marginals beside a joint one.

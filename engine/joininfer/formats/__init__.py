@@ -10,13 +10,10 @@ from joininfer.formats.models.reading import Reading
 from joininfer.formats.models.table import written_formats
 from joininfer.formats.text.decoding import read_source
 from joininfer.formats.text.files import PathLike, suffix_of, write_text
-from joininfer.model.model import Model, checked_model, graph_of, set_declared_bayesian
-from joininfer.model.rows import off_rows, rescaled
+from joininfer.model.model import Model, checked_model, declare_bayesian, graph_of
+from joininfer.model.rows import normalized, with_checked_rows, worst_off_row
 
 UAI_ORDERS = ("spec", "agrum", "pgmpy")
-
-_RESCALED = "Rows of weights are rescaled, as Hugin does; setting normalize (--normalize) silences this warning"
-_AS_WRITTEN = "The tables are used as written; to rescale their rows, set normalize (--normalize)"
 
 
 def load(
@@ -24,20 +21,21 @@ def load(
 ) -> Model:
     """Reads a model file. Its format is detected by its content, and it may be compressed.
 
-    A file that can be read, but perhaps not as it was meant, gives a UserWarning. docs/formats.md lists the formats.
+    docs/formats.md lists the formats.
 
     Args:
         path: the file.
-        uai_order: "agrum" or "pgmpy" for a UAI file that one of these saved, or "spec". Default: "spec", with a
-            warning if the file looks like theirs.
-        normalize: whether to rescale the rows of a Bayesian network to sum to 1.
-        encoding: the name of a code page, such as "gbk". Default: detected.
+        uai_order: "agrum" or "pgmpy" for a UAI file that one of these saved, or "spec". Default: as the file
+            tells.
+        normalize: whether to rescale every row of a Bayesian network. Default: only rounded rows and percentages.
+        encoding: of the file, such as "cp1252". Default: UTF-8.
 
     Returns:
         The Model. Evidence that is saved in the file is not applied: `load_evidence` reads it.
 
     Raises:
-        InputError: the file cannot be read or is malformed. The message gives its line.
+        InputError: the file cannot be read, is malformed or ambiguous, or a row does not sum to 1. The
+            message gives its line.
         LimitError: the file, or a table in it, is over a limit.
 
     Example:
@@ -84,26 +82,25 @@ def read_model(path: PathLike, uai_order: str | None, normalize: bool, encoding:
     if uai_order is not None and uai_order not in UAI_ORDERS:
         raise InputError(f"unknown UAI order {quoted(uai_order)}; valid: {', '.join(UAI_ORDERS)}")
     reading = parse(read_source(path, encoding), uai_order=uai_order)
-    if reading.doubt:
-        warn(reading.doubt)
     reading.model = _with_checked_rows(path, reading, normalize)
-    set_declared_bayesian(reading.model, reading.where is not None)
     return reading
 
 
 def _with_checked_rows(path: PathLike, reading: Reading, normalize: bool) -> Model:
-    """The model, with its rows rescaled if the user or the format asks for that."""
+    model = reading.model
     if reading.where is None:
         if normalize:
             warn(f"{path}: this is no Bayesian network, so it has no rows to normalize")
-        return reading.model
-    off = off_rows(reading.model, zeros_only=normalize)
-    if off.rows and not reading.explains_rows:
-        remedy = _RESCALED if reading.rescales else _AS_WRITTEN
-        warn(f"{reading.where(off.worst_table)}: {off.describe(reading.model, remedy)}")
-    if normalize or (reading.rescales and off.rows):
-        return rescaled(reading.model, all_rows=normalize, may_change=True)
-    return reading.model
+        return model
+    if normalize:
+        return normalized(model)
+    if reading.rows != "weights":
+        return with_checked_rows(model, reading.where, counts_are_weights=reading.rows == "probabilities or counts")
+    if worst := worst_off_row(model):
+        place, row = worst
+        warn(f"{reading.where(place)}: {row}. In this format a model is the product of its tables as they stand")
+    declare_bayesian(model)
+    return model
 
 
 def warn_of_evidence(path: PathLike, reading: Reading) -> None:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any, NamedTuple, cast
 
 from joininfer import _native
-from joininfer.arrays import Floats
-from joininfer.errors import InputError, nearest, quoted
+from joininfer.arrays import Floats, Vector, np
+from joininfer.errors import InputError, did_you_mean, quoted
 from joininfer.limits import check_dense
 from joininfer.model.causes import Causes
 from joininfer.model.factors import Entries
@@ -18,21 +18,24 @@ Scope = tuple[int, ...]
 PlainTable = Floats | Entries
 
 
-class PackedTables(Sequence[Floats]):
-    """Dense tables in one native block. `auto` takes them as they are, and only other uses make arrays of them."""
+class FlatTables(Sequence[Floats]):
+    """Dense tables as the readers leave them. `auto` takes the `flats`, and only other uses make numpy arrays.
 
-    def __init__(self, network: _native.Network) -> None:
-        self.network = network
+    A flat table has its entries in one row, with the last variable fastest.
+    """
+
+    def __init__(self, sizes: list[int], scopes: list[Scope], flats: list[Vector]) -> None:
+        self._sizes = sizes
+        self._scopes = scopes
+        self.flats = flats
 
     @cached_property
     def _arrays(self) -> list[Floats]:
-        values = self.network.values()
-        sizes = self.network.sizes
-        places = zip(self.network.scopes(), pairwise(self.network.starts))
-        return [values[start:end].reshape([sizes[v] for v in scope]) for scope, (start, end) in places]
+        shapes = ([self._sizes[v] for v in scope] for scope in self._scopes)
+        return [np.asarray(memoryview(flat).toreadonly()).reshape(shape) for flat, shape in zip(self.flats, shapes)]
 
     def __len__(self) -> int:
-        return len(self._arrays)
+        return len(self.flats)
 
     def __getitem__(self, index: Any) -> Any:
         return self._arrays[index]
@@ -58,7 +61,7 @@ class FactorGraph(NamedTuple):
         try:
             return self.positions[str(name)]
         except KeyError:
-            raise InputError(f"unknown variable {quoted(name)}; {nearest(name, self.positions)}") from None
+            raise InputError(f"unknown variable {quoted(name)}; {did_you_mean(name, self.positions)}") from None
 
     def extended(self, sizes: list[int], scopes: list[Scope], tables: Sequence[PlainTable]) -> "FactorGraph":
         """With further variables, which have no names, and further factors."""
@@ -89,9 +92,8 @@ class FactorGraph(NamedTuple):
         return self._replace(scopes=scopes, tables=tables, noisy=still_noisy)
 
     def problem(self, context: _native.Context) -> _native.Problem:
-        if isinstance(self.tables, PackedTables):
-            return self.tables.network.problem(context)
-        return _native.list_problem(context, self.sizes, self.scopes, self.plain_tables())
+        tables = self.tables.flats if isinstance(self.tables, FlatTables) else self.plain_tables()
+        return _native.list_problem(context, self.sizes, self.scopes, tables)
 
     def plain_tables(self) -> list[PlainTable]:
         """Of a graph that has no noisy-MAX, or has been `expanded`."""

@@ -33,9 +33,9 @@ def without_causes(model: Model, names: Collection[str]) -> Model:
 def _worst_row(model: Model, factor: AnyFactor) -> float:
     """The largest distance of a row's sum from 1, without expanding a noisy or sparse table."""
     if isinstance(factor, NoisyMax):
-        return worst_row([causes_of(factor).rows])
+        return worst_row(causes_of(factor).rows)
     if not isinstance(factor, SparseFactor):
-        return worst_row([factor.table])
+        return worst_row(factor.table)
     parents, rows = np.unique(factor.states[:, :-1], axis=0, return_inverse=True)
     is_complete = len(parents) == np.prod([len(model.variables[name]) for name in factor.scope[:-1]], dtype=object)
     return float(abs(np.bincount(rows, factor.values) - 1).max()) if is_complete else 1.0

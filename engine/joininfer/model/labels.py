@@ -3,14 +3,16 @@
 What an axis is labelled with is read by the rule of `states.py`. pandas is imported only for another library's frame.
 """
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from joininfer.arrays import np
-from joininfer.errors import InputError, quoted, warn
+from joininfer.errors import InputError, quoted
 from joininfer.model.factors import Factor, axes_of, first_repeat, labelled_axes, trusted_factor
 from joininfer.model.frames import as_pandas, is_frame
-from joininfer.model.states import Doubts, StateReader, is_missing
+from joininfer.model.spelling import VariableNames
+from joininfer.model.states import StateReader, is_missing
 
 
 def labelled_items(given: Any, what: str) -> list[tuple[Any, Any]] | None:
@@ -35,7 +37,7 @@ def labelled_items(given: Any, what: str) -> list[tuple[Any, Any]] | None:
     return list(zip(axes[-1], given.array if hasattr(given, "array") else np.asarray(given).ravel()))
 
 
-def weights_by_index(name: str, given: Any, states: tuple[str, ...], doubts: Doubts) -> dict[int, Any] | None:
+def weights_by_index(name: str, given: Any, states: tuple[str, ...]) -> dict[int, Any] | None:
     """A likelihood's weights by the indices of their states. None if they have no labels."""
     axes = labelled_axes(given)
     is_one_column = len(axes) == 2 and len(axes[1]) == 1 and (len(axes[0]) > 1 or len(states) == 1)
@@ -51,8 +53,7 @@ def weights_by_index(name: str, given: Any, states: tuple[str, ...], doubts: Dou
         # A frame with several variables' likelihoods has NaN at the states of the others.
         known = set(states)
         items = [(label, weight) for label, weight in items if not is_missing(weight) or str(label) in known]
-    reader = StateReader(name, states, doubts, in_table=bool(axes))
-    reader.survey(label for label, _ in items)
+    reader = StateReader(name, states, in_table=bool(axes))
     weights = {}
     for label, weight in items:
         index = reader.index(label)
@@ -68,12 +69,7 @@ def _in_order(name: str, weights: list[Any], states: Sequence[str]) -> dict[int,
     """For weights that pandas has numbered 0, 1, ... by itself."""
     if len(weights) != len(states):
         raise InputError(f"the likelihood of {quoted(name)} needs {len(states)} weights, one per state")
-    numbers = tuple(map(str, range(len(states))))
-    if set(numbers) == set(states) and numbers != states:
-        raise InputError(
-            f"the likelihood of {quoted(name)} is ambiguous: its labels 0, 1, ... are also the names of states at "
-            "other positions; give a list, or label the weights with the names as text"
-        )
+    _check_not_renumbered(f"the likelihood of {quoted(name)}", states)
     return dict(enumerate(weights))
 
 
@@ -85,38 +81,54 @@ def aligned(factor: Factor, variables: Mapping[str, tuple[str, ...]]) -> Factor:
         return factor
 
     def matching_axes(order: list[int]) -> int:
-        return sum(bool(_places(name, axes[i], variables[name], Doubts())) for name, i in zip(scope, order))
+        count = 0
+        for name, i in zip(scope, order):
+            with contextlib.suppress(InputError):
+                count += bool(_places(name, axes[i], variables[name]))
+        return count
 
-    titles = [str(axis.name) for axis in axes]
+    titles = [VariableNames(scope).matched(str(axis.name)) for axis in axes]
     as_given = list(range(len(axes)))
     if sorted(titles) == sorted(scope):
         order = [titles.index(name) for name in scope]
+    elif len(axes) == 2 and (titles[0] == scope[1] or titles[1] == scope[0]):
+        order = [1, 0]
     else:
         order = max(as_given, as_given[::-1], key=matching_axes)
     table = factor.table.transpose(order)
-    doubts = Doubts()
     for position, (name, i) in enumerate(zip(scope, order)):
-        if places := _places(name, axes[i], variables[name], doubts):
-            table = table.take(places, position)
-        elif not _is_default_index(axes[i]):
-            warn(f"the labels of the table over {quoted(scope)} are not the states of {quoted(name)}: read by position")
-    doubts.warn(f"the table over {quoted(scope)}")
+        try:
+            if places := _places(name, axes[i], variables[name]):
+                table = table.take(places, position)
+        except InputError as error:
+            advice = "to have it read by position, give its to_numpy()"
+            raise InputError(f"in the labels of the table over {quoted(scope)}: {error} ({advice})") from None
     return trusted_factor(scope, table)
 
 
-def _places(name: str, axis: Any, states: tuple[str, ...], doubts: Doubts) -> list[int]:
-    """Where each state stands on an axis. Empty unless its labels are exactly the states."""
-    if len(axis) != len(states) or _is_default_index(axis):
+def _places(name: str, axis: Any, states: tuple[str, ...]) -> list[int]:
+    """Where each state stands on an axis. Empty if the axis has no labels of its own."""
+    if _is_default_index(axis):
+        _check_not_renumbered(f"the axis of {quoted(name)}", states)
         return []
-    reader = StateReader(name, states, doubts, in_table=True)
-    reader.survey(axis)
-    try:
-        place_of = {reader.index(label): place for place, label in enumerate(axis)}
-    except InputError:
-        return []
-    indices = range(len(states))
-    return [place_of[index] for index in indices] if place_of.keys() == set(indices) else []
+    reader = StateReader(name, states, in_table=True)
+    place_of = {reader.index(label): place for place, label in enumerate(axis)}
+    if absent := [state for index, state in enumerate(states) if index not in place_of]:
+        raise InputError(f"none is the state {quoted(absent[0])} of {quoted(name)}")
+    if len(axis) > len(states):
+        raise InputError(f"there are {len(axis)} for the {len(states)} states of {quoted(name)}")
+    return [place_of[index] for index in range(len(states))]
 
 
 def _is_default_index(axis: Any) -> bool:
-    return type(axis).__name__ == "RangeIndex" and (axis.start, axis.step) == (0, 1)
+    """Whether pandas has numbered it 0, 1, ... by itself. One that comes from a column has that column's name."""
+    return type(axis).__name__ == "RangeIndex" and (axis.start, axis.step, axis.name) == (0, 1, None)
+
+
+def _check_not_renumbered(what: str, states: Sequence[str]) -> None:
+    numbers = tuple(map(str, range(len(states))))
+    if set(numbers) == set(states) and numbers != states:
+        raise InputError(
+            f"{what} is ambiguous: its labels 0, 1, ... are also the names of states at other positions; "
+            "give a list, or label the weights with the names as text"
+        )

@@ -1,26 +1,24 @@
 """A discrete graphical model: named variables and the factors over them."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from array import array
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, chain, islice
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
-from joininfer.arrays import Floats, np
+from joininfer.arrays import Floats, Vector, np
 from joininfer.errors import InputError, listed, quoted
 from joininfer.limits import check_dense
 from joininfer.model.causes import Causes
 from joininfer.model.declarations import check_total_states, checked_states
 from joininfer.model.display import MAX_ITEMS, as_html, as_lines, picture_of
 from joininfer.model.factors import AnyFactor, Factor, SparseFactor, axes_of, first_repeat, trusted_factor
-from joininfer.model.graph import FactorGraph, PackedTables, PlainTable, Scope
+from joininfer.model.graph import FactorGraph, FlatTables, PlainTable, Scope
 from joininfer.model.keys import ByName
 from joininfer.model.noisy import NoisyMax, causes_of, noisy_factor
 from joininfer.model.observations import Labelled, read_observations
-
-if TYPE_CHECKING:
-    from joininfer.model.states import Doubts
 
 Evidence = Labelled
 
@@ -42,8 +40,11 @@ class Model:
         0.75
     """
 
-    # Whether it was read from a file that claims to be a Bayesian network.
+    # What its file or library says of it: that it is a Bayesian network, whose tables are yet to be fitted, and whether
+    # some rows are all zeros because their parents' states cannot occur.
     _is_bayesian = False
+    _without_tables: tuple[str, ...] = ()
+    _has_zero_rows = False
 
     def __init__(self, variables: Mapping[str, int | Sequence[str]], factors: Iterable[AnyFactor]) -> None:
         if not isinstance(variables, Mapping):
@@ -67,7 +68,7 @@ class Model:
 
     @cached_property
     def _factors(self) -> tuple[AnyFactor, ...]:
-        """A model from a fast reader has only packed tables, and makes its factors on first use."""
+        """A model from a file has only flat tables, and makes its factors on first use."""
         names = list(self._variables)
         tables = cast("Sequence[Floats]", self._graph.tables)
         return tuple([trusted_factor([names[v] for v in s], table) for s, table in zip(self._graph.scopes, tables)])
@@ -116,6 +117,7 @@ class Model:
             >>> list(joininfer.load("docs/garden.bif").observe({"lawn": "soaked"}).variables)
             ['season', 'rain', 'sprinkler']
         """
+        check_has_tables(self)
         observed = observed_indices(self, evidence)
         if not observed:
             return self
@@ -163,8 +165,23 @@ def is_declared_bayesian(model: Model) -> bool:
     return model._is_bayesian
 
 
-def set_declared_bayesian(model: Model, is_bayesian: bool) -> None:
-    model._is_bayesian = is_bayesian
+def declare_bayesian(model: Model, without_tables: tuple[str, ...] = (), has_zero_rows: bool = False) -> None:
+    """For a model that nobody else has yet."""
+    model._is_bayesian = True
+    model._without_tables = without_tables
+    model._has_zero_rows = has_zero_rows
+
+
+def has_zero_rows(model: Model) -> bool:
+    return model._has_zero_rows
+
+
+def check_has_tables(model: Model) -> None:
+    if model._without_tables:
+        raise InputError(
+            f"variable {listed(list(map(quoted, model._without_tables)), 5)} has no table yet, or one of only zeros. "
+            "Learn it from cases with fit, or have it made uniform with --normalize (in Python, normalize=True)"
+        )
 
 
 def dict_type(model: Model) -> type[dict[str, Any]]:
@@ -172,26 +189,29 @@ def dict_type(model: Model) -> type[dict[str, Any]]:
     return type(model._variables)
 
 
-def all_names(model: Model) -> Iterator[str]:
-    """The names of all variables and states."""
-    for name, states in model.variables.items():
-        yield name
-        yield from states
+def observed_indices(model: Model, evidence: Evidence, what: str = "evidence") -> dict[str, int]:
+    """The index of each observed state."""
+    return read_observations(model.variables, graph_of(model), evidence, what)
 
 
-def observed_indices(
-    model: Model, evidence: Evidence, what: str = "evidence", doubts: "Doubts | None" = None
-) -> dict[str, int]:
-    """The index of each observed state. A caller with many sets of evidence gives them one `doubts`, and warns once."""
-    return read_observations(model.variables, graph_of(model), evidence, what, doubts)
-
-
-def packed_model(variables: dict[str, tuple[str, ...]], tables: PackedTables) -> Model:
-    """A model of variables and tables that a fast reader has already checked."""
-    model = object.__new__(Model)
-    model._variables = variables
-    model._graph = _new_graph(variables, tables.network.scopes(), tables)
-    return model
+def flat_model(
+    variables: dict[str, tuple[str, ...]], scopes: list[Scope], tables: Sequence[Vector | AnyFactor]
+) -> Model:
+    """A model of variables and tables that a reader has already checked. If all tables are flat, it needs no numpy."""
+    sizes = list(map(len, variables.values()))
+    if set(map(type, tables)) <= {array}:
+        model = object.__new__(Model)
+        model._variables = variables
+        model._graph = _new_graph(variables, scopes, FlatTables(sizes, scopes, cast("list[Vector]", tables)))
+        return model
+    names = list(variables)
+    factors = (
+        table
+        if isinstance(table, Factor | SparseFactor)
+        else trusted_factor([names[v] for v in scope], np.reshape(table, [sizes[v] for v in scope]))
+        for scope, table in zip(scopes, tables)
+    )
+    return Model(variables, factors)
 
 
 def _has_other_keys(variables: Mapping[Any, Any]) -> bool:

@@ -1,13 +1,10 @@
 """Evidence as users give it, a mapping or one row of a table, as the index of each observed state."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from joininfer.errors import InputError, quoted
 from joininfer.model.graph import FactorGraph
-
-if TYPE_CHECKING:
-    from joininfer.model.states import Doubts
 
 
 class Labelled(Protocol):
@@ -17,36 +14,36 @@ class Labelled(Protocol):
 
 
 def read_observations(
-    variables: Mapping[str, tuple[str, ...]], graph: FactorGraph, evidence: Any, what: str, doubts: "Doubts | None"
+    variables: Mapping[str, tuple[str, ...]], graph: FactorGraph, evidence: Any, what: str
 ) -> dict[str, int]:
-    """A missing value is no observation. `what` names the argument in errors. Without `doubts`, it warns of its own."""
+    """A missing value is no observation. `what` names the argument in errors."""
     if isinstance(evidence, dict) and all(_is_named(variables, name, state) for name, state in evidence.items()):
         # The usual evidence needs no rule, and the modules for that would add to the start-up of a small solve.
         return {str(name): variables[name].index(state) for name, state in evidence.items()}
     from joininfer.model.labels import labelled_items
-    from joininfer.model.states import Doubts, StateReader, is_missing
+    from joininfer.model.spelling import VariableNames
+    from joininfer.model.states import StateReader, is_missing
 
     items = labelled_items(evidence, what)
     if items is None:
         advice = "; for several cases, give a DataFrame, and for weights, likelihoods" * isinstance(evidence, list)
         raise InputError(f"{what} must be a mapping or a row of a table, not {type(evidence).__name__}{advice}")
-    noted = doubts or Doubts()
     in_table = not isinstance(evidence, Mapping)
-    has_gaps = in_table and any(is_missing(value) for _, value in items)
+    names = VariableNames(variables)
     observed: dict[str, int] = {}
     for label, value in items:
-        name = str(label)
         # DataFrame.itertuples adds this field.
-        if name == "Index" and isinstance(evidence, tuple) and name not in variables:
+        if label == "Index" and isinstance(evidence, tuple) and label not in variables:
             continue
-        graph.position(label)
-        reader = StateReader(name, variables[name], noted, in_table)
-        reader.has_gaps = has_gaps
+        name = names.matched(str(label)) if in_table else str(label)
+        graph.position(name)
+        reader = StateReader(name, variables[name], in_table)
+        # In a table, None is no NaN, and was never the text "None".
+        if is_missing(value) and not (in_table and value is None):
+            reader.check_gap()
         index = reader.index(value)
         if index is not None and observed.setdefault(name, index) != index:
             raise _observed_twice(name, variables[name][observed[name]], variables[name][index])
-    if doubts is None:
-        noted.warn()
     return observed
 
 

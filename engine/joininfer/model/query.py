@@ -92,7 +92,6 @@ def _likelihoods(model: Model, likelihoods: Likelihoods | None) -> dict[int, Flo
         return {}
     # Imported on use: start-up is most of the time of a small solve.
     from joininfer.model.labels import labelled_items, weights_by_index
-    from joininfer.model.states import Doubts
 
     # A frame has a column for each variable, as the mapping that it would be made from has.
     items = (
@@ -100,17 +99,15 @@ def _likelihoods(model: Model, likelihoods: Likelihoods | None) -> dict[int, Flo
     )
     if items is None:
         raise InputError(f"likelihoods must be a mapping from variable names, not {type(likelihoods).__name__}")
-    doubts = Doubts()
     by_position = {}
     for label, given in items:
         v = graph_of(model).position(label)
         name = str(label)
         states = model.variables[name]
-        by_index = weights_by_index(name, given, states, doubts)
+        by_index = weights_by_index(name, given, states)
         by_position[v] = _checked_likelihood(
             name, states, given if by_index is None else _in_order(name, states, by_index)
         )
-    doubts.warn()
     return by_position
 
 

@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 from joininfer.budget import Deadline, Meter, OutOfTime, Progress, checked_budget
 from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, did_you_mean, quoted
 from joininfer.junction.engine import Engine
-from joininfer.model.model import Evidence, Model, checked_model, graph_of, observed_indices
+from joininfer.model.model import (
+    Evidence,
+    Model,
+    check_has_tables,
+    checked_model,
+    graph_of,
+    has_zero_rows,
+    observed_indices,
+)
 from joininfer.model.query import Likelihoods, Query, checked_count, checked_query
 
 STRATEGIES = (
@@ -35,6 +43,7 @@ class Backend:
             advice = did_you_mean(options.strategy, STRATEGIES)
             raise InputError(f"unknown strategy {quoted(options.strategy)}; {advice}")
         self.model = checked_model(model)
+        check_has_tables(model)
         self.graph = graph_of(model)
         self.options = options
         self.is_reused = is_reused
@@ -69,6 +78,10 @@ class Backend:
         for name, (v, state) in zip(set_states, by_position.items()):
             if query.observed.get(v, state) != state:
                 raise ImpossibleEvidenceError(f"{quoted(name)} is set to one state and observed in another")
+        if has_zero_rows(self.model):
+            from joininfer.model.rows import check_zero_rows
+
+            check_zero_rows(backend.model, query.observed | by_position, lambda _: "under this intervention")
         return backend, replace(query, observed=query.observed | by_position, intervened=frozenset(by_position))
 
     @contextlib.contextmanager

@@ -11,7 +11,6 @@ from joininfer.arrays import Ints, as_vector, np
 from joininfer.junction.engine import Posterior, Posteriors
 from joininfer.model.model import Evidence, Model, graph_of, observed_indices
 from joininfer.model.query import Query
-from joininfer.model.states import Doubts
 from joininfer.tasks.backend import Backend
 from joininfer.tasks.marginals import Result
 
@@ -25,9 +24,7 @@ MAX_BATCH_CELLS = 2**22
 
 def as_cases(model: Model, evidence_sets: Iterable[Evidence]) -> Ints:
     graph = graph_of(model)
-    doubts = Doubts()
-    observations = [observed_indices(model, evidence, doubts=doubts) for evidence in evidence_sets]
-    doubts.warn()
+    observations = [observed_indices(model, evidence) for evidence in evidence_sets]
     cases = np.full((len(observations), len(graph.sizes)), UNOBSERVED)
     for case, observed in zip(cases, observations):
         for name, state in observed.items():

@@ -70,10 +70,48 @@ def test_columns_that_are_no_variables(solve, write):
     answer, (notice,) = solve(KETTLE, "--cases", CASES / "extra_columns.csv")
     assert power_on(answer) == {"1": 0.923077, "2": 0.25}
     assert notice.endswith("are ignored: 'patient', 'seen on'")
-    answer, (notice,) = solve(KETTLE, "--cases", write("id,note,pwoer,water\nA,late,off,hot\n"))
-    assert power_on(answer) == {"A": 0.923077}
-    assert notice.endswith("'pwoer' (did you mean 'power'?), 'note'")
+    answer, (notice,) = solve(KETTLE, "--cases", write("id,power bill,water\nA,12.50,hot\n"))
+    assert (power_on(answer), notice.endswith("'power bill'")) == ({"A": 0.923077}, True)
+    for title, cell in (("pwoer", "anything"), ("power_at_noon", "off"), ("Powered?", "0")):
+        (error,) = solve(KETTLE, "--cases", write(f"{title},water\n{cell},hot\n"), status=2)[1]
+        assert f"line 1: the column '{title}' is no variable; did you mean 'power'" in error
     assert "did you mean 'water'" in solve(KETTLE, "--cases", write("watr\nhot\n"), status=2)[1][0]
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [("blood.pressure", "Blood pressure"), ("BloodPressure", "blood_pressure"), ("age.65", "age>65"), ("x1.2", "x1_2")],
+)
+def test_a_title_that_differs_only_in_punctuation_is_the_variable(write, title, name):
+    model = Model({name: ["a", "b"], "x12": 2}, [])
+    for cases in (write(f"{title}\nb\n"), pd.DataFrame({title: ["b"]})):
+        assert next(case_batches(cases, model)).states.tolist() == [[1, -1]]
+
+
+def test_a_title_with_another_sign_or_two_meanings_is_refused(write):
+    model = Model({"age>65": 2, "a b": 2, "a_b": 2, "z": 2}, [])
+    for title, cause in (("age<65", "did you mean 'age>65'"), ("a.b", "could be 'a b' or 'a_b'")):
+        with pytest.raises(joininfer.InputError, match=cause):
+            list(case_batches(write(f"z,{title}\n0,0\n"), model))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"power" "water"\n"2" NA "hot"\n"5" NA "cold"\n',
+        '"power"\t"water"\n"2"\tNA\t"hot"\n"5"\tNA\t"cold"\n',
+        '"power","water"\n"2",NA,"hot"\n"5",NA,"cold"\n',
+        '"water"\n"2" "hot"\n"5" "cold"\n',
+        "power water\n2 NA hot\n5 NA cold\n",
+    ],
+    ids=range(5),
+)
+def test_the_row_names_of_write_table_label_the_cases(solve, write, text):
+    assert power_on(solve(KETTLE, "--cases", write(text))[0]) == {"2": 0.923077, "5": 0.25}
+
+
+def test_a_cell_too_many_is_no_row_name(solve, write):
+    assert "has 3 cells" in solve(KETTLE, "--cases", write("power,water\n1,0,hot\n0,1,hot\n"), status=2)[1][0]
 
 
 def test_a_workbook_as_people_lay_it_out(solve, write):
@@ -98,10 +136,12 @@ def test_formulas_count_by_their_saved_value(solve, write):
     assert power_on(solve(KETTLE, "--cases", write(data))[0]) == {"1": 0.923077}
 
 
-def test_a_second_sheet_of_cases_is_pointed_out(solve, write):
-    answer, (notice,) = solve(KETTLE, "--cases", write(workbook(a=[["water"], ["hot"]], b=[["water"], ["cold"]])))
-    assert power_on(answer) == {"1": 0.923077}
-    assert "sheet 'a': only this sheet" in notice
+def test_a_second_sheet_of_cases_is_refused_and_one_of_notes_is_not(solve, write):
+    (error,) = solve(KETTLE, "--cases", write(workbook(a=[["water"], ["hot"]], b=[["Water"], ["cold"]])), status=2)[1]
+    assert "several sheets hold cases (sheet 'a', sheet 'b')" in error
+    notes = [["power", "whether it is plugged in"], ["water", "hot or cold"]]
+    answer, notices = solve(KETTLE, "--cases", write(workbook(notes=notes, data=[["water"], ["hot"]])))
+    assert (power_on(answer), notices) == ({"1": 0.923077}, [])
 
 
 def test_workbooks_that_cannot_be_read(solve, write, monkeypatch):
@@ -142,8 +182,8 @@ def test_the_case_files_of_netica(solve, write, content, name):
 
 def test_what_else_netica_writes(write):
     model = joininfer.load(CASES / "flag.bif")
-    (batch,) = case_batches(write("NumCases cough\n3 yes\n0.5 no\n", "a.cas"), model)
-    assert batch.counts.tolist() == [3, 0.5]
+    (batch,) = case_batches(write("NumCases cough\n3 yes\n0.5 no\n", "a.cas"), model, weights=None)
+    assert batch.weights.tolist() == [3, 0.5]
     assert joininfer.load_evidence(write("smoker cough\n* no\n", "a.cas"), model) == {"cough": "no"}
     for text, cause in (("smoker cough\n* {yes, no}\n", "likelihoods"), ("smoker cough\nyes\n", "has 1 cells")):
         with pytest.raises(joininfer.InputError, match=f"line 2: .*{cause}"):

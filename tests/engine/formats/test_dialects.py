@@ -132,8 +132,20 @@ def test_netica_nodes(write, fields, expected):
 
 
 def test_an_impossible_row_in_netica(write):
-    with pytest.warns(UserWarning, match="'d' given 'a' = 'no' sums to 0"):
-        assert marginals(write(with_node("states = (x, y); parents = (a); functable = (y, @imposs);")))["a"]["no"] == 0
+    with pytest.raises(InputError, match="'d' given 'a' = 'no' is all zeros"):
+        marginals(write(with_node("states = (x, y); parents = (a); functable = (y, @imposs);")))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "discrete = FALSE; states = (x, y); levels = (0, 1, INFINITY); probs = ((1, 0), (0, 1));",
+        "discrete = FALSE; states = (x, y); levels = (0, 1, INFINITY); functable = (0.5, 70);",
+        'states = (x, y); functable = (x, y); equation = "d (a) = a == yes ? x : y";',
+    ],
+)
+def test_discretised_nodes_and_equations_with_a_table_in_netica(write, fields):
+    assert marginals(write(with_node(f"parents = (a); {fields}")))["d"] == pytest.approx({"x": 0.2, "y": 0.8})
 
 
 @needs_shared
@@ -148,12 +160,11 @@ def test_the_counting_benchmarks():
     ("text", "cause"),
     [
         (with_node('states = (x, y); equation = "d (a) = a";'), "'d' is given by an equation"),
-        (with_node("discrete = FALSE; levels = (0, 1, INFINITY);"), "'d' is a continuous node"),
+        (with_node("discrete = FALSE;"), "'d' is a continuous node"),
         (with_node("kind = DECISION; states = (x, y);"), "'d' is a decision node, so this is an influence diagram"),
         (with_node("states = (x, y); parents = (d); delays = ((1));"), "dynamic network"),
         (with_node("states = (x, y); parents = (TITLE1);"), "'TITLE1' is a constant node"),
-        (with_node("states = (x, y);"), "'d' has no table"),
-        (with_node("states = (x, y); probs = (@undef, @undef);"), "'d' is incomplete"),
+        (with_node("states = (x, y); probs = (0.5, @undef);"), "'d' is incomplete"),
         (with_node("states = (x, y); probs = (#2);"), "#2 of 'd' is out of range"),
         (with_node("states = (x, y); functable = (z);"), "unknown state 'z'"),
         (with_node("states = (x, y); numstates = 3;"), "declares 3 states and lists 2"),
@@ -214,5 +225,4 @@ def test_negative_findings_and_faults_in_inst(write, garden):
     ):
         with pytest.raises(InputError, match=cause):
             read(*findings)
-    with pytest.warns(UserWarning, match="nothing is observed"):
-        assert read() == {}
+    assert read() == {}

@@ -6,12 +6,16 @@ import warnings
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import joininfer
 from conftest import CASES, SHARED, needs_shared
 from joininfer import Factor, InputError, Model
 from joininfer.cli import main
-from oracle import flat
+from joininfer.model.rows import with_checked_rows
+from networks import distributions
+from oracle import flat, posterior
 from samples import MARGINALS, SAMPLES, edited
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -26,35 +30,79 @@ def with_prior(sample, first, second):
     return text
 
 
-@pytest.mark.parametrize(
-    ("file", "message", "written", "variable", "state", "normalized"),
-    [
-        ("rows_off.bif", "line 5: .*'water' given 'power' = 'on' sums to 0.82,.* no other", 0.892, "power", "on", 0.6),
-        ("percent.bif", "line 4: .*'power' sums to 100,.* 1 more row", 6040, "water", "hot", 0.52),
-    ],
-)
-def test_rows_that_are_off(solve, file, message, written, variable, state, normalized):
-    answer, (warning,) = solve(CASES / file)
-    assert re.fullmatch(rf"warning: .*{message}.*--normalize.*", warning)
-    assert 10 ** answer["log10_z"] == pytest.approx(written)
-    answer, notices = solve(CASES / file, "--normalize")
-    assert (answer["marginals"][variable][state], notices) == (pytest.approx(normalized), [])
+def chain(prior, first_row, second_row="0.2, 0.8", last_row="0.5, 0.5"):
+    """a -> b -> c, as BIF."""
+    width = len(first_row.split(","))
+    states = ", ".join("xyzuvwstpq"[:width])
+    return f"""variable a {{ type discrete [2] {{ x, y }}; }} variable b {{ type discrete [{width}] {{ {states} }}; }}
+        variable c {{ type discrete [2] {{ x, y }}; }}
+        probability (a) {{ table {prior}; }}
+        probability (b | a) {{ (x) {first_row}; (y) {second_row}; }}
+        probability (c | b) {{ default {prior}; (y) {last_row}; }}"""
 
 
-@pytest.mark.parametrize("options", [[], ["--normalize"]])
-def test_a_row_of_zeros_cannot_be_rescaled(solve, options):
-    answer, (warning,) = solve(CASES / "zero_row.net", *options)
-    assert "'water' given 'power' = 'off' sums to 0," in warning
-    assert answer["marginals"]["power"] == {"off": 0, "on": 1}
+@pytest.mark.parametrize("row", ["0.33, 0.33, 0.33", "0.66, 0.33", "0.98, 0.012, 0.0034", "0.13, " * 7 + "0.13"])
+def test_a_rounded_row_is_rescaled(write, row):
+    model = joininfer.load(write(chain("0.1, 0.9", row, row)))
+    entries = np.array(row.split(","), float)
+    assert model.factors[1].table[0] == pytest.approx(entries / entries.sum(), rel=1e-15)
+
+
+@pytest.mark.parametrize("row", ["90, 10", "0.8, 0.1", "0.9, 0.08", "1, 1", "0.5, 0.6"])
+def test_any_other_row_is_refused(write, row):
+    path = write(chain("0.1, 0.9", row))
+    with pytest.raises(InputError, match=r"line 4: the row of variable 'b' given 'a' = 'x' sums to .*--normalize"):
+        joininfer.load(path)
+    assert flat(joininfer.solve(joininfer.load(path, normalize=True)))[:2] == pytest.approx([0.1, 0.9])
+
+
+def test_a_file_in_percent_is_rescaled(write):
+    result = joininfer.solve(joininfer.load(write(chain("10, 90", "66, 33", "20, 80", "50, 50"))))
+    assert [*flat(result)[:3], result.log10_z] == pytest.approx([0.1, 0.9, 0.1 * 2 / 3 + 0.18, 0])
+    with pytest.raises(InputError, match="sums to 96, not 100"):
+        joininfer.load(write(chain("10, 90", "90, 6", "20, 80", "50, 50")))
+
+
+def test_a_row_of_zeros_passes_only_where_it_cannot_occur(write):
+    with pytest.raises(InputError, match="line 5: the row of variable 'c' given 'b' = 'y' is all zeros"):
+        joininfer.load(write(chain("1, 1e-300", "1, 0", last_row="0, 0")))
+    path = write(chain("1, 0", "1, 0", last_row="0, 0"))
+    model = joininfer.load(path)
+    assert flat(joininfer.solve(model, do={"b": "x"})) == [1, 0, 1, 0, 1, 0]
+    for do in ({"a": "y"}, {"b": "y"}):
+        with pytest.raises(InputError, match="under this intervention: the row of variable 'c'"):
+            joininfer.solve(model, do=do)
+    assert joininfer.load(path, normalize=True).factors[2].table[1].tolist() == [0.5, 0.5]
+
+
+@given(st.integers(0, 2**32).map(np.random.default_rng))
+def test_zero_rows_are_refused_just_where_they_lose_weight(random):
+    factors = []
+    for child in range(5):
+        scope = [*random.permutation(child)[: random.integers(1, 3)], child]
+        table = distributions(random, *[2] * len(scope), zeros=0.7)
+        if child:
+            table[tuple(random.integers(2, size=len(scope) - 1))] *= random.random() > 0.3
+        factors.append(Factor(scope, table))
+    model = Model(dict.fromkeys(range(5), 2), factors)
+    if posterior(model)[0] < -1e-12:
+        with pytest.raises(InputError, match="can occur"):
+            with_checked_rows(model, str)
+    else:
+        assert posterior(with_checked_rows(model, str))[0] == pytest.approx(0, abs=1e-12)
 
 
 @pytest.mark.parametrize("sample", BAYESIAN)
 def test_every_reader_checks_and_rescales_rows(write, sample):
     path = write(with_prior(sample, 0.1, 0.4))
-    with pytest.warns(UserWarning, match=r"line \d+: the row of variable '[a0]' sums to 0\.5,") as caught:
-        model = joininfer.load(path)
-    assert [warning.filename for warning in caught] == [__file__]
-    assert model.factors[0].table.tolist() == ([0.2, 0.8] if sample == "hugin" else [0.1, 0.4])
+    message = r"line \d+: the row of variable '[a0]' sums to 0\.5,"
+    if sample in ("uai", "ergo"):
+        with pytest.warns(UserWarning, match=message) as caught:
+            assert joininfer.load(path).factors[0].table.tolist() == [0.1, 0.4]
+        assert [warning.filename for warning in caught] == [__file__]
+    else:
+        with pytest.raises(InputError, match=message):
+            joininfer.load(path)
     result = joininfer.solve(joininfer.load(path, normalize=True))
     assert [*flat(result), result.log10_z] == pytest.approx([*MARGINALS, 0], abs=1e-12)
 
@@ -77,16 +125,6 @@ def test_a_markov_network_has_no_rows(write):
 @pytest.mark.parametrize("name", ["alarm", "hepar2", "insurance", "munin1", "sachs", "water"])
 def test_the_rounding_of_bnlearn_is_quiet(name):
     assert joininfer.load(SHARED / "networks" / "bnlearn" / f"{name}.bif.gz").factors
-
-
-@pytest.mark.parametrize("suffix", ["net", "uai"])
-def test_convert_keeps_coarse_rows_bayesian(solve, tmp_path, suffix):
-    target = tmp_path / f"thirds.{suffix}"
-    with warnings.catch_warnings(action="ignore"):
-        assert main(["convert", str(CASES / "thirds.bif"), str(target)]) == 0
-    assert target.read_text().startswith({"net": "net", "uai": "BAYES"}[suffix])
-    assert "0.3333 0.3333 0.3333" in target.read_text()
-    assert [*solve(target)[0]["marginals"].popitem()[1].values()] == pytest.approx([1 / 3] * 3)
 
 
 @pytest.mark.parametrize("suffix", ["uai", "fg"])
@@ -164,30 +202,6 @@ def test_a_model_without_evidence_is_no_evidence_file(write):
         joininfer.load_evidence(write("node 3=up"), model)
 
 
-def test_a_uai_file_from_pgmpy(solve):
-    path = CASES / "pgmpy_bayes.uai"
-    answer, (warning,) = solve(path)
-    assert "--uai-order pgmpy" in warning
-    assert answer["marginals"]["0"]["0"] == pytest.approx(0.511, abs=1e-3)
-    answer, notices = solve(path, "--uai-order", "pgmpy")
-    assert [*answer["marginals"]["0"].values(), answer["log10_z"]] == pytest.approx([0.642, 0.358, 0])
-    assert notices == []
-    # Rescaling would hide the only sign.
-    assert "--uai-order pgmpy" in solve(path, "--normalize")[1][0]
-    assert "sums to 1.7" in solve(path, "--uai-order", "spec")[1][0]
-
-
-def test_a_uai_file_that_pgmpy_saves(tmp_path):
-    models = pytest.importorskip("pgmpy.models")
-    network = models.DiscreteBayesianNetwork.get_random(n_nodes=5, edge_prob=0.8, n_states=3, seed=1)
-    network.save(str(tmp_path / "saved.uai"), filetype="uai")
-    with pytest.warns(UserWarning, match="--uai-order pgmpy"):
-        joininfer.load(tmp_path / "saved.uai")
-    meant = joininfer.solve(joininfer.from_pgmpy(network)).marginals
-    read = flat(joininfer.solve(joininfer.load(tmp_path / "saved.uai", uai_order="pgmpy")))
-    assert read == pytest.approx([p for name in sorted(meant) for p in meant[name].values()])
-
-
 @pytest.mark.parametrize("shift", [0, -5, 900, -3000])
 def test_logarithms(write, shift):
     result = joininfer.solve(joininfer.load(write(f"MARKOV 1 4 1 1 0 4 {shift} {shift + 1} -inf -1e9", "m.uai.LG")))
@@ -221,8 +235,3 @@ def test_rounding_is_judged_against_its_table(write):
     assert joininfer.load(write(edited("bif_rows", "0.9, 0.1", "1, -1e-7"))).factors[2].table[0, 0].tolist() == [1, 0]
     with pytest.raises(InputError, match="negative"):
         joininfer.load(write("MARKOV 1 2 1 1 0 2 1e-7 -1e-7"))
-
-
-def test_the_warning_on_rows_names_the_worst(solve):
-    (notice,) = solve(CASES / "worst_row.bif")[1]
-    assert "line 5: the row of variable 'water' given 'power' = 'off' sums to 9, not 1; 1 more row is off" in notice

@@ -1,46 +1,30 @@
-"""Legacy code pages: detected where that is sure, and otherwise named by the user."""
+"""Files are UTF-8, or in the encoding that the user names. Nothing is guessed."""
+
+import io
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import joininfer
 from conftest import CASES
 from joininfer import InputError
+from joininfer.formats.text import decoding
 from samples import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-def test_a_few_names_give_a_guess_that_names_the_option(solve):
-    answer, (warning,) = solve(CASES / "gbk.bif")
-    assert answer["marginals"] == {"雨": pytest.approx({"有": 0.3, "无": 0.7})}
-    assert "--encoding" in warning
-    assert solve(CASES / "gbk.bif", "--encoding", "GBK")[1] == []
-    answer = solve(CASES / "shift_jis.bif")[0]["marginals"]
-    assert (list(answer["city"]), answer["risk"]["low"]) == (["東京", "大阪"], pytest.approx(0.75))
-
-
 @pytest.mark.parametrize(
-    ("encoding", "text"),
-    [
-        ("gbk", "吸烟 肺癌 支气管炎 呼吸困难 是 否 结核病"),
-        ("shift_jis", "ソース 表 能力 ポンプ 故障 正常 温度 高い 低い"),
-        ("big5", "吸煙 肺癌 支氣管炎 呼吸困難 是 否"),
-        ("cp1252", "Température ação año Größe l’été 5€ 10–20 °C µg/m³ Ærø"),
-    ],
+    ("encoding", "name"),
+    [("cp1250", "mały"), ("cp1251", "да"), ("gbk", "是"), ("cp1252", "Größe"), ("utf-16", "a"), ("utf-16-be", "a")],
 )
-def test_a_sure_guess_is_quiet(write, encoding, text):
-    assert joininfer.read_text(write(f"states {{ {text} }}".encode(encoding))) == f"states {{ {text} }}"
-
-
-@pytest.mark.parametrize(
-    ("encoding", "text"),
-    [("cp1250", "włączony"), ("cp1254", "yağmur"), ("cp1253", "ναι"), ("euc_kr", "비"), ("mac_roman", "Größe")],
-)
-def test_an_unsure_guess_is_not(write, encoding, text):
-    path = write(text.encode(encoding))
-    with pytest.warns(UserWarning, match="--encoding"):
+def test_another_encoding_is_refused_until_it_is_named(write, encoding, name):
+    path = write(f"first\r\n{name}\r\n".encode(encoding))
+    line = 1 if "utf" in encoding else 2
+    with pytest.raises(InputError, match=f"line {line}: this is not text in UTF-8.*--encoding.*cp1252 for Excel"):
         joininfer.read_text(path)
-    assert joininfer.read_text(path, encoding=encoding) == text
+    assert joininfer.read_text(path, encoding=encoding) == f"first\n{name}\n"
 
 
 @pytest.mark.parametrize("sample", ["bif_rows", "hugin", "netica", "dsc", "xdsl", "xmlbif_0.3"])
@@ -50,8 +34,6 @@ def test_the_option_works_for_every_reader(write, sample):
     assert joininfer.load(write(text.encode("sjis")), encoding="shift-jis", normalize=True).variables["a"][0] == "表ポ"
 
 
-@pytest.mark.parametrize("options", [[], ["--encoding", "gbk"]])
-@pytest.mark.parametrize("encoding", ["gbk", "utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize(
     ("option", "text"),
     [
@@ -60,22 +42,30 @@ def test_the_option_works_for_every_reader(write, sample):
         ("--cases", "雨\n无"),
     ],
 )
-def test_evidence_and_cases_in_the_models_encoding_or_in_unicode(solve, write, option, text, encoding, options):
-    answer, notices = solve(CASES / "gbk.bif", option, write(text.encode(encoding)), *options)
-    assert 10 ** answer.get("cases", [answer])[0]["log10_z"] == pytest.approx(0.7)
-    assert len(notices) == (0 if options else 1)
+def test_evidence_and_cases_have_the_models_encoding_or_their_own(solve, write, option, text):
+    model = [CASES / "gbk.bif", "--encoding", "gbk"]
+    for encoding, more in (("gbk", []), ("utf-8-sig", [f"{option}-encoding", "utf8"])):
+        answer, notices = solve(*model, option, write(text.encode(encoding)), *more)
+        assert (10 ** answer.get("cases", [answer])[0]["log10_z"], notices) == (pytest.approx(0.7), [])
+    assert f"{option}-encoding" in solve(*model, option, write(text.encode("utf-16")), status=2)[1][0]
 
 
-def test_a_declared_encoding_is_believed(write):
-    text = '<?xml version="1.0" encoding="GB2312"?><a>雨镕</a>'
-    assert joininfer.read_text(write(text.encode("gbk"))) == text
-
-
-def test_a_wrong_encoding_is_named(write):
+def test_an_unknown_encoding_is_named():
     for name in ("klingon", "hex", "", 3):
         with pytest.raises(InputError, match="unknown encoding"):
             joininfer.load(CASES / "kettle.net", encoding=name)
-    with pytest.raises(InputError, match="line 2: this is not text in the encoding 'utf-8'"):
-        joininfer.load(CASES / "gbk.bif", encoding="utf-8")
-    with pytest.warns(UserWarning, match="looks like UTF-8"):
-        assert joininfer.read_text(write("é"), encoding="latin-1") == "Ã©"
+
+
+@given(st.text("aé雨\r\n", max_size=20), st.sampled_from(["utf-8-sig", "utf-16"]), st.integers(4, 7))
+def test_a_file_reads_the_same_in_pieces(tmp_path_factory, text, encoding, piece):
+    (path := tmp_path_factory.getbasetemp() / "pieces").write_bytes(data := text.encode(encoding))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(decoding, "_PIECE_BYTES", piece)
+        lines = [line.removesuffix("\n") for line in decoding.lines_of(path, io.BytesIO(data), encoding, "")]
+    assert lines == joininfer.read_text(path, encoding=encoding).splitlines()
+
+
+def test_a_late_fault_in_a_long_file_has_its_line(monkeypatch):
+    monkeypatch.setattr(decoding, "_PIECE_BYTES", 64)
+    with pytest.raises(InputError, match="line 1001: this is not text"):
+        list(decoding.lines_of("cases", io.BytesIO("é,b\n".encode() * 1000 + b"\xe9,b\n"), None, ""))

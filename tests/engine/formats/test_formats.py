@@ -11,7 +11,7 @@ from oracle import flat, posterior, queries
 from samples import FORMS, MARGINALS, SAMPLES
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*sums to 100, not 1; no other row is off. Rows of weights")
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_every_dialect_in_every_form(write, sample, form):
@@ -34,31 +34,17 @@ def test_three_numbers_are_one_observation(write, garden):
 
 
 def test_a_bayes_header_is_not_taken_at_its_word(write):
-    with pytest.warns(UserWarning, match="sums to 4, not 1; 2 more rows are off. A row of zeros"):
+    with pytest.warns(UserWarning, match=r"sums to 4, not 1 \(rows that are off: 3\)"):
         result = joininfer.solve(joininfer.load(write("BAYES 3 2 2 5 2 2 0 1 1 0 4 0 0 1 3 2 1 1")))
     assert result.log10_z == pytest.approx(np.log10(4 * 5))
     assert result.marginals["0"] == {"0": 0, "1": 1}
 
 
-def test_doubtful_bytes_and_empty_evidence_do_not_pass_in_silence(write, garden):
-    with pytest.raises(InputError, match="line 2: a byte here is not UTF-8"):
-        joininfer.read_text(write("été à Noël\n".encode() + b"\xe9"))
-    with pytest.warns(UserWarning, match="read as Windows-1252"):
-        joininfer.read_text(write("дождь".encode("cp1251")))
-    assert joininfer.read_text(write("groß–süß".encode("cp1252"))) == "groß–süß"
-    with pytest.warns(UserWarning, match="nothing is observed"):
-        assert joininfer.load_evidence(write(""), garden) == {}
-
-
-def test_a_uai_file_from_pyagrum_warns_and_can_be_read_as_meant(tmp_path):
-    gum = pytest.importorskip("pyagrum")
-    gum.initRandom(1)
-    network, path = gum.fastBN("a[3]->c[4]<-b[2]"), tmp_path / "saved.uai"
-    gum.saveBN(network, str(path))
-    with pytest.warns(UserWarning, match="--uai-order agrum"):
-        joininfer.load(path)
-    meant = flat(joininfer.solve(joininfer.from_pyagrum(network)))
-    assert flat(joininfer.solve(joininfer.load(path, uai_order="agrum"))) == pytest.approx(meant, abs=1e-5)
+def test_an_empty_evidence_file_is_refused_and_one_of_comments_is_not(write, garden):
+    for text in ("", "\ufeff \r\n"):
+        with pytest.raises(InputError, match="the file is empty"):
+            joininfer.load_evidence(write(text), garden)
+    assert joininfer.load_evidence(write("# rain = yes\n"), garden) == {}
 
 
 def test_pyagrum_reads_the_net_file_that_a_uai_file_becomes(write, tmp_path):
@@ -132,6 +118,12 @@ def test_round_trips_of_any_model_keep_every_digit(tmp_path_factory, suffix, que
     again = joininfer.load(path)
     assert all(np.array_equal(model.table(a), again.table(b)) for a, b in zip(model.factors, again.factors))
     assert posterior(again)[0] == posterior(model)[0]
+
+
+@pytest.mark.parametrize("suffix", [".bif", ".net"])
+def test_rows_that_could_not_be_read_again_are_not_written(tmp_path, suffix):
+    with pytest.raises(InputError, match="does not sum to 1"):
+        joininfer.save(Model({"a": 2}, [Factor(["a"], [0.8, 0.1])]), tmp_path / f"model{suffix}")
 
 
 @pytest.mark.parametrize("suffix", [".bif", ".net"])

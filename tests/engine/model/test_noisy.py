@@ -106,10 +106,10 @@ def test_a_small_node_is_written_as_its_table(write, tmp_path):
     assert joininfer.load(tmp_path / "model.net").factors[-1].table == pytest.approx(model.factors[-1].table)
 
 
-def test_rows_that_are_no_distribution_are_reported_and_rescaled(write):
+def test_rows_that_are_no_distribution_are_refused_or_rescaled(write):
     path = write(xdsl(40, leak="1 99"))
-    with pytest.warns(UserWarning, match="the leak of variable 'y' sums to 100"):
-        assert joininfer.solve(joininfer.load(path)).log10_z == pytest.approx(2)
+    with pytest.raises(joininfer.InputError, match="the leak of variable 'y' sums to 100"):
+        joininfer.load(path)
     assert joininfer.solve(joininfer.load(path, normalize=True)).marginals["y"]["no"] == pytest.approx(0.99 * 0.98**40)
 
 

@@ -29,9 +29,11 @@ def test_states_are_matched_by_name():
         assert solve(from_pgmpy(source)).marginals["b"]["p"] == pytest.approx(0.26)
 
 
-def test_a_transposed_table_gives_a_warning():
-    with pytest.warns(UserWarning, match=r"from_pgmpy: the row of variable 'b' given 'a' = '0' sums to 1\.5"):
-        from_pgmpy(pair("a", "b", [[0.9, 0.1], [0.6, 0.5]]))
+def test_a_transposed_table_is_refused():
+    network = pair("a", "b", [[0.9, 0.1], [0.6, 0.5]])
+    with pytest.raises(joininfer.InputError, match=r"from_pgmpy: the row of .* 'b' given 'a' = '0' sums to 1\.5"):
+        from_pgmpy(network)
+    assert from_pgmpy(network, normalize=True).factors[1].table[0] == pytest.approx([0.6, 0.4])
 
 
 @pytest.mark.parametrize(("a", "b"), [(0, 1), (("x", 0), ("x", 1))])

@@ -134,8 +134,11 @@ def test_plain_networks_and_random_fields():
 def test_rows_that_do_not_sum_to_one():
     bn = gum.fastBN("a->b")
     bn.cpt("b").fillWith([0.9, 0.4, 0.1, 0.1])
-    with pytest.warns(UserWarning, match=r"from_pyagrum: the row of variable 'b' given 'a' = '1' sums to 0\.2"):
+    with pytest.raises(InputError, match=r"from_pyagrum: the row of variable 'b' given 'a' = '0' sums to 1\.3"):
         joininfer.from_pyagrum(bn)
+    assert joininfer.from_pyagrum(bn, normalize=True).factors[1].table[1].tolist() == [0.5, 0.5]
+    bn.cpt("b").fillWith([0.33, 0.66, 0.5, 0.5])
+    assert joininfer.from_pyagrum(bn).factors[1].table[0] == pytest.approx([1 / 3, 2 / 3])
 
 
 def test_other_models_are_refused_by_name():

@@ -27,7 +27,7 @@ FRAME = pd.DataFrame({"season": ["wet"], "rain": [np.nan], "sprinkler": [None], 
         FRAME.astype("category").iloc[0],
         next(FRAME.itertuples()),
         FRAME.to_records(index=False)[0],
-        pd.Series({"lawn": 2, "rain": None, "season": 1}),
+        pd.Series({"Lawn": "#2", "rain": None, "season": "Wet"}),
         {"season": "wet", "rain": pd.NA, "lawn": np.int8(2)},
     ],
     ids=range(8),
@@ -61,8 +61,31 @@ def test_what_read_csv_makes_of_names():
 def test_a_state_named_none():
     model = Model({"a": ["None", "some"]}, [])
     assert flat(joininfer.solve(model, pd.Series({"a": None}))) == [0.5, 0.5]
-    with pytest.warns(UserWarning, match="read as the state 'None'"):
-        assert flat(joininfer.solve(model, {"a": None})) == [1, 0]
+    lost = pd.read_csv(io.StringIO("a\nNone\nsome"))
+    for evidence in ({"a": None}, lost, lost.iloc[0], lost.iloc[0].to_dict(), lost.astype("category")):
+        with pytest.raises(InputError, match="could be its state 'None'"):
+            joininfer.solve(model, evidence)
+    for cells in (["None", np.nan], pd.Categorical([np.nan], ["None", "some"]), ["?"]):
+        assert joininfer.solve(model, pd.DataFrame({"a": cells})).iloc[-1].tolist() == [0.5, 0.5]
+
+
+def test_the_titles_and_the_index_of_a_frame_are_matched(garden):
+    expected = joininfer.solve(garden, FRAME).to_numpy()
+    for frame in (
+        FRAME.rename(columns={"season": " Season", "lawn": "LAWN."}),
+        FRAME.set_index("season"),
+        FRAME.set_index("season", drop=False),
+        FRAME.assign(patient=7).set_index(["patient", "lawn"]).rename_axis(["patient", "Lawn"]),
+    ):
+        assert (joininfer.solve(garden, frame).to_numpy() == expected).all()
+    for frame, cause in (
+        (FRAME.rename(columns={"season": "seasn"}), "did you mean 'season'"),
+        (FRAME.set_index("season").rename_axis("seasn"), "did you mean 'season'"),
+        (FRAME.set_index("season").assign(season="dry"), "'season' appears twice"),
+        (FRAME.assign(Season="dry"), "as 'season' and as 'Season'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            joininfer.solve(garden, frame)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +93,7 @@ def test_a_state_named_none():
     [
         {"season": pd.Series({"wet": 3, "dry": 1})},
         {"season": pd.Series([1, 3])},
-        {"season": pd.Series([3, 1], index=[1, 0])},
+        {"season": pd.Series([3, 1], index=["#1", "#0"])},
         {"season": pd.DataFrame({"weight": {"wet": 3, "dry": 1}})},
         {"season": pd.DataFrame([{"wet": 3, "dry": 1}])},
         pd.Series({"season": [1, 3]}),
@@ -119,8 +142,14 @@ def test_tables_are_read_by_label():
     named = frame.set_axis(["q", "p"]).rename_axis(index="c", columns="b")
     assert table(["b", "c"], named).tolist() == [[1, 3], [2, 4]]
     assert table(["a"], pd.Series([5, 6])).tolist() == [5, 6]
-    with pytest.warns(UserWarning, match="not the states of 'b'"):
-        assert table(["b"], frame["p"]).tolist() == [3, 1]
+    assert table(["b", "c"], named.rename_axis(columns=None)).tolist() == [[1, 3], [2, 4]]
+    for given, cause in (
+        (frame.rename(index={"y": "yy"}), "unknown state 'yy' of 'a'"),
+        (frame.set_axis(["x", "X"]), "none is the state 'y'"),
+        (frame.set_axis([1, 0]), "unknown state '1'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            table(["a", "b"], given)
 
 
 @pytest.mark.parametrize("strategy", joininfer.STRATEGIES)

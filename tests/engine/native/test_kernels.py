@@ -67,7 +67,7 @@ def test_a_dense_projection_is_dropped(context):
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False)))
 def test_numbers_are_read_to_the_last_bit(numbers):
-    values, complete = _native.scan_numbers(" \n".join(map(repr, numbers)))
+    values, complete, _ = _native.scan_numbers(" \n".join(map(repr, numbers)), "")
     assert complete and values.tolist() == numbers
 
 
@@ -75,7 +75,7 @@ def test_numbers_are_read_to_the_last_bit(numbers):
     "word", ["0x10", "1e999", "1e-999", "nan", "inf", "++1", "+-1", "+", "1,5", "1e", ".", "1.2.3"]
 )
 def test_reading_stops_at_what_is_no_double(word):
-    values, complete = _native.scan_numbers(f"+.5 5e-324 2. {word} 3")
+    values, complete, _ = _native.scan_numbers(f"+.5 5e-324 2. {word} 3", "")
     assert not complete and values.tolist() == [0.5, 5e-324, 2]
 
 

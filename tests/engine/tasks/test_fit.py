@@ -29,20 +29,21 @@ WAYS = {
 seeds = st.integers(0, 2**32).map(np.random.default_rng)
 
 
-def quiet_fit(*arguments, way="lanes", **keywords):
+def quiet_fit(*arguments, way="lanes", random_starts=em.RANDOM_STARTS, **keywords):
     with warnings.catch_warnings(action="ignore", category=UserWarning), pytest.MonkeyPatch.context() as patch:
         for name, value in WAYS[way].items():
             patch.setattr(expected_counts, name, value)
+        patch.setattr(em, "RANDOM_STARTS", random_starts)
         return joininfer.fit(*arguments, **keywords)
 
 
-def random_network(random, gates=False):
+def random_network(random, gates=False, zeros=0.3):
     sizes = random.choice([1, 2, 3], random.integers(1, 7), p=[0.1, 0.6, 0.3]).tolist()
     factors = []
     for child in range(len(sizes)):
         scope = [*random.permutation(child)[: random.integers(4)], child]
         shape = [sizes[v] for v in scope]
-        table = distributions(random, *shape, zeros=random.choice([0, 0.3]))
+        table = distributions(random, *shape, zeros=random.choice([0, zeros]))
         entries = random.permutation(np.argwhere(table))
         kinds = [Factor(scope, table), SparseFactor(scope, entries, table[tuple(entries.T)])]
         factors.append(random_noisy_max(random, scope, shape) if gates and random.integers(2) else random.choice(kinds))
@@ -60,22 +61,33 @@ def random_cases(random, model):
     return pandas.DataFrame(cells, columns=cases.columns)
 
 
-def em_step(model, frame, prior):
-    """The log10 likelihood, the labels of the impossible cases, and the next model."""
+def informed_rows(model, factor, solved):
+    """Those whose parents' states some case allows, in which the child or a descendant is observed."""
+    below = {factor.scope[-1]}
+    for _ in model.factors:
+        below |= {each.scope[-1] for each in model.factors if below & set(each.scope[:-1])}
+    joints = [joint for case, _, joint in solved if any(len(model.variables[v]) > 1 for v in below & set(case))]
+    return summed_onto(model, sum(joints, 0 * solved[0][2]), factor.scope).sum(-1, keepdims=True) > 0
+
+
+def em_step(model, frame, prior=0):
+    """The log10 likelihood and the next model."""
     cases = [{v: state for v, state in zip(frame, row) if isinstance(state, str)} for row in frame.to_numpy()]
-    solved = [(case, *posterior(model, case)) for case in cases]
-    possible = [each for each in solved if each[2] is not None]
-    if all(len(case) in (0, len(model.variables)) for case, _, _ in possible):
-        possible = [each for each in possible if each[0]]
-    total = sum(joint for _, _, joint in possible)
-    factors = []
+    solved = [(case, *posterior(model, case)) for case in cases if case]
+    total = sum(joint for _, _, joint in solved)
+    tables = []
     for factor in model.factors:
         table = model.table(factor)
         counts = summed_onto(model, total, factor.scope) + prior * (table > 0)
+        counts *= informed_rows(model, factor, solved)
         sums = counts.sum(-1, keepdims=True)
-        factors.append(Factor(factor.scope, np.divide(counts, sums, out=table.copy(), where=sums > 0)))
-    impossible = [str(i) for i, (_, _, joint) in enumerate(solved) if joint is None]
-    return sum(log10_z for _, log10_z, _ in possible), impossible, Model(model.variables, factors)
+        tables.append(Factor(factor.scope, np.divide(counts, sums, out=table.copy(), where=sums > 0)))
+    return sum(log10_z for _, log10_z, _ in solved), Model(model.variables, tables)
+
+
+def ruled_out(model, frame):
+    cases = [{v: state for v, state in zip(frame, row) if isinstance(state, str)} for row in frame.to_numpy()]
+    return [str(i) for i, case in enumerate(cases) if posterior(model, case)[1] is None]
 
 
 def entries(model):
@@ -85,16 +97,19 @@ def entries(model):
 @settings(max_examples=settings().max_examples // 2)
 @given(seeds, st.sampled_from(list(WAYS)), st.sampled_from([0, 0.5]))
 def test_two_iterations_are_those_of_brute_force(random, way, prior):
-    model = random_network(random)
+    # Where zeros cut a row off from the descendants that a case observes, `informed_rows` would miss it.
+    model = random_network(random, zeros=0 if prior else 0.3)
     cases = random_cases(random, model)
-    fitted = quiet_fit(model, cases, iterations=2, prior=prior, way=way)
-    first, impossible, once = em_step(model, cases, prior)
-    second, _, twice = em_step(once, cases.drop(index=map(int, impossible)), prior)
-    assert fitted.impossible_cases == impossible
+    start = quiet_fit(model, cases, iterations=0, way=way).model
+    fitted = quiet_fit(model, cases, iterations=2, prior=prior, way=way, random_starts=0)
+    first, once = em_step(start, cases, prior)
+    second, twice = em_step(once, cases, prior)
+    assert fitted.impossible_cases == ruled_out(model, cases)
+    assert fitted.impossible_cases or entries(start) == pytest.approx(entries(model), rel=1e-12, abs=0)
     assert fitted.log10_likelihoods[0] == pytest.approx(first, abs=1e-9)
     assert fitted.log10_likelihoods[:2][-1] == pytest.approx(second, abs=1e-9)
     assert entries(fitted.model) == pytest.approx(entries(twice), abs=1e-9)
-    assert not entries(fitted.model)[entries(model) == 0].any()
+    assert not entries(fitted.model)[entries(start) == 0].any()
     assert [(type(f), f.scope) for f in fitted.model.factors] == [(type(f), f.scope) for f in model.factors]
 
 
@@ -104,15 +119,85 @@ def test_the_likelihood_rises_is_that_of_the_fitted_model_and_gates_stay(random,
     model = random_network(random, gates=True)
     cases = random_cases(random, model)
     fitted = quiet_fit(model, cases, iterations=8, way=way)
-    used = cases.drop(index=map(int, fitted.impossible_cases))
     assert fitted.log10_likelihoods == sorted(fitted.log10_likelihoods)
-    assert fitted.log10_likelihoods[0] == pytest.approx(em_step(model, used, 0)[0], abs=1e-9)
-    assert fitted.log10_likelihoods[-1] == pytest.approx(em_step(fitted.model, used, 0)[0], abs=1e-9)
+    assert fitted.log10_likelihoods[-1] == pytest.approx(em_step(fitted.model, cases)[0], abs=1e-9)
     assert [*map(type, fitted.model.factors)] == [*map(type, model.factors)]
     # EM stops early only where it cannot gain, and not because a wrong step fell.
     if len(fitted.log10_likelihoods) < 9 and not any(isinstance(factor, NoisyMax) for factor in model.factors):
-        further = em_step(em_step(fitted.model, used, 0)[2], used, 0)[0]
+        further = em_step(em_step(fitted.model, cases)[1], cases)[0]
         assert further == pytest.approx(fitted.log10_likelihoods[-1], abs=1e-9)
+
+
+def test_the_data_win_over_the_zeros_that_they_meet_and_no_others():
+    model = Model(
+        dict.fromkeys("ahb", 2), [Factor(["a"], [0.3, 0.7]), Factor([*"ah"], np.eye(2)), Factor([*"hb"], np.eye(2))]
+    )
+    complete = pandas.DataFrame([[0, 0, 0], [0, 0, 1], [0, 0, 1], [1, 1, 1]], columns=[*"ahb"])
+    fitted = quiet_fit(model, complete, prior=0)
+    assert (fitted.cases, fitted.impossible_cases) == (4, ["1", "2"])
+    assert entries(fitted.model) == pytest.approx([0.75, 0.25, 1, 0, 0, 1, 1 / 3, 2 / 3, 0, 1])
+    with_gaps = quiet_fit(model, complete.drop(columns="h"), prior=0).model
+    assert joininfer.solve(with_gaps, {"a": 0}).marginals["b"]["1"] == pytest.approx(2 / 3, abs=1e-3)
+    assert with_gaps.factors[1].table[1, 0] == with_gaps.factors[2].table[1, 0] == 0
+
+
+def test_a_gate_without_a_leak_learns_one():
+    model = Model(dict.fromkeys("ab", 2), [Factor(["a"], [0.5, 0.5]), NoisyOr(["a", "b"], [0.5])])
+    cases = pandas.DataFrame({"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "Freq": [3, 1, 3, 5]})
+    gate = quiet_fit(model, cases).model.factors[1]
+    assert type(gate) is NoisyOr and gate.table[:, 1] == pytest.approx([0.25, 0.625], abs=2e-3)
+
+
+@pytest.mark.parametrize("start", [0.5, 0.50001])
+def test_random_starts_leave_the_saddle_of_a_hidden_variable(start):
+    def mixture(share, low, high):
+        rows = [[1 - low, low], [1 - high, high]]
+        return Model(
+            dict.fromkeys("hxyz", 2), [Factor(["h"], [1 - share, share]), *(Factor(["h", v], rows) for v in "xyz")]
+        )
+
+    joint = posterior(mixture(0.3, 0.1, 0.8))[1].sum(axis=0)
+    cases = pandas.DataFrame(np.argwhere(joint), columns=[*"xyz"]).assign(_weight=joint.ravel())
+    fits = [joininfer.fit(mixture(0.5, 0.5, start), cases, seed=seed) for seed in (0, 0, 1)]
+    assert all(posterior(each.model)[1].sum(axis=0) == pytest.approx(joint, abs=1e-3) for each in fits)
+    assert fits[0].log10_likelihoods == fits[1].log10_likelihoods != fits[2].log10_likelihoods
+    # States that differ at the start keep their meaning.
+    assert joininfer.fit(mixture(0.5, 0.6, 0.4), cases).model.factors[0].table == pytest.approx([0.3, 0.7], abs=1e-2)
+
+
+@pytest.mark.parametrize("prior", [0, 5])
+def test_a_row_that_no_case_informs_keeps_its_values(garden, prior):
+    cases = pandas.DataFrame({"season": ["dry", "dry", "wet"], "rain": ["no", "yes", None]})
+    fitted = quiet_fit(garden, cases, prior=prior)
+    assert fitted.model.factors[1].table == pytest.approx(np.array([[0.5, 0.5], [0.3, 0.7]]))
+    assert entries(fitted.model)[6:] == pytest.approx(entries(garden)[6:], rel=1e-15)
+    assert (list(fitted.rows_without_data), fitted.rows_without_data["rain"]) == (
+        ["rain", "sprinkler", "lawn"],
+        [{"season": "wet"}],
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bnet n { node a { states = (x, y); };node b { states = (x, y); parents = (a); probs = ((*, *), (*, *)); }; };",
+        "variable a { type discrete [2] { x, y }; } variable b { type discrete [2] { x, y }; }"
+        "probability (a) { table 0, 0; } probability (b | a) { }",
+        '<smile><nodes><cpt id="a"><state id="x"/><state id="y"/></cpt>'
+        '<cpt id="b"><state id="x"/><state id="y"/><parents>a</parents><probabilities/></cpt></nodes></smile>',
+        "<BIF><NETWORK>"
+        + "".join(f"<VARIABLE><NAME>{v}</NAME><OUTCOME>x</OUTCOME><OUTCOME>y</OUTCOME></VARIABLE>" for v in "ab")
+        + "<DEFINITION><FOR>a</FOR></DEFINITION><DEFINITION><FOR>b</FOR><GIVEN>a</GIVEN><TABLE/></DEFINITION>"
+        + "</NETWORK></BIF>",
+    ],
+    ids=range(4),
+)
+def test_a_structure_without_tables_can_be_fitted_and_not_solved(write, text):
+    model = joininfer.load(write(text))
+    with pytest.raises(InputError, match="'a', 'b' has no table yet"):
+        joininfer.solve(model)
+    fitted = joininfer.fit(model, pandas.DataFrame({"a": [*"xxxy"], "b": [*"xxyy"]})).model
+    assert entries(fitted) == pytest.approx([0.75, 0.25, 2 / 3, 1 / 3, 0, 1])
 
 
 @pytest.mark.parametrize("present", [0, 1])
@@ -178,7 +263,7 @@ def test_memory_does_not_grow_with_the_cases(garden, monkeypatch):
     for batches in (3, 3, 60):
         tracemalloc.start()
         with warnings.catch_warnings(action="ignore"):
-            assert em.fit_tables(garden, [batch] * batches, 1, 0, budget, None).cases == 1000 * batches
+            assert em.fit_tables(garden, [batch] * batches, em.Settings(1), budget, None).cases == 1000 * batches
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.5 * peaks[1]
@@ -191,11 +276,9 @@ def test_what_could_not_be_learnt_is_reported(garden):
         fitted = joininfer.fit(garden, cases)
     impossible, empty, unseen = (str(warning.message) for warning in caught)
     assert "'bob'" in impossible and "'cy'" in empty and "(5 in all): 'rain' given season=wet" in unseen
-    assert (fitted.cases, fitted.impossible_cases, fitted.empty_cases) == (1, ["bob"], ["cy"])
+    assert (fitted.cases, fitted.impossible_cases, fitted.empty_cases) == (2, ["bob"], ["cy"])
     assert fitted.rows_without_data["sprinkler"] == [{"season": "wet"}]
     assert fitted.model.factors[1].table.tolist() == [[1, 0], [0.3, 0.7]]
-    with pytest.raises(joininfer.ImpossibleEvidenceError, match="every case"):
-        joininfer.fit(garden, cases.loc[["bob"]])
     with pytest.raises(InputError, match="nothing to learn"):
         joininfer.fit(garden, cases.loc[["cy"]])
 
@@ -209,10 +292,29 @@ def test_a_frame_weighs_its_rows_as_a_file_does():
             joininfer.fit(coin, cases.assign(NumCases=count))
 
 
-def test_a_start_that_em_cannot_leave_is_reported():
-    model = Model({"h": 2, "a": 2}, [Factor(["h"], [0.5, 0.5]), Factor(["h", "a"], np.full((2, 2), 0.5))])
-    with pytest.warns(UserWarning, match="cannot tell the states of 'h' apart"):
-        assert joininfer.fit(model, pandas.DataFrame({"a": ["0", "0", "1"]})).never_observed == ["h"]
+@pytest.mark.parametrize("as_file", [False, True])
+def test_which_column_holds_the_weights(write, as_file):
+    coin = Model({"side": ["heads", "tails"]}, [Factor(["side"], [0.5, 0.5])])
+
+    def heads(columns, **keywords):
+        frame = pandas.DataFrame({"side": ["heads", "tails", "tails"], **columns})
+        return quiet_fit(coin, write(frame.to_csv()) if as_file else frame, **keywords).model.factors[0].table[0]
+
+    for title in ("#", "Freq", "_weight", "NumCases"):
+        assert heads({title: [6, 1.5, 0.5], "weight": 70}) == 0.75
+    assert heads({"How many": [6, 1, 1], "Freq": 1}, weights="how_many") == 0.75
+    assert heads({"weight": [6, 1, 1]}, weights=False) == pytest.approx(1 / 3)
+    assert heads({"#": [1, 2, 3]}, weights="#") == pytest.approx(1 / 6)
+    for own, keywords, cause in (
+        *(({title: 2}, {}, "could be how many cases.*--no-weights") for title in ("count", "N", "Weight")),
+        ({"Freq": 1, "#": 2}, {}, "could be how many cases"),
+        ({"#": [1, 2, 3]}, {}, "as row numbers do"),
+        ({"Freq": [1, None, 3]}, {}, "Freq must be a number"),
+        ({"counts": 1}, {"weights": "cuonts"}, "did you mean 'counts'"),
+        ({}, {"weights": "side"}, "is a variable"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            heads(own, **keywords)
 
 
 def test_progress_names_each_iteration_and_giving_up_is_reported(garden, monkeypatch):

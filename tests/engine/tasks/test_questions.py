@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import joininfer
 from conftest import GARDEN
 from joininfer import STRATEGIES, Factor, InputError, Model, SparseFactor
-from joininfer.model.model import set_declared_bayesian
+from joininfer.model.model import declare_bayesian
 from networks import random_network, seeded
 from oracle import all_marginals, clique, flat, log_joint, posterior
 
@@ -27,7 +27,7 @@ SOAKED = {"season": "wet", "rain": "yes", "sprinkler": "off", "lawn": "soaked"}
 @given(query=seeded(random_network), strategy=st.sampled_from(STRATEGIES), seed=st.integers(0, 99))
 def test_an_intervention_is_the_product_without_the_variables_own_tables(query, strategy, seed):
     (model, evidence, likelihoods), random = query, np.random.default_rng(seed)
-    set_declared_bayesian(model, True)  # Some of its tables are scaled.
+    declare_bayesian(model)  # Some of its tables are scaled.
     do = {v: str(random.choice(s)) for v, s in model.variables.items() if v not in evidence and random.random() < 0.3}
     cut = Model(model.variables, [factor for factor in model.factors if factor.scope[-1] not in do])
     log10_z, joint = posterior(cut, evidence | do, likelihoods)
@@ -99,7 +99,7 @@ def test_an_impossible_row_loses_no_other(garden):
 
 
 def test_doubtful_columns_and_cells_are_named(garden):
-    with pytest.warns(UserWarning, match=r"'rian' \(did you mean 'rain'"):
+    with pytest.raises(InputError, match="'rian' is no variable; did you mean 'rain'"):
         joininfer.solve(garden, CASES.assign(rian="no"))
     with pytest.raises(InputError, match="no column is a variable"):
         joininfer.solve(garden, pd.DataFrame({"age": [3]}))
@@ -107,9 +107,9 @@ def test_doubtful_columns_and_cells_are_named(garden):
         joininfer.most_probable(garden, CASES.assign(season=["wet", "damp", "dry"]))
 
 
-def test_a_state_that_pandas_may_have_read_as_missing_is_pointed_out():
+def test_a_state_that_pandas_may_have_read_as_missing_is_refused():
     model, text = Model({"pain": ["None", "Low"]}, [Factor(["pain"], [0.1, 0.9])]), "id,pain\n1,None\n2,\n"
-    with pytest.warns(UserWarning, match="keep_default_na"):
+    with pytest.raises(InputError, match="keep_default_na"):
         joininfer.most_probable(model, pd.read_csv(io.StringIO(text)))
     cases = pd.read_csv(io.StringIO(text), keep_default_na=False)
     assert joininfer.most_probable(model, cases)["pain"].tolist() == ["None", "Low"]

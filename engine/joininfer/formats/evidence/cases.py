@@ -1,28 +1,28 @@
 """Cases from a file or a frame, as batches of state indices, so that any number of them fits in memory."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
-from joininfer.arrays import Floats, np
-from joininfer.errors import InputError, listed, quoted, warn
+from joininfer.arrays import np
+from joininfer.errors import InputError, quoted, warn
 from joininfer.formats.evidence import columns
 from joininfer.formats.evidence.columns import LABEL_COLUMNS, UNOBSERVED, CaseBatch
 from joininfer.formats.evidence.frames import frame_batches
-from joininfer.formats.evidence.netica_cases import COUNT_COLUMN
-from joininfer.formats.evidence.tables import Row, find_table, has_text
+from joininfer.formats.evidence.headers import find_header
+from joininfer.formats.evidence.tables import SPACES, Row, has_text
+from joininfer.formats.evidence.weights import Weights, check_not_row_numbers, weight_in, weights_column
 from joininfer.formats.text.files import PathLike
 from joininfer.model.frames import is_frame
-from joininfer.model.meanings import numbers_in
 from joininfer.model.model import Model, graph_of
-from joininfer.model.states import Doubts, StateReader
+from joininfer.model.numerals import Notation
+from joininfer.model.states import StateReader
 
 # A case's label and its evidence.
 Case = tuple[str, dict[str, str]]
 
 # Different cells whose state a column remembers beyond its states' names. Measurements can all differ.
 _REMEMBERED_CELLS = 4096
-_MAX_LISTED_ROWS = 5
 
 
 def case_batches(
@@ -31,14 +31,15 @@ def case_batches(
     encoding: str | None = None,
     keep_empty_rows: bool = False,
     keeps_own_columns: bool = False,
+    weights: Weights = False,
 ) -> Iterator[CaseBatch]:
     """The cases of a data frame, or of the file at a path. A fault is raised when its batch is reached.
 
     A caller that `keeps_own_columns` shows the columns that are no variables, so no warning calls them ignored.
     """
     if is_frame(cases):
-        return frame_batches(model, cases, keeps_own_columns)
-    return _CaseFile(cases, model, encoding, keep_empty_rows).batches(keeps_own_columns)
+        return frame_batches(model, cases, keeps_own_columns, weights)
+    return _CaseFile(cases, model, encoding, keep_empty_rows, weights).batches(keeps_own_columns)
 
 
 def load_cases(path: PathLike, model: Model, encoding: str | None = None, keep_empty_rows: bool = False) -> list[Case]:
@@ -57,66 +58,87 @@ def named_cases(batch: CaseBatch, model: Model) -> list[Case]:
     return cases
 
 
-class _CellStates(dict[str, int]):
-    """The state of each cell of one column, read when the cell is first met."""
+class _Remembered(dict[str, float]):
+    """What each cell of one column means, read when the cell is first met."""
 
-    def __init__(self, reader: StateReader, states: int) -> None:
-        self.reader = reader
-        self._capacity = states + _REMEMBERED_CELLS
+    def __init__(self, read: Callable[[str], float | None], capacity: int) -> None:
+        self._read = read
+        self._capacity = capacity
 
-    def __missing__(self, cell: str) -> int:
-        index = self.reader.index(cell.strip())
-        state = UNOBSERVED if index is None else index
+    def __missing__(self, cell: str) -> float:
+        found = self._read(cell.strip())
+        meaning = UNOBSERVED if found is None else found
         if len(self) < self._capacity:
-            self[cell] = state
-        return state
+            self[cell] = meaning
+        return meaning
 
 
 class _CaseFile:
-    def __init__(self, path: PathLike, model: Model, encoding: str | None, keep_empty_rows: bool) -> None:
+    def __init__(
+        self, path: PathLike, model: Model, encoding: str | None, keep_empty_rows: bool, weights: Weights
+    ) -> None:
         self._model = model
         self._keep_empty_rows = keep_empty_rows
-        self._table, (self._header_number, self._header) = find_table(path, model, encoding)
+        self._header = header = find_header(path, model, encoding)
+        self._table = header.table
+        has_row_names = header.lacks_row_names
+        # Some spreadsheets drop a row's empty last cells. Without a delimiter, or with row names, it could lack any.
+        self._may_omit_cells = header.table.delimiter != SPACES and not has_row_names
         try:
-            self._titles = columns.matched_titles(model, self._header)
-            columns.check_titles(model, self._titles)
+            self._titles = columns.matched_titles(model, [""] * has_row_names + header.cells)
+            self._weights_column = weights_column(model, self._titles, weights)
         except InputError as error:
-            raise self._error(self._header_number, error) from None
-        self._doubts = Doubts()
-        self._cell_states = {
-            column: _CellStates(StateReader(title, states, self._doubts, in_table=True), len(states))
-            for column, title in enumerate(self._titles)
-            if (states := model.variables.get(title))
-        }
-        self._skipped_rows: list[int] = []
+            raise self._error(header.number, error) from None
+        self._are_weights_named = weights is not None
+        notation = Notation(self._read_cells, has_semicolons=header.table.delimiter == ";")
+        # For the columns of variables, and that of the weights.
+        self._meanings: dict[int, _Remembered] = {}
+        for column, title in enumerate(self._titles):
+            if states := model.variables.get(title):
+                reader = StateReader(title, states, in_table=True, notation=notation)
+                self._meanings[column] = _Remembered(reader.index, len(states) + _REMEMBERED_CELLS)
+            elif column == self._weights_column:
+                self._meanings[column] = _Remembered(partial(weight_in, title, notation=notation), _REMEMBERED_CELLS)
+        self._skipped_rows: dict[int, None] = {}
 
     def batches(self, keeps_own_columns: bool) -> Iterator[CaseBatch]:
-        self._survey()
         done = 0
         for numbers, cells in self._blocks():
-            yield self._batch(numbers, cells, done)
+            batch = self._batch(numbers, cells, done)
+            if not done:
+                self._check_own_columns(batch)
+            yield batch
             done += len(numbers)
         if not done:
-            raise self._error(self._header_number, "no case follows the header")
-        table = self._table
+            raise self._error(self._header.number, "no case follows the header")
         if self._skipped_rows:
+            first, *others = self._skipped_rows
             warn(
-                f"{table.place}, {table.unit} {listed(list(map(str, self._skipped_rows)), _MAX_LISTED_ROWS)}: an empty "
-                "row is skipped, and later cases move up; --keep-empty-rows makes it a case without evidence"
+                f"{self._table.where(first)}: an empty row is skipped ({len(others) + 1:,} in all), and later cases "
+                "move up; --keep-empty-rows makes it a case without evidence"
             )
-        columns.warn_of_own_columns(table.place, self._model, self._titles, keeps_own_columns)
-        self._doubts.warn(table.place)
+        if not keeps_own_columns:
+            titles = [title for column, title in enumerate(self._titles) if column != self._weights_column]
+            columns.warn_of_ignored_columns(self._table.place, self._model, titles)
 
-    def _survey(self) -> None:
-        """A first pass, for the columns whose integers could be indices or measurements. It ends once all are known."""
-        undecided = {column: each.reader for column, each in self._cell_states.items() if each.reader.needs_survey}
-        if not undecided:
-            return
+    def _check_own_columns(self, first: CaseBatch) -> None:
+        own = dict(first.own_columns)
+
+        def some_cells(title: str) -> list[object]:
+            return list(dict.fromkeys(own.get(title, ())))[: columns.SAMPLED_CELLS]
+
+        try:
+            columns.check_near_misses(self._model, self._titles, some_cells)
+            if first.weights is not None and self._weights_column is not None and not self._are_weights_named:
+                check_not_row_numbers(self._titles[self._weights_column], first.weights.tolist())
+        except InputError as error:
+            raise self._error(self._header.number, error) from None
+
+    def _read_cells(self) -> Iterator[str]:
+        """A further pass over the file, for the different cells of the columns that are read."""
         for _, cells in self._blocks():
-            for column, reader in undecided.items():
-                reader.survey(set(cells[column :: len(self._titles)]))
-            if not any(reader.needs_survey for reader in undecided.values()):
-                return
+            for column in self._meanings:
+                yield from set(cells[column :: len(self._titles)])
 
     def _blocks(self) -> Iterator[tuple[list[int], list[str]]]:
         """For each batch, the numbers of its rows, and all their cells in one list, row after row."""
@@ -138,11 +160,11 @@ class _CaseFile:
         """Each has a cell for every title."""
         width = len(self._titles)
         # Files joined end to end repeat their header, which is skipped unless it could as well be a case.
-        could_be_case = all(self._header[c] in self._model.variables[self._titles[c]] for c in self._cell_states)
-        self._skipped_rows = []
+        header = self._header
+        could_be_case = all(header.cells[c] in self._model.variables[name] for c, name in header.variables.items())
         empty_rows: list[int] = []  # since the last case: they count only if another follows
         for number, cells in self._table.rows():
-            if number <= self._header_number or (cells == self._header and not could_be_case):
+            if number <= header.number or (cells == header.cells and not could_be_case):
                 continue
             # Even where empty rows are kept, bare line ends after the last case are no cases.
             if not (has_text(cells) or (cells and self._keep_empty_rows)):
@@ -152,15 +174,15 @@ class _CaseFile:
                 if self._keep_empty_rows:
                     yield from ((empty, [""] * width) for empty in empty_rows)
                 else:
-                    self._skipped_rows += empty_rows
+                    self._skipped_rows |= dict.fromkeys(empty_rows)
                 empty_rows = []
             yield number, cells if len(cells) == width else self._padded(number, cells)
 
     def _padded(self, number: int, cells: list[str]) -> list[str]:
-        """Some spreadsheets drop a row's empty last cells, but a label alone is more likely a footer."""
+        """A label alone is more likely a footer than a case."""
         width = len(self._titles)
-        is_footer = len(cells) == 1 and has_text(cells) and 0 not in self._cell_states
-        if has_text(cells[width:]) or is_footer or (len(cells) < width and not self._table.omits_last_cells):
+        is_footer = len(cells) == 1 and has_text(cells) and 0 not in self._meanings
+        if has_text(cells[width:]) or is_footer or (len(cells) < width and not self._may_omit_cells):
             raise self._error(number, f"the row has {len(cells)} cells, and the header {width}")
         return cells[:width] + [""] * (width - len(cells))
 
@@ -171,8 +193,11 @@ class _CaseFile:
         batch = CaseBatch(states, labels, [])
         for column, title in enumerate(self._titles):
             column_cells = cells[column :: len(self._titles)]
-            if column in self._cell_states:
-                states[:, graph.position(title)] = self._states(self._cell_states[column], numbers, column_cells)
+            if column == self._weights_column:
+                batch = batch._replace(weights=np.array(self._read(column, numbers, column_cells), np.float64))
+                continue
+            if column in self._meanings:
+                states[:, graph.position(title)] = self._read(column, numbers, column_cells)
                 continue
             texts = list(map(str.strip, column_cells))
             if not title and column:
@@ -181,31 +206,20 @@ class _CaseFile:
             batch.own_columns.append((title, texts))
             if title.casefold() in LABEL_COLUMNS:
                 labels[:] = [text or label for text, label in zip(texts, labels)]
-            elif title.casefold() == COUNT_COLUMN:
-                batch = batch._replace(counts=self._counts(title, numbers, texts))
         return batch
 
-    def _states(self, cell_states: _CellStates, numbers: list[int], cells: list[str]) -> list[int]:
-        states: list[int] = []
+    def _read(self, column: int, numbers: list[int], cells: list[str]) -> list[float]:
+        meanings: list[float] = []
         try:
-            states.extend(map(cell_states.__getitem__, cells))
+            meanings.extend(map(self._meanings[column].__getitem__, cells))
         except InputError as error:
-            raise self._error(numbers[len(states)], error) from None
-        return states
+            raise self._error(numbers[len(meanings)], error) from None
+        return meanings
 
     def _check_empty(self, column: int, numbers: list[int], texts: list[str]) -> None:
         for number, text in zip(numbers, texts):
             if text:
                 raise self._error(number, f"column {column + 1} holds {quoted(text)} and has no name")
-
-    def _counts(self, title: str, numbers: list[int], texts: list[str]) -> Floats:
-        counts = []
-        for number, text in zip(numbers, texts):
-            readings = numbers_in("1" if text in ("", "*") else text.lower())
-            if len(readings) != 1 or not 0 <= readings[0] < math.inf:
-                raise self._error(number, f"{title} must be a number of cases, not {quoted(text)}")
-            counts.append(readings[0])
-        return np.array(counts, np.float64)
 
     def _error(self, number: int, cause: object) -> InputError:
         return InputError(f"{self._table.where(number)}: {cause}")

@@ -2,15 +2,15 @@
 
 import re
 
-from joininfer.errors import InputError, JoinInferError, warn
-from joininfer.formats.evidence.findings import MAX_NAME_LENGTH, Findings, split_assignment
+from joininfer.errors import InputError, JoinInferError
+from joininfer.formats.evidence.findings import MAX_NAME_LENGTH, add_finding, split_assignment
 from joininfer.formats.evidence.netica_cases import is_case_file
 from joininfer.formats.models.detect import parse, possible_formats
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.decoding import read_source
 from joininfer.formats.text.files import PathLike
 from joininfer.formats.text.source import Source, blank
-from joininfer.model.model import Model, all_names, checked_model, observed_indices
+from joininfer.model.model import Model, checked_model, observed_indices
 
 
 def load_evidence(path: PathLike, model: Model, *, encoding: str | None = None) -> dict[str, str]:
@@ -19,13 +19,13 @@ def load_evidence(path: PathLike, model: Model, *, encoding: str | None = None) 
     Args:
         path: the file. It may be compressed.
         model: the model whose variables and states the file names.
-        encoding: the name of a code page, such as "gbk". Default: detected.
+        encoding: of the file, such as "cp1252". Default: UTF-8.
 
     Returns:
         {variable: state}, by name, for each variable that the file observes.
 
     Raises:
-        InputError: the file cannot be read or is malformed, or it names an unknown variable or state.
+        InputError: the file cannot be read, is empty or malformed, or it names an unknown variable or state.
         LimitError: its content is over the limit on files.
 
     Example:
@@ -38,7 +38,10 @@ def load_evidence(path: PathLike, model: Model, *, encoding: str | None = None) 
     from joininfer.formats.models.uai import strip_comments
     from joininfer.formats.text.stream import NumberStream
 
-    source = read_source(path, encoding, all_names(checked_model(model)))
+    checked_model(model)
+    source = read_source(path, encoding, "--evidence-encoding")
+    if not source.text.strip():
+        raise InputError(f"{path}: the file is empty, as a failed export leaves it; for no evidence, write 0 in it")
     if is_case_file(source.suffix, source.text[:MAX_NAME_LENGTH].split("\n")):
         return _only_case(path, model, encoding)
     # NAME=STATE is tried first, since a variable may be named like a keyword of a model, or "c" like a UAI comment.
@@ -47,7 +50,6 @@ def load_evidence(path: PathLike, model: Model, *, encoding: str | None = None) 
         return _named(source, model)
     numeric = strip_comments(blank(COMMENT, source.text))
     if not numeric.strip():
-        warn(f"{path}: the file is empty, so nothing is observed")
         return {}
     first = numeric.lstrip().partition("\n")[0]
     if first.startswith("<") and re.search(r"(?i)<instantiation\b", source.text):
@@ -81,15 +83,14 @@ def _is_model(source: Source, first_line: str) -> bool:
 
 
 def _named(source: Source, model: Model) -> dict[str, str]:
-    findings = Findings(model)
+    evidence: dict[str, str] = {}
     offset = 0
     for line in source.text.split("\n"):
         if line.strip() and not line.lstrip().startswith("#"):
             with source.at(offset):
-                findings.add(*split_assignment(line, model))
+                add_finding(evidence, model, *split_assignment(line, model))
         offset += len(line) + 1
-    findings.warn(source.path)
-    return findings.evidence
+    return evidence
 
 
 def _only_case(path: PathLike, model: Model, encoding: str | None) -> dict[str, str]:

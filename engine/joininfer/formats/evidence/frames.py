@@ -1,100 +1,128 @@
 """Reads the cases in a data frame. pandas is imported on use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from joininfer.arrays import Floats, Ints, np
-from joininfer.errors import InputError, quoted, warn
+from joininfer.errors import InputError, quoted
 from joininfer.formats.evidence import columns
 from joininfer.formats.evidence.columns import UNOBSERVED, CaseBatch
-from joininfer.formats.evidence.netica_cases import COUNT_COLUMN
+from joininfer.formats.evidence.weights import Weights, check_not_row_numbers, weight_in, weights_column
 from joininfer.model.frames import as_pandas
 from joininfer.model.model import Model, graph_of
-from joininfer.model.states import Doubts, StateReader
+from joininfer.model.numerals import Notation
+from joininfer.model.spelling import VariableNames
+from joininfer.model.states import StateReader, is_missing
 
-# Texts that pandas.read_csv turns into NaN, and that could be the name of a state.
-_READ_AS_MISSING = frozenset(("None", "NA", "N/A", "n/a", "null", "NULL", "nan", "NaN"))
+_PLACE = "the frame of cases"
 
 
 def cases_in_frame(model: Model, frame: Any) -> Ints:
     """A row for each case, with the state of each variable or UNOBSERVED. All are checked before any is solved."""
-    frame = as_pandas(frame)
-    return _as_rows(model, _states_by_variable(model, frame, keeps_own_columns=False), range(len(frame)))
+    cases = _CaseFrame(model, frame)
+    columns.warn_of_ignored_columns(_PLACE, model, cases.titles[: len(cases.frame.columns)])
+    return cases.states(0, len(cases.frame))
 
 
-def frame_batches(model: Model, frame: Any, keeps_own_columns: bool) -> Iterator[CaseBatch]:
-    frame = as_pandas(frame)
-    by_variable = _states_by_variable(model, frame, keeps_own_columns)
-    own = [(str(title), column) for title, column in frame.items() if str(title) not in model.variables]
-    counts = next((_counts(title, column) for title, column in own if title.casefold() == COUNT_COLUMN), None)
-    length = columns.batch_length(model, len(frame.columns))
+def frame_batches(model: Model, frame: Any, keeps_own_columns: bool, weights: Weights) -> Iterator[CaseBatch]:
+    cases = _CaseFrame(model, frame)
+    frame = cases.frame
+    titles = cases.titles[: len(frame.columns)]
+    row_weights = None
+    if (place := weights_column(model, titles, weights)) is not None:
+        row_weights = cases.weights(place)
+        if weights is None:
+            check_not_row_numbers(titles[place], row_weights[: columns.SAMPLED_CELLS].tolist())
+    if not keeps_own_columns:
+        columns.warn_of_ignored_columns(_PLACE, model, [title for i, title in enumerate(titles) if i != place])
+    own = [(title, column) for title, column in zip(titles, cases.columns) if title not in model.variables]
+    length = columns.batch_length(model, len(titles))
     for start in range(0, len(frame), length):
         end = min(start + length, len(frame))
         yield CaseBatch(
-            _as_rows(model, by_variable, range(start, end)),
+            cases.states(start, end),
             list(map(str, frame.index[start:end].tolist())),
             [(title, column.iloc[start:end].tolist()) for title, column in own],
-            None if counts is None else counts[start:end],
+            None if row_weights is None else row_weights[start:end],
         )
 
 
-def _counts(title: str, column: Any) -> Floats:
-    """How many cases each row stands for. As in a file, a missing cell is one."""
-    import pandas
+class _CaseFrame:
+    """`titles` and `columns` have the frame's columns, and after them the named levels of its index."""
 
-    counts: Floats = pandas.to_numeric(column.astype(object).where(column.notna(), 1), "coerce").to_numpy(np.float64)
-    if (wrong := np.flatnonzero(~(np.isfinite(counts) & (counts >= 0)))).size:
-        ((label, cell),) = column.iloc[wrong[:1]].items()
-        raise InputError(f"row {quoted(label)}: {title} must be a number of cases, not {quoted(cell)}")
-    return counts
+    def __init__(self, model: Model, frame: Any) -> None:
+        self.frame = as_pandas(frame)
+        self._model = model
+        labelled = [(str(title), column) for title, column in self.frame.items()]
+        labelled += _named_levels(model, self.frame, labelled)
+        self.titles = columns.matched_titles(model, [title for title, _ in labelled])
+        self.columns = [column for _, column in labelled]
+        columns.check_near_misses(model, self.titles, self._some_cells)
+        self._cells = {
+            title: _distinct_cells(column)
+            for title, column in zip(self.titles, self.columns)
+            if title in model.variables
+        }
+        self._notation = Notation(self._texts)
+        self._states = {graph_of(model).position(name): self._states_of(name) for name in self._cells}
 
+    def states(self, start: int, end: int) -> Ints:
+        states = np.full((end - start, len(self._model.variables)), UNOBSERVED)
+        for v, column in self._states.items():
+            states[:, v] = column[start:end]
+        return states
 
-def _as_rows(model: Model, by_variable: dict[int, Ints], rows: range) -> Ints:
-    states = np.full((len(rows), len(model.variables)), UNOBSERVED)
-    for v, column in by_variable.items():
-        states[:, v] = column[rows.start : rows.stop]
-    return states
+    def weights(self, place: int) -> Floats:
+        column = self.columns[place]
+        if column.dtype.kind in "iuf":
+            weights: Floats = column.to_numpy(np.float64, na_value=np.nan)
+            if (np.isfinite(weights) & (weights >= 0)).all():
+                return weights
+        codes, cells = _distinct_cells(column)
+        read = partial(weight_in, self.titles[place], notation=self._notation)
+        return np.array(self._read_each(codes, cells, read), np.float64).take(codes)
 
+    def _states_of(self, name: str) -> Ints:
+        """In the smallest integers that hold them. Each different cell is read once."""
+        states = self._model.variables[name]
+        reader = StateReader(name, states, in_table=True, notation=self._notation)
+        codes, cells = self._cells[name]
+        categories = getattr(self.columns[self.titles.index(name)].dtype, "categories", ())
 
-def _states_by_variable(model: Model, frame: Any, keeps_own_columns: bool) -> dict[int, Ints]:
-    titles = list(map(str, frame.columns))
-    columns.check_titles(model, titles)
-    columns.warn_of_own_columns("the frame of cases", model, titles, keeps_own_columns)
-    doubts = Doubts()
-    by_variable = {}
-    for name, (_, column) in zip(titles, frame.items()):
-        if states := model.variables.get(name):
-            _warn_of_lost_state(name, states, column)
-            reader = StateReader(name, states, doubts, in_table=True)
-            by_variable[graph_of(model).position(name)] = _states(reader, len(states), column)
-    doubts.warn()
-    return by_variable
-
-
-def _warn_of_lost_state(name: str, states: tuple[str, ...], column: Any) -> None:
-    lost = _READ_AS_MISSING.intersection(states)
-    if lost and column.isna().any() and not column.isin(list(lost)).any():
-        warn(
-            f"{quoted(name)} has missing cells and the state {quoted(min(lost))}, which read_csv turns into NaN "
-            'unless it is given keep_default_na=False, na_values=[""]; they are read as unobserved'
-        )
-
-
-def _states(reader: StateReader, state_count: int, column: Any) -> Ints:
-    """In the smallest integers that hold them. Each different cell is read once."""
-    codes, cells = _distinct_cells(column)
-    reader.has_gaps = bool((codes < 0).any())
-    reader.survey(cells)
-    indices = []
-    for code, cell in enumerate(cells):
-        try:
+        def read(cell: object) -> int:
+            if is_missing(cell) and cell is not None:
+                reader.check_gap([*cells, *categories])
             index = reader.index(cell)
+            return UNOBSERVED if index is None else index
+
+        return np.array(self._read_each(codes, cells, read), np.min_scalar_type(-len(states))).take(codes)
+
+    def _read_each(self, codes: Ints, cells: Sequence[object], read: Callable[[object], float]) -> list[float]:
+        values: list[float] = []
+        try:
+            values.extend(map(read, cells))
         except InputError as error:
-            label = column.index.tolist()[(codes == code).argmax()]
+            label = self.frame.index.tolist()[(codes == len(values)).argmax()]
             raise InputError(f"row {quoted(label)}: {error}") from None
-        indices.append(UNOBSERVED if index is None else index)
-    # The code of a missing cell is -1, which takes the last entry.
-    return np.array([*indices, UNOBSERVED], np.min_scalar_type(-state_count)).take(codes)
+        return values
+
+    def _texts(self) -> Iterator[str]:
+        return (cell for _, cells in self._cells.values() for cell in cells if isinstance(cell, str))
+
+    def _some_cells(self, title: str) -> list[object]:
+        return list(self.columns[self.titles.index(title)].dropna().iloc[: columns.SAMPLED_CELLS])
+
+
+def _named_levels(model: Model, frame: Any, labelled: list[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
+    """Those of the index, as columns. One that only repeats a column, as with `drop=False`, is left out."""
+    names = VariableNames(model.variables)
+    for level, name in enumerate(frame.index.names):
+        if name is not None:
+            cells = frame.index.get_level_values(level)
+            twins = (column for title, column in labelled if names.matched(title) == names.matched(str(name)))
+            if not any(list(map(str, cells)) == list(map(str, column)) for column in twins):
+                yield str(name), cells.to_series()
 
 
 def _distinct_cells(column: Any) -> tuple[Ints, Sequence[object]]:
@@ -111,4 +139,8 @@ def _distinct_cells(column: Any) -> tuple[Ints, Sequence[object]]:
     codes, distinct = column.array.factorize()
     # As a Python float, a float32 of 0.1 would be 0.10000000149.
     is_short_float = str(column.dtype).lower().startswith(("float16", "float32"))
-    return np.asarray(codes, np.int64), list(np.asarray(distinct, np.float32)) if is_short_float else distinct.tolist()
+    cells = list(np.asarray(distinct, np.float32)) if is_short_float else distinct.tolist()
+    if codes.min(initial=0) < 0:
+        cells.append(column.iloc[codes.argmin()])
+        codes = np.where(codes < 0, len(cells) - 1, codes)
+    return codes.astype(np.min_scalar_type(len(cells))), cells

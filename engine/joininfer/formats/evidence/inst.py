@@ -1,38 +1,36 @@
 """Evidence as SamIam saves it and ACE reads it: XML with an <inst id= value=> for each finding."""
 
-from joininfer.errors import InputError, quoted, warn
-from joininfer.formats.evidence.findings import Findings
-from joininfer.formats.text import xmltree
+from joininfer.errors import InputError, quoted
+from joininfer.formats.evidence.findings import add_finding, named_state
 from joininfer.formats.text.source import Source
+from joininfer.formats.text.xmltree import Document, attribute
 from joininfer.model.model import Model
 
 
 def read(source: Source, model: Model) -> dict[str, str]:
-    root = xmltree.parse(source)
+    document = Document(source)
+    root = document.root
     if root.tag != "instantiation":
-        raise source.error(root.offset, f"the root element is <{root.tag}>, not <instantiation>")
-    findings = Findings(model)
-    evidence = findings.evidence
+        raise document.error(root, f"the root element is <{root.tag}>, not <instantiation>")
+    evidence: dict[str, str] = {}
     ruled_out: dict[str, set[str]] = {}
-    offsets = {}
-    for finding in root.children:
-        with source.at(finding.offset):
-            if finding.tag != "inst" or not finding.attributes.keys() >= {"id", "value"}:
+    places = {}
+    for finding in root:
+        with document.at(finding):
+            name = attribute(finding, "id")
+            value = attribute(finding, "value")
+            if finding.tag != "inst" or not name or not value:
                 raise InputError(f"expected <inst> with an id and a value, found <{finding.tag}> without them")
-            name = finding.attributes["id"]
-            state = findings.state(name, finding.attributes["value"])
-            offsets[name] = finding.offset
+            state = named_state(model, name, value)
+            places[name] = finding
             # SamIam takes an empty attribute as true.
-            if finding.attributes.get("negative") in ("true", ""):
+            if attribute(finding, "negative", "false") in ("true", ""):
                 ruled_out.setdefault(name, set()).add(state)
             else:
-                findings.add(name, state)
+                add_finding(evidence, model, name, state)
     for name, states in ruled_out.items():
-        with source.at(offsets[name]):
+        with document.at(places[name]):
             evidence[name] = _only_state(model, name, states, evidence.get(name))
-    if not evidence:
-        warn(f"{source.path}: the file has no <inst>, so nothing is observed")
-    findings.warn(source.path)
     return evidence
 
 

@@ -7,9 +7,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-# The column that says how many cases a row stands for.
-COUNT_COLUMN = "numcases"
-
 _MARK = "~->[CASE-"
 # Lines at the start of the file among which the mark stands.
 _MARK_LINES = 3

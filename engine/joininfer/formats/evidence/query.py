@@ -5,11 +5,31 @@ from joininfer.formats.models.uai import strip_comments
 from joininfer.formats.text.decoding import read_source
 from joininfer.formats.text.files import PathLike
 from joininfer.formats.text.stream import NumberStream
-from joininfer.model.model import Model, all_names, graph_of
+from joininfer.model.model import Model, checked_model, graph_of
 
 
-def load_query(path: PathLike, model: Model, encoding: str | None = None) -> list[str]:
-    source = read_source(path, encoding, all_names(model))
+def load_query(path: PathLike, model: Model, *, encoding: str | None = None) -> list[str]:
+    """Reads the variables of a marginal MAP: UAI's count and indices, or a name on each line.
+
+    Args:
+        path: the file. It may be compressed.
+        model: the model whose variables the file names.
+        encoding: of the file, such as "cp1252". Default: UTF-8.
+
+    Returns:
+        The names, for the `variables` of `most_probable`.
+
+    Raises:
+        InputError: the file cannot be read, is empty or malformed, or it names an unknown variable.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("garden.query").write_text("2  1 2")
+        >>> joininfer.load_query("garden.query", joininfer.load("docs/garden.bif"))
+        ['rain', 'sprinkler']
+    """
+    checked_model(model)
+    source = read_source(path, encoding, "--evidence-encoding")
     lines = [line.strip() for line in source.text.split("\n")]
     lines = [line for line in lines if line and (line in model.variables or not line.startswith("#"))]
     if not lines:

@@ -2,25 +2,39 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import islice, product
+from typing import NamedTuple
 
-from joininfer.arrays import Floats, np
-from joininfer.errors import InputError, nearest, quoted
+from joininfer.arrays import Vector, zeros
+from joininfer.errors import InputError, JoinInferError, did_you_mean, quoted
 from joininfer.formats.models.reading import Reading
-from joininfer.formats.text.source import Source
+from joininfer.formats.text.source import Place, Source
 from joininfer.limits import check_dense
 from joininfer.model.declarations import check_total_states, checked_states
 from joininfer.model.directed import describe_cycle, find_cycle
-from joininfer.model.factors import Factor, first_repeat, trusted_factor
-from joininfer.model.model import Model
+from joininfer.model.factors import AnyFactor, first_repeat
+from joininfer.model.graph import Scope
+from joininfer.model.model import flat_model
 
-_BRACKETS = str.maketrans("(),", "   ")
 # What a model is if it has a node of one of these kinds.
 _MODEL_KINDS = {
     **dict.fromkeys(("decision", "utility", "value", "mau", "adversary"), "an influence diagram"),
     "temporal": "a dynamic network",
     "instance": "an object-oriented network",
 }
+
+
+class Family(NamedTuple):
+    """A variable with its parents, whose table stands at `place`. That has `rows` of `width` entries."""
+
+    place: Place
+    child: str
+    parents: Sequence[str]
+    scope: Scope
+    rows: int
+    width: int
+    entries: int
 
 
 class NetworkBuilder:
@@ -30,30 +44,37 @@ class NetworkBuilder:
         self.source = source
         self.states: dict[str, tuple[str, ...]] = {}
         self.evidence: dict[str, str] = {}
-        self._offsets: dict[str, int] = {}
-        self._tables: dict[str, Factor] = {}
+        self._positions: dict[str, int] = {}
+        self._sizes: list[int] = []
+        self._declared_at: list[Place] = []
+        self._families: dict[str, Family] = {}
+        self._tables: list[Vector | AnyFactor] = []
         self._indices: dict[str, dict[str, int]] = {}
         self._total_entries = 0
         self._total_states = 0
 
-    def declare(self, offset: int, name: str, states: Sequence[str] | int) -> None:
-        if not name:
-            raise self.source.error(offset, "a variable has no name")
-        if name in self.states:
-            raise self.source.error(offset, f"variable {quoted(name)} is declared twice")
-        with self.source.at(offset):
-            self.states[name] = checked_states(name, states)
-            self._total_states += len(self.states[name])
+    def declare(self, place: Place, name: str, states: Sequence[str] | int) -> None:
+        try:
+            if not name:
+                raise InputError("a variable has no name")
+            if name in self.states:
+                raise InputError(f"variable {quoted(name)} is declared twice")
+            self.states[name] = states = checked_states(name, states)
+            self._total_states += len(states)
             check_total_states(self._total_states)
-        self._offsets[name] = offset
+        except JoinInferError as error:
+            raise self.source.located(place, error) from None
+        self._positions[name] = len(self._sizes)
+        self._sizes.append(len(states))
+        self._declared_at.append(place)
 
-    def refusal(self, offset: int, name: str, kind: str, supported: str = "discrete chance") -> InputError:
+    def refusal(self, place: Place, name: str, kind: str, supported: str = "discrete chance") -> InputError:
         """The error for a node that is no discrete chance node."""
         kind = kind.lower()
         cause = f"{quoted(name)} is {'an' if kind.startswith(('a', 'e', 'i')) else 'a'} {kind[:40]} node"
         if kind in _MODEL_KINDS:
             cause += f", so this is {_MODEL_KINDS[kind]}"
-        return self.source.error(offset, f"{cause}; only {supported} nodes are supported")
+        return self.source.error(place, f"{cause}; only {supported} nodes are supported")
 
     def note_property(self, name: str, text: str) -> None:
         """JavaBayes saves an observation as the property "observed STATE"."""
@@ -66,90 +87,109 @@ class NetworkBuilder:
             self._indices[name] = {state: i for i, state in enumerate(self.states[name])}
         return self._indices[name]
 
-    def shape(self, offset: int, child: str, parents: Sequence[str], is_full: bool = True) -> tuple[int, ...]:
-        """Checks a new table's scope, and returns its shape, child last. One that `is_full` must fit the limits."""
-        scope = [*parents, child]
-        with self.source.at(offset):
-            for name in scope:
-                if name not in self.states:
-                    raise InputError(f"unknown variable {quoted(name)}; {nearest(name, self.states)}")
-            if (repeat := first_repeat(scope)) is not None:
-                raise InputError(f"variable {quoted(repeat)} appears twice in one scope")
-            if child in self._tables:
+    def family(self, place: Place, child: str, parents: Sequence[str], is_full: bool = True) -> Family:
+        """Checks the scope of a new table. One that `is_full` must fit the limits."""
+        try:
+            scope = tuple([self._positions[name] for name in (*parents, child)])
+            if len(set(scope)) < len(scope):
+                raise InputError(f"variable {quoted(first_repeat([*parents, child]))} appears twice in one scope")
+            if child in self._families:
                 raise InputError(f"variable {quoted(child)} has two tables")
-            shape = tuple(len(self.states[name]) for name in scope)
+            entries = math.prod(map(self._sizes.__getitem__, scope))
             if is_full:
-                check_dense(math.prod(shape), len(shape), f"the table of {quoted(child)}")
-                # A default row lets a few bytes stand for a large table, many times over.
-                self._total_entries += math.prod(shape)
-                check_dense(self._total_entries, 0, "the tables together")
-        return shape
-
-    def shaped(self, offset: int, child: str, values: Floats, shape: Sequence[int]) -> Floats:
-        """A table from entries that are listed with the child fastest."""
-        if values.size != math.prod(shape):
+                # Together, since a default row lets a few bytes stand for a large table, many times over.
+                self._total_entries += entries
+                check_dense(self._total_entries, len(scope), "this table, with those before it,")
+        except KeyError as error:
+            (name,) = error.args
             raise self.source.error(
-                offset, f"{values.size} entries for {quoted(child)} where {math.prod(shape)} are needed"
-            )
-        return values.reshape(shape)
+                place, f"unknown variable {quoted(name)}; {did_you_mean(name, self.states)}"
+            ) from None
+        except JoinInferError as error:
+            raise self.source.located(place, error) from None
+        width = self._sizes[scope[-1]]
+        return Family(place, child, parents, scope, entries // width, width, entries)
 
-    def nested(self, offset: int, child: str, text: str, shape: Sequence[int]) -> Floats:
+    def weights(self, place: Place, child: str, text: str, count: int, separators: str = "") -> Vector:
+        """So many entries of the table of `child`."""
+        values = self.source.weights(place, text, separators)
+        self.check_count(place, child, len(values), count)
+        return values
+
+    def check_count(self, place: Place, child: str, count: int, needed: int) -> None:
+        if count != needed:
+            raise self.source.error(place, f"{count} entries for {quoted(child)} where {needed} are needed")
+
+    def nested(self, place: Place, family: Family, text: str) -> Vector:
         """A table with the child fastest, in any parentheses."""
         if text.count("(") != text.count(")"):
-            raise self.source.error(offset, f"unbalanced parentheses in the table of {quoted(child)}")
-        return self.shaped(offset, child, self.source.weights(offset, text.translate(_BRACKETS)), shape)
+            raise self.source.error(place, f"unbalanced parentheses in the table of {quoted(family.child)}")
+        return self.weights(place, family.child, text, family.entries, "(),")
 
-    def deterministic(self, offset: int, child: str, states: Sequence[int], shape: Sequence[int]) -> Floats:
+    def deterministic(self, place: Place, family: Family, states: Sequence[int]) -> Vector:
         """A table from the index of the child's certain state in each row. The index -1 gives a row of zeros."""
-        chosen = self.shaped(offset, child, np.array(states, float), shape[:-1])
-        return np.asarray(chosen[..., None] == np.arange(shape[-1]), np.float64)
+        self.check_count(place, family.child, len(states), family.rows)
+        table = zeros(family.entries)
+        for row, state in enumerate(states):
+            if state >= 0:
+                table[row * family.width + state] = 1
+        return table
 
-    def child_slowest(self, offset: int, child: str, values: Floats, shape: Sequence[int]) -> Floats:
-        """A table from entries that are listed with the child slowest, and the last parent fastest."""
-        return np.moveaxis(self.shaped(offset, child, values, (shape[-1], *shape[:-1])), 0, -1)
-
-    def row(self, offset: int, parents: Sequence[str], labels: Sequence[str]) -> int:
-        """Position of the row that the parents' states label."""
+    def row(self, place: Place, parents: Sequence[str], labels: Sequence[str]) -> int:
+        """The number of the row that the parents' states label."""
         if len(labels) != len(parents):
-            raise self.source.error(offset, f"a row has {len(labels)} labels for {len(parents)} parents")
+            raise self.source.error(place, f"a row has {len(labels)} labels for {len(parents)} parents")
         row = 0
         for parent, label in zip(parents, labels):
             states = self.indices(parent)
             if label not in states:
-                cause = f"unknown state {quoted(label)} of {quoted(parent)}; {nearest(label, states)}"
-                raise self.source.error(offset, cause)
+                cause = f"unknown state {quoted(label)} of {quoted(parent)}; {did_you_mean(label, states)}"
+                raise self.source.error(place, cause)
             row = row * len(states) + states[label]
         return row
 
-    def check_complete(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
-        """NaN marks the rows that the file did not give."""
-        missing = np.isnan(table[..., 0])
-        if missing.any():
-            labels = [self.states[p][i] for p, i in zip(parents, np.argwhere(missing)[0])]
+    def with_rows(self, family: Family, table: Vector | None, rows: Mapping[int, Vector]) -> Vector:
+        """Puts rows into a table by their numbers. Without a table, they must be all."""
+        if table is None and len(rows) < family.rows:
+            first = next(number for number in range(family.rows) if number not in rows)
+            (labels,) = islice(product(*(self.states[parent] for parent in family.parents)), first, first + 1)
             raise self.source.error(
-                offset,
-                f"the table of {quoted(child)} is incomplete: {missing.sum()} of {missing.size} rows are "
-                f"missing, first ({', '.join(labels)}). Export a noisy-max node as a full table",
+                family.place,
+                f"the table of {quoted(family.child)} is incomplete: {family.rows - len(rows)} of {family.rows} rows "
+                f"are missing, first ({', '.join(labels)}). Export a noisy-max node as a full table",
             )
+        table = zeros(family.entries) if table is None else table
+        for number, row in rows.items():
+            table[number * family.width : (number + 1) * family.width] = row
+        return table
 
-    def add(self, offset: int, child: str, parents: Sequence[str], table: Floats) -> None:
-        """Adds a complete table of checked weights, in the shape that `shape` gave. It is not copied."""
-        self.add_factor(offset, trusted_factor([*parents, child], table))
+    def add(self, family: Family, table: Vector | AnyFactor | None) -> None:
+        """Adds checked weights, which are not copied. A table that the file does not have yet is all zeros."""
+        self._families[family.child] = family
+        self._tables.append(zeros(family.entries) if table is None else table)
 
-    def add_factor(self, offset: int, factor: Factor) -> None:
-        self._tables[factor.scope[-1]] = factor
-        self._offsets[factor.scope[-1]] = offset
-
-    def finish(self) -> Reading:
-        """Checks that every variable has a table and that there is no cycle."""
+    def finish(self, end: Place) -> Reading:
+        """Checks that every variable has its family, and that there is no cycle. `end` is the place of the file's."""
         if not self.states:
-            raise self.source.error(len(self.source.text), "the network declares no variable")
-        for name, offset in self._offsets.items():
-            if name not in self._tables:
-                raise self.source.error(offset, f"variable {quoted(name)} has no table; is the file truncated?")
-        if cycle := find_cycle({name: factor.scope[:-1] for name, factor in self._tables.items()}):
-            raise self.source.error(self._offsets[cycle[0]], describe_cycle(cycle))
-        offsets = [self._offsets[child] for child in self._tables]
-        reading = Reading(Model(self.states, self._tables.values()), lambda table: self.source.where(offsets[table]))
+            raise self.source.error(end, "the network declares no variable")
+        for name, place in zip(self.states, self._declared_at):
+            if name not in self._families:
+                raise self.source.error(place, f"variable {quoted(name)} has no table; is the file truncated?")
+        families = list(self._families.values())
+        scopes = [family.scope for family in families]
+        if cycle := find_cycle(scopes, list(self.states)):
+            raise self.source.error(self._families[cycle[0]].place, describe_cycle(cycle))
+        model = flat_model(self.states, scopes, self._tables)
+        reading = Reading(model, lambda table: self.source.where(families[table].place))
         reading.evidence = self.evidence
         return reading
+
+
+def with_child_fastest(table: Vector, width: int) -> Vector:
+    """From entries that are listed with the child slowest, and the last parent fastest."""
+    if (rows := len(table) // width) == 1:
+        return table
+    turned = zeros(len(table))
+    for state in range(width):
+        turned[state::width] = table[state * rows : (state + 1) * rows]
+    return turned

@@ -9,10 +9,11 @@ from joininfer.formats.models.bayesian import NetworkBuilder
 from joininfer.formats.models.labelled import Block, add_tables
 from joininfer.formats.models.names import INNER_SEMICOLON, declared_states
 from joininfer.formats.models.reading import Reading
-from joininfer.formats.text.lexer import C_COMMENT, CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
+from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
 from joininfer.formats.text.source import Source
-from joininfer.model.directed import why_not_directed
+from joininfer.model.directed import why_not_bayesian
 from joininfer.model.model import Model
+from joininfer.model.rows import COARSE_TOLERANCE
 
 # A property is free text up to ";". Some writers omit that, so a line that starts a statement ends it too.
 _STATEMENT = r"[ \t]*+(?:\}|\(|(?:property|type|table|default)\b)"
@@ -33,9 +34,7 @@ _OTHER_BLOCK = rf'(?!variable|probability)(\w++)((?>{STRING}|[^"{{}};])*+)\{{'
 
 
 def read(source: Source) -> Reading:
-    if "//" in source.text or "/*" in source.text:
-        # Properties are kept whole, since the // of a URL in one starts no comment.
-        source = without_comments(source, C_COMMENT, rf"(?<=[{{;\n])[ \t]*+property\b{_PROPERTY_TEXT}")
+    source = _without_comments(source)
     lexer = Lexer(source)
     network = NetworkBuilder(source)
     blocks = []
@@ -52,7 +51,20 @@ def read(source: Source) -> Reading:
         elif not (in_network and lexer.accept(_PROPERTY)):
             _skip_other_block(lexer, network, in_network)
     add_tables(network, blocks)
-    return network.finish()
+    return network.finish(lexer.offset)
+
+
+def _without_comments(source: Source) -> Source:
+    if "/" not in source.text:
+        return source
+    if not re.search(r"property\b[^;\n/]*+/", source.text):
+        return without_comments(source, "//")
+    # A property is free text, so the // of a URL in one starts no comment.
+    kept = rf"(?<=[{{;\n])[ \t]*+property\b{_PROPERTY_TEXT}|{STRING}?"
+    comment = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
+    return source.with_text(
+        re.sub(rf"({kept})|{comment}", lambda m: m[1] or " " + "\n" * m[0].count("\n"), source.text)
+    )
 
 
 def _skip_other_block(lexer: Lexer, network: NetworkBuilder, in_network: bool) -> None:
@@ -69,11 +81,10 @@ def _skip_other_block(lexer: Lexer, network: NetworkBuilder, in_network: bool) -
 def _entries(lexer: Lexer) -> list[re.Match[str]]:
     entries = []
     while True:
-        if entry := lexer.accept(_ENTRY):
-            entries.append(entry)
-        elif lexer.accept(CLOSE):
+        entries += lexer.accept_all(_ENTRY)
+        if lexer.accept(CLOSE):
             return entries
-        elif not lexer.accept(_PROPERTY):
+        if not lexer.accept(_PROPERTY):
             entries.append(lexer.expect(pattern(_BRACKETED_ROW), "a row, 'table', 'default' or '}'"))
 
 
@@ -82,8 +93,7 @@ def _read_variable(lexer: Lexer, network: NetworkBuilder, opening: re.Match[str]
     states = None
     while not lexer.accept(CLOSE):
         if match := lexer.accept(_TYPE):
-            with lexer.source.at(match.start(1)):
-                states = declared_states(name, match[3], int(match[2]))
+            states = declared_states(lexer.source, match, name)
         elif match := lexer.accept(_PROPERTY):
             network.note_property(name, match[2])
         elif match := lexer.accept(pattern(r"type\s+(continuous|decision|utility)\b")):
@@ -96,7 +106,7 @@ def _read_variable(lexer: Lexer, network: NetworkBuilder, opening: re.Match[str]
 
 
 def write(model: Model) -> str:
-    if reason := why_not_directed(model):
+    if reason := why_not_bayesian(model, COARSE_TOLERANCE, allows_zero_rows=True):
         raise InputError(f"BIF holds only Bayesian networks, and this model is none: {reason}")
     lines = ["network unknown {", "}"]
     states = {name: [_name(state) for state in labels] for name, labels in model.variables.items()}

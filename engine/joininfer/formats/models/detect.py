@@ -5,7 +5,7 @@ import re
 from types import ModuleType
 
 from joininfer.errors import InputError, quoted
-from joininfer.formats.models import fast, table
+from joininfer.formats.models import table
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.models.table import A_NUMBER, ANOTHER_WORD, SIGN_LENGTH, Format
 from joininfer.formats.text.binary import why_unread
@@ -33,8 +33,6 @@ def parse(source: Source, **options: object) -> Reading:
     """If several formats fit its start, the first that reads it counts. Failing all, its extension picks the error."""
     errors = {}
     for candidate in possible_formats(source):
-        if candidate.fast_reader and (reading := fast.read(source, candidate.fast_reader)):
-            return reading
         try:
             found: Reading = module_of(candidate).read(source, **{key: options.get(key) for key in candidate.options})
             return found
@@ -76,11 +74,12 @@ def _no_format(source: Source) -> InputError:
         return source.error(first.start(1), f"not {table.readable()} model: {found}")
     if re.match(r"(?i)\s*<(?:!doctype\s+)?html", source.text):
         return source.error(0, "this is a web page; download the raw file instead")
-    from joininfer.formats.text import xmltree
+    from joininfer.formats.text.xmltree import Document
 
-    root = xmltree.parse(source)
+    document = Document(source)
+    root = document.root
     if root.tag == "instantiation":
         cause = "this is no model but evidence from SamIam or ACE; give it as such (--evidence)"
-        return source.error(root.offset, cause)
+        return document.error(root, cause)
     names = [each.name + "'s" for each in table.FORMATS if each.starts[0].startswith("<")]
-    return source.error(root.offset, f"the root element <{root.tag}> is neither {' nor '.join(names)}")
+    return document.error(root, f"the root element <{root.tag}> is neither {' nor '.join(names)}")

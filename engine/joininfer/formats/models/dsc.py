@@ -7,7 +7,7 @@ from joininfer.formats.models.bayesian import NetworkBuilder
 from joininfer.formats.models.labelled import Block, add_tables
 from joininfer.formats.models.names import declared_states
 from joininfer.formats.models.reading import Reading
-from joininfer.formats.text.lexer import C_COMMENT, CLOSE, END, STRING, Lexer, pattern, unquote, without_comments
+from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, unquote, without_comments
 from joininfer.formats.text.source import Source
 
 # Microsoft's description joins a name and its value with "=" or "is"; its programs write ":".
@@ -26,8 +26,7 @@ _ENTRY = pattern(rf'(?:\(((?>[^"();]++|{STRING})*+)\)|(default\b|(?=[-+.\d])))(?
 
 
 def read(source: Source) -> Reading:
-    if "//" in source.text or "/*" in source.text:
-        source = without_comments(source, C_COMMENT)
+    source = without_comments(source, "//")
     lexer = Lexer(source)
     network = NetworkBuilder(source)
     blocks = []
@@ -43,15 +42,14 @@ def read(source: Source) -> Reading:
             lexer.expect(_IGNORED, "'node' or 'probability'")
             lexer.skip_block()
     add_tables(network, blocks, by_index=True)
-    return network.finish()
+    return network.finish(lexer.offset)
 
 
 def _read_node(lexer: Lexer, network: NetworkBuilder, offset: int, name: str) -> None:
     states: list[str] | int | None = None
     while not lexer.accept(CLOSE):
         if match := lexer.accept(_TYPE):
-            with lexer.source.at(match.start(1)):
-                states = int(match[2]) if match[3] is None else declared_states(name, match[3], int(match[2]))
+            states = int(match[2]) if match[3] is None else declared_states(lexer.source, match, name)
         elif match := lexer.accept(pattern(rf"type{_IS}\s*+(continuous|decision|utility)\b")):
             raise network.refusal(offset, name, match[2])
         else:

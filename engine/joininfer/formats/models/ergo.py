@@ -7,8 +7,7 @@ from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.source import Source, blank
 from joininfer.formats.text.stream import NumberStream
 from joininfer.model.directed import describe_cycle, find_cycle
-from joininfer.model.factors import trusted_factor
-from joininfer.model.model import Model
+from joininfer.model.model import flat_model
 
 COMMENT = r"(?s)/\*.*?(?:\*/|\Z)"
 _SECTION = re.compile(r"/\*\s*(names|labels|evidence)\s*\*/([^/]*+(?>/(?!\*)[^/]*+)*+)", re.I)
@@ -18,19 +17,13 @@ def read(source: Source) -> Reading:
     sections = {match[1].lower(): match for match in _SECTION.finditer(source.text)}
     end = min((match.start() for match in sections.values()), default=len(source.text))
     stream = NumberStream(source.with_text(blank(COMMENT, source.text[:end])))
-    sizes = stream.sizes()
-    starts = []
-    scopes = []
-    for child in range(len(sizes)):
-        starts.append(stream.position)
-        scopes.append([*stream.scope(len(sizes)), child])
-    if cycle := find_cycle({str(scope[-1]): [str(v) for v in scope[:-1]] for scope in scopes}):
+    sizes = list(map(len, stream.numbered_variables()))
+    parents, starts = stream.scopes(len(sizes), len(sizes))
+    scopes = [(*its, child) for child, its in enumerate(parents)]
+    if cycle := find_cycle(scopes, list(map(str, range(len(sizes))))):
         raise stream.error(describe_cycle(cycle), starts[int(cycle[0])])
-    starts = []
-    tables = []
-    for scope in scopes:
-        starts.append(stream.position)
-        tables.append(stream.table([sizes[v] for v in scope], f"table {scope[-1]}"))
+    tables, starts = stream.tables(scopes, sizes)
+    stream.check_weights(tables, starts)
     stream.end()
 
     names = _words(source, sections.get("names"), len(sizes)) or [str(v) for v in range(len(sizes))]
@@ -38,8 +31,9 @@ def read(source: Source) -> Reading:
     declared = NetworkBuilder(source)
     for name, size in zip(names, sizes):
         declared.declare(end, name, [next(labels, str(state)) for state in range(size)])
-    model = Model(declared.states, (trusted_factor([names[v] for v in s], t) for s, t in zip(scopes, tables)))
+    model = flat_model(declared.states, scopes, tables)
     reading = Reading(model, lambda table: stream.where(starts[table]))
+    reading.rows = "weights"
     if (section := sections.get("evidence")) and section[2].strip():
         lines = "\n" * source.text.count("\n", 0, section.start(2))
         reading.evidence = NumberStream(source.with_text(lines + section[2])).observations(model.variables)

@@ -1,18 +1,22 @@
 """Hugin's NET language, also written by SamIam, GeNIe, bnlearn, pgmpy and pyAgrum."""
 
 import re
+from array import array
+from collections.abc import Sequence
 from itertools import pairwise
 
 from joininfer import _native
-from joininfer.arrays import Floats, np
+from joininfer.arrays import Vector
 from joininfer.errors import InputError, quoted
-from joininfer.formats.models.bayesian import NetworkBuilder
-from joininfer.formats.models.names import INNER_SEMICOLON, SpacedNames, interval_words
+from joininfer.formats.models.bayesian import Family, NetworkBuilder
+from joininfer.formats.models.names import INNER_SEMICOLON, SpacedNames, interval_labels, interval_words
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
 from joininfer.formats.text.source import Source
+from joininfer.model.declarations import with_aliases
 from joininfer.model.directed import why_not_bayesian
 from joininfer.model.model import Model
+from joininfer.model.rows import COARSE_TOLERANCE
 
 # NET names are identifiers. Any other name travels in this attribute, which other programs ignore.
 _NAME_ATTRIBUTE = "joininfer_name"
@@ -32,8 +36,7 @@ Attributes = dict[str, re.Match[str]]
 
 
 def read(source: Source) -> Reading:
-    if "%" in source.text:
-        source = without_comments(source, "%.*")
+    source = without_comments(source, "%")
     lexer = Lexer(source)
     network = NetworkBuilder(source)
     names = {}
@@ -67,9 +70,10 @@ def read(source: Source) -> Reading:
             raise source.error(offset, "a potential must have exactly one node before the bar")
         child = names.get(heads[0], heads[0])
         parents = spaced.parents(offset, child, given, attributes["data"][3] if "data" in attributes else "")
-        network.add(offset, child, parents, _table(network, child, attributes, network.shape(offset, child, parents)))
-    reading = network.finish()
-    reading.rescales = True
+        family = network.family(offset, child, parents)
+        network.add(family, _table(network, family, attributes))
+    reading = network.finish(lexer.offset)
+    reading.rows = "probabilities or counts"
     return reading
 
 
@@ -88,31 +92,31 @@ def _items(attributes: Attributes, name: str) -> list[str]:
     return [unquote(item) for item in _ITEM.findall(attributes[name][3])] if name in attributes else []
 
 
-def _states(attributes: Attributes) -> list[str]:
-    """Hugin leaves the labels of numbered and interval nodes empty, and gives their values apart."""
+def _states(attributes: Attributes) -> Sequence[str]:
+    """A numbered node has a value for each state, and an interval node one more. Their labels may be empty."""
     labels = _items(attributes, "states")
-    values = _items(attributes, "state_values")
     if labels and '"' not in (text := attributes["states"][3]) and ("[" in text or "]" in text):
         return interval_words(text.strip().removeprefix("(").removesuffix(")"))
-    if any(labels) or len(labels) == 1:
-        return labels
+    values = _items(attributes, "state_values")
     if len(values) == len(labels) + 1:
-        return [f"{low} - {high}" for low, high in pairwise(values)]
-    return values if len(values) == len(labels) else [str(i) for i in range(len(labels))]
+        unlabelled = [f"{low} - {high}" for low, high in pairwise(values)]
+        values = interval_labels(values)
+    else:
+        unlabelled = values if len(values) == len(labels) else list(map(str, range(len(labels))))
+    return with_aliases(labels if any(labels) or len(labels) == 1 else unlabelled, values)
 
 
-def _table(network: NetworkBuilder, child: str, attributes: Attributes, shape: tuple[int, ...]) -> Floats:
-    data = attributes.get("data")
-    if data is None:
-        if _items(attributes, "model_data"):
-            cause = f"the table of {quoted(child)} is an expression; save the network with its tables"
-            raise network.source.error(attributes["model_data"].start(1), cause)
-        return np.full(shape, 1 / shape[-1])
-    return network.nested(data.start(3), child, data[3], shape)
+def _table(network: NetworkBuilder, family: Family, attributes: Attributes) -> Vector:
+    if data := attributes.get("data"):
+        return network.nested(data.start(3), family, data[3])
+    if _items(attributes, "model_data"):
+        cause = f"the table of {quoted(family.child)} is an expression; save the network with its tables"
+        raise network.source.error(attributes["model_data"].start(1), cause)
+    return array("d", [1 / family.width]) * family.entries
 
 
 def write(model: Model) -> str:
-    if reason := why_not_bayesian(model, allows_coarse=True):
+    if reason := why_not_bayesian(model, COARSE_TOLERANCE, allows_zero_rows=True):
         raise InputError(f".net holds only Bayesian networks, and this model is none: {reason}")
     nodes = _identifiers(list(model.variables))
     lines = ["net", "{", "}"]

@@ -3,14 +3,14 @@
 import math
 
 from joininfer import _native
-from joininfer.arrays import np
+from joininfer.arrays import Vector, np, zeros
 from joininfer.errors import JoinInferError, LimitError
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.source import Source, blank
 from joininfer.formats.text.stream import NumberStream
 from joininfer.limits import MAX_DENSE_AXES
-from joininfer.model.factors import AnyFactor, SparseFactor, clear_rounding, nonzero_entries, trusted_factor
-from joininfer.model.model import Model, graph_of
+from joininfer.model.factors import SparseFactor, clear_rounding, nonzero_entries
+from joininfer.model.model import Model, flat_model, graph_of
 
 # Entries of one table. Their indices are read as doubles, which hold whole numbers exactly up to here.
 _MAX_ENTRIES = 2**53
@@ -20,44 +20,52 @@ _SPARSE_RATIO = 256
 
 def read(source: Source) -> Reading:
     stream = NumberStream(source.with_text(blank(r"#.*", source.text)))
-    sizes: dict[int, int] = {}
-    factors = []
+    states: dict[int, tuple[str, ...]] = {}
+    scopes = []
+    tables = []
     total = 0
     for _ in range(stream.whole("the number of factors")):
         scope = stream.scope(None)
         for label in scope:
-            size = stream.size(label, 0 if label in sizes else total)
-            total += 0 if label in sizes else size
-            if sizes.setdefault(label, size) != size:
-                raise stream.error(f"variable {label} has {size} states here and {sizes[label]} before")
+            its = stream.states(label, 0 if label in states else total)
+            total += 0 if label in states else len(its)
+            if len(states.setdefault(label, its)) != len(its):
+                raise stream.error(f"variable {label} has {len(its)} states here and {len(states[label])} before")
         # Reversed, the scope has the last variable fastest, like every other table of a model.
-        factors.append(_factor(stream, [str(v) for v in scope[::-1]], [sizes[v] for v in scope[::-1]]))
+        scopes.append(scope[::-1])
+        tables.append(_table(stream, scopes[-1], [len(states[label]) for label in scopes[-1]]))
     stream.end()
-    return Reading(Model({str(label): sizes[label] for label in sorted(sizes)}, factors))
+    positions = {label: v for v, label in enumerate(sorted(states))}
+    variables = {str(label): states[label] for label in positions}
+    return Reading(flat_model(variables, [tuple([positions[label] for label in scope]) for scope in scopes], tables))
 
 
-def _factor(stream: NumberStream, scope: list[str], shape: list[int]) -> AnyFactor:
+def _table(stream: NumberStream, scope: list[int], shape: list[int]) -> Vector | SparseFactor:
     size = math.prod(shape)
     if size > _MAX_ENTRIES:
         raise stream.located(LimitError("this table has more entries than the limit of 2^53 for .fg"))
     count = stream.whole("the number of entries")
     start = stream.position
-    numbers, values = stream.take(2 * count, "a table").reshape(count, 2).T
-    if count and values[values.argmin()] < 0 and (first := clear_rounding(values)) is not None:
+    pairs = stream.take(2 * count, "a table")
+    numbers = pairs[::2]
+    values = pairs[1::2]
+    if stream.has_negative and (first := clear_rounding(np.asarray(values))) is not None:
         raise stream.error(f"entry {numbers[first]:g} has a negative value", start + 2 * first)
-    for bad, cause in (
-        ((numbers < 0) | (numbers >= size) | (numbers % 1 != 0), f"is not an index into {size} entries"),
-        (~np.isin(np.arange(count), np.unique(numbers, return_index=True)[1]), "is listed twice"),
-    ):
-        if bad.any():
-            raise stream.error(f"entry {numbers[bad][0]:g} {cause}", start + 2 * int(bad.argmax()))
-    indices = numbers.astype(np.int64)
+    indices: dict[int, None] = {}  # a set that keeps its order
+    for number in numbers:
+        index = int(number)
+        if index != number or not 0 <= index < size or index in indices:
+            cause = "is listed twice" if number in indices else f"is not an index into {size} entries"
+            raise stream.error(f"entry {number:g} {cause}", start + 2 * len(indices))
+        indices[index] = None
     if size <= _SPARSE_RATIO * max(count, 1) and len(shape) <= MAX_DENSE_AXES:
-        table = np.zeros(size)
-        table[indices] = values
-        return trusted_factor(scope, table.reshape(shape))
+        table = zeros(size)
+        for index, value in zip(indices, values):
+            table[index] = value
+        return table
     try:
-        return SparseFactor(scope, indices[:, None] // _strides(shape) % shape, values)
+        rows = np.fromiter(indices, np.int64, count)[:, None] // _strides(shape) % shape
+        return SparseFactor(list(map(str, scope)), rows, values)
     except JoinInferError as error:
         raise stream.located(error) from None
 

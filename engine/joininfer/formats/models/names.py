@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from joininfer.errors import InputError, quoted
+from joininfer.errors import quoted
 from joininfer.formats.models.bayesian import NetworkBuilder
 from joininfer.formats.text.lexer import STRING, unquote
+from joininfer.formats.text.source import Place, Source
 
 # The one in aGrUM's intervals, such as [0.5;1.5[, which ends no statement.
 INNER_SEMICOLON = r";(?=[-+\w.]++[\[\])])"
@@ -29,6 +30,16 @@ def interval_words(text: str) -> list[str]:
     return [unquote(word) for word in re.findall(rf'{STRING}|(?>{_INTERVAL}|[^\s,"])++', text)]
 
 
+def interval_labels(thresholds: Sequence[str]) -> list[str]:
+    """The intervals between the thresholds of a discretised node. None if one of those is no number."""
+    from joininfer.model.intervals import between
+
+    try:
+        return between(list(map(float, thresholds)))
+    except ValueError:
+        return []
+
+
 def splits(text: str) -> Iterator[list[str]]:
     """The ways to split a list. The caller knows how many names it needs, or which."""
     if "[" in text or "(" in text or "]" in text:
@@ -36,15 +47,18 @@ def splits(text: str) -> Iterator[list[str]]:
             yield [phrase.strip() for phrase in re.findall(rf"(?>{_INTERVAL}|[^,])++", text) if phrase.strip()]
         yield interval_words(text)
     if '"' not in text:
-        yield [phrase for part in text.split(",") if (phrase := part.strip())]
+        yield list(filter(None, map(str.strip, text.split(","))))
     yield words(text)
 
 
-def declared_states(name: str, text: str, count: int) -> list[str]:
-    for states in splits(text):
+def declared_states(source: Source, declaration: re.Match[str], name: str) -> list[str]:
+    """The groups of `declaration` are: 1 where it starts, 2 the number of states, and 3 their list."""
+    count = int(declaration[2])
+    for states in splits(declaration[3]):
         if len(states) == count:
             return states
-    raise InputError(f"variable {quoted(name)} declares {count} states and lists {len(next(splits(text)))}")
+    cause = f"variable {quoted(name)} declares {count} states and lists {len(next(splits(declaration[3])))}"
+    raise source.error(declaration.start(1), cause)
 
 
 def phrasings(tokens: Sequence[str], names: Mapping[tuple[str, ...], str]) -> list[list[str]]:
@@ -78,7 +92,7 @@ class SpacedNames:
         self._by_words = {tuple(_tokens(node)): name for node, name in nodes.items()}
         self._spaced = {key[0] for key in self._by_words if len(key) > 1}
 
-    def parents(self, offset: int, child: str, text: str, table: str) -> list[str]:
+    def parents(self, place: Place, child: str, text: str, table: str) -> list[str]:
         """Where "age group" could be one parent or two, the number of entries in `table` decides."""
         tokens = _tokens(text)
         states = self._network.states
@@ -89,7 +103,7 @@ class SpacedNames:
             ways = [way for way in valid if math.prod(len(states[name]) for name in way) == rows] or valid or ways
         if len(ways) > 1:
             cause = f"the parents of {quoted(child)} can be read as {quoted(ways[0])} or as {quoted(ways[1])}"
-            raise self._network.source.error(offset, f"{cause}; rename the variable whose name holds a space")
+            raise self._network.source.error(place, f"{cause}; rename the variable whose name holds a space")
         return ways[0] if ways else [self._nodes.get(token, token) for token in tokens]
 
 

@@ -1,14 +1,18 @@
-"""Netica's DNET-1 (.dne): discrete nature nodes with `probs` or a `functable`. The child runs fastest."""
+"""Netica's DNET-1 (.dne): discrete or discretised nature nodes. In `probs`, the child runs fastest."""
 
-import math
+import contextlib
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 
-from joininfer.arrays import Floats
+from joininfer.arrays import Vector
 from joininfer.errors import InputError, listed, quoted
-from joininfer.formats.models.bayesian import NetworkBuilder
+from joininfer.formats.models.bayesian import Family, NetworkBuilder
+from joininfer.formats.models.names import interval_labels
 from joininfer.formats.models.reading import Reading
-from joininfer.formats.text.lexer import C_COMMENT, CLOSE, END, STRING, Lexer, pattern, unquote, without_comments
+from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, unquote, without_comments
 from joininfer.formats.text.source import Source
+from joininfer.model.declarations import with_aliases
 
 _BNET = pattern(r'bnet\b[^{};"]*+\{')
 # Group 4 is there if the value is a block, as that of a font is.
@@ -16,7 +20,7 @@ _FIELD = pattern(rf'(\w++)\s*+=((?>[^";{{}}=]++|{STRING})*+)(?:;|(\{{))')
 # Its groups are: 2 "define" for a class, 3 the kind of block, 4 its name, and 5 the classes that it inherits from.
 _BLOCK = pattern(r"(define\s++)?(\w++)\s*+([^\s(){};=]*+)\s*+(?:\(([^(){};]*+)\)\s*+)?\{")
 _ITEM = re.compile(rf'{STRING}|[^\s(),"]+')
-# The fields that bear on the model, as in plain_netica.cpp. All others are layout, or results of an earlier run.
+# The fields that bear on the model. All others are layout, or results of an earlier run.
 _USED = {
     "kind", "discrete", "states", "statetitles", "numstates", "levels", "parents", "probs", "functable", "equation",
     "delays", "evidence", "value", "likelihood",
@@ -27,7 +31,7 @@ Fields = dict[str, re.Match[str]]
 
 
 def read(source: Source) -> Reading:
-    source = without_comments(source, C_COMMENT)
+    source = without_comments(source, "//")
     network = NetworkBuilder(source)
     nodes = []
     unused = {}
@@ -44,11 +48,14 @@ def read(source: Source) -> Reading:
         for parent in parents:
             if parent in unused:
                 raise network.refusal(offset, parent, unused[parent])
-        network.add(offset, name, parents, _table(network, offset, name, fields, network.shape(offset, name, parents)))
+        family = network.family(offset, name, parents)
+        network.add(family, _table(network, family, fields))
         for label in (_items(fields, "evidence") or _items(fields, "value"))[:1]:
-            state = _state_indices(network, name, fields).get(label, -1)
-            network.evidence[name] = network.states[name][state] if state >= 0 else label
-    reading = network.finish()
+            network.evidence[name] = label
+            with contextlib.suppress(InputError):  # A finding is at fault only for those who apply it.
+                if (state := _state_index(network, name, label)) >= 0:
+                    network.evidence[name] = network.states[name][state]
+    reading = network.finish(len(source.text))
     if soft := [quoted(name) for _, name, fields in nodes if _items(fields, "likelihood")]:
         reading.other_evidence = f"likelihood findings on {listed(soft, 5)}; give them as likelihoods (--likelihood)"
     return reading
@@ -105,59 +112,71 @@ def _check_supported(network: NetworkBuilder, offset: int, name: str, kind: str,
     if any(delay.strip("0.") for delay in _items(fields, "delays")):
         cause = f"{quoted(name)} has a link with a time delay, so this is a dynamic network; expand it in Netica first"
         raise network.source.error(offset, cause)
-    if _word(fields, "discrete") == "false":
-        raise network.refusal(offset, name, "continuous")
-    if "".join(_items(fields, "equation")).strip():
-        cause = f"{quoted(name)} is given by an equation; in Netica, turn it into a table and delete the equation"
+    if _word(fields, "discrete") == "false" and len(_items(fields, "levels")) < 2:
+        raise network.refusal(offset, name, "continuous", "discrete and discretised chance")
+    if "".join(_items(fields, "equation")).strip() and not ("probs" in fields or "functable" in fields):
+        cause = f"{quoted(name)} is given by an equation alone; in Netica, use Equation to Table"
         raise network.source.error(offset, cause)
 
 
-def _states(network: NetworkBuilder, offset: int, name: str, fields: Fields) -> list[str] | int:
+def _states(network: NetworkBuilder, offset: int, name: str, fields: Fields) -> Sequence[str] | int:
     """States need no names: Netica then shows their titles, their values or their numbers."""
     names, titles, levels = (_items(fields, field) for field in ("states", "statetitles", "levels"))
+    values = levels
+    if _word(fields, "discrete") == "false":
+        values = interval_labels(levels)
+        levels = [f"{low} to {high}" for low, high in pairwise(levels)]
     stated = _word(fields, "numstates")
     if stated and not re.fullmatch(r"[0-9]{1,18}", stated):
         raise network.source.error(offset, f"the numstates of {quoted(name)} is no whole number: {quoted(stated)}")
     count = int(stated) if stated else len(names or levels or titles)
     if names and len(names) != count:
         raise network.source.error(offset, f"variable {quoted(name)} declares {count} states and lists {len(names)}")
-    return names or next((labels for labels in (titles, levels) if len(set(labels) - {""}) == count), count)
+    names = names or next((labels for labels in (titles, levels) if len(set(labels) - {""}) == count), [])
+    return with_aliases(names, titles, values) if names else count
 
 
-def _state_indices(network: NetworkBuilder, name: str, fields: Fields) -> dict[str, int]:
-    """A state is given by its name, by its value, or as #index."""
-    count = len(network.states[name])
-    levels = dict(zip(_items(fields, "levels"), range(count)))
-    return {"@imposs": -1} | {f"#{i}": i for i in range(count)} | levels | network.indices(name)
+def _state_index(network: NetworkBuilder, name: str, label: str) -> int:
+    """A state is given by its name, by its value, or as #index. "@imposs" gives -1."""
+    if label in network.indices(name) or label == "@imposs":
+        return network.indices(name).get(label, -1)
+    from joininfer.model.states import StateReader
+
+    index = StateReader(name, network.states[name]).index(label)
+    assert index is not None  # Outside a table, no text is a missing value.
+    return index
 
 
-def _table(network: NetworkBuilder, offset: int, child: str, fields: Fields, shape: tuple[int, ...]) -> Floats:
+def _table(network: NetworkBuilder, family: Family, fields: Fields) -> Vector | None:
+    """None if the node has no table yet."""
     field = fields.get("probs") or fields.get("functable")
-    if field is None:
-        raise network.source.error(offset, f"variable {quoted(child)} has no table: neither probs nor functable")
+    if field is None or re.fullmatch(r"(?>[\s(),*]++|@undef)*+", field[3]):
+        return None
     offset = field.start(3)
     text = field[3]
     if "@undef" in text or "*" in text:
-        raise network.source.error(offset, f"the table of {quoted(child)} is incomplete: it has undefined entries")
+        raise network.source.error(
+            offset, f"the table of {quoted(family.child)} is incomplete: it has undefined entries"
+        )
     if "probs" not in fields:
-        indices = _state_indices(network, child, fields)
         labels = _items(fields, "functable")
-        states = [indices[label] if label in indices else network.row(offset, [child], [label]) for label in labels]
-        return network.deterministic(offset, child, states, shape)
+        with network.source.at(offset):
+            indices = {label: _state_index(network, family.child, label) for label in dict.fromkeys(labels)}
+        return network.deterministic(offset, family, [indices[label] for label in labels])
     if "#" in text:
         with network.source.at(offset):
-            text = _with_certain_rows(child, text, shape)
-    return network.nested(offset, child, text.replace("@imposs", "0"), shape)
+            text = _with_certain_rows(family, text)
+    return network.nested(offset, family, text.replace("@imposs", "0"))
 
 
-def _with_certain_rows(child: str, text: str, shape: tuple[int, ...]) -> str:
+def _with_certain_rows(family: Family, text: str) -> str:
     """Among probabilities, #index stands for a whole row in which that state is certain."""
 
     def row(match: re.Match[str]) -> str:
-        if (state := int(match[1])) >= shape[-1]:
-            raise InputError(f"state {match[0]} of {quoted(child)} is out of range: it has {shape[-1]}")
-        return " 0" * state + " 1 " + "0 " * (shape[-1] - state - 1)
+        if (state := int(match[1])) >= family.width:
+            raise InputError(f"state {match[0]} of {quoted(family.child)} is out of range: it has {family.width}")
+        return " 0" * state + " 1 " + "0 " * (family.width - state - 1)
 
-    if text.count("#") > math.prod(shape[:-1]):
-        raise InputError(f"the table of {quoted(child)} has more than its {math.prod(shape[:-1])} rows")
+    if text.count("#") > family.rows:
+        raise InputError(f"the table of {quoted(family.child)} has more than its {family.rows} rows")
     return re.sub(r"#([0-9]{1,9})\b", row, text)

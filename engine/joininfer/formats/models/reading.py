@@ -1,6 +1,7 @@
 """What a reader hands back: the model, and what else its file says."""
 
 from collections.abc import Callable
+from typing import Literal
 
 from joininfer.errors import listed, quoted
 from joininfer.model.model import Model
@@ -13,11 +14,8 @@ class Reading:
         self.model = model
         # The file and line of each table. None unless the file claims to be a Bayesian network.
         self.where = where
-        # Whether the format defines rows as weights that a reader is to rescale.
-        self.rescales = False
-        # A warning about the file as a whole, and whether it accounts for rows that do not sum to 1.
-        self.doubt = ""
-        self.explains_rows = False
+        # What the format takes a row for. Hugin's may be counts, and the competitions' are multiplied as they stand.
+        self.rows: Literal["probabilities", "probabilities or counts", "weights"] = "probabilities"
         # Observations saved in the file, and a description of any evidence that is no set of observations.
         self.evidence: dict[str, str] = {}
         self.other_evidence = ""

@@ -25,8 +25,6 @@ class Format(NamedTuple):
     starts: tuple[str, ...]
     # Given the text and the offset of its first word: whether it is surely this format, and no other that starts alike.
     sign: Callable[[str, int], bool] | None = None
-    # The name of its fast reader in engine/native/text, which is tried before the module's.
-    fast_reader: str | None = None
     # Whether `save` writes it, for its first extension.
     is_written: bool = False
     # The keywords of `load` that its `read` takes.
@@ -53,13 +51,13 @@ _XMLBIF_ROOTS = ("<bif", "<network", "<name", "<variable")
 # Formats that start alike, and have no sign, are tried in this order.
 FORMATS = (
     Format("UAI", "uai", (".uai", ".lg"), ("bayes", "markov"), is_written=True, options=("uai_order",)),
-    Format("BIF", "bif", (".bif",), ("network", "variable", "probability"), fast_reader="bif", is_written=True),
-    Format("XMLBIF", "xmlbif", (".xml", ".xmlbif", ".bifxml"), _XMLBIF_ROOTS, fast_reader="xmlbif"),
-    Format("Hugin", "hugin", (".net", ".hugin"), _HUGIN_WORDS, fast_reader="hugin", is_written=True),
-    Format("XDSL", "xdsl", (".xdsl",), ("<smile",), fast_reader="xdsl"),
-    Format("Netica", "netica", (".dne", ".dnet"), ("bnet",), fast_reader="netica"),
-    Format("DSC", "dsc", (".dsc",), ("belief", "network", "node", ANOTHER_WORD), _has_dsc_sign, fast_reader="dsc"),
-    Format("libDAI", "libdai", (".fg",), (A_NUMBER,), fast_reader="libdai", is_written=True),
+    Format("BIF", "bif", (".bif",), ("network", "variable", "probability"), is_written=True),
+    Format("XMLBIF", "xmlbif", (".xml", ".xmlbif", ".bifxml"), _XMLBIF_ROOTS),
+    Format("Hugin", "hugin", (".net", ".hugin"), _HUGIN_WORDS, is_written=True),
+    Format("XDSL", "xdsl", (".xdsl",), ("<smile",)),
+    Format("Netica", "netica", (".dne", ".dnet"), ("bnet",)),
+    Format("DSC", "dsc", (".dsc",), ("belief", "network", "node", ANOTHER_WORD), _has_dsc_sign),
+    Format("libDAI", "libdai", (".fg",), (A_NUMBER,), is_written=True),
     Format("Ergo", "ergo", (".erg",), (A_NUMBER,), _has_ergo_comment),
 )
 

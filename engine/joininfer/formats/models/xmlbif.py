@@ -1,46 +1,54 @@
 """XMLBIF. Version 0.3 (DEFINITION) has the child fastest; 0.2 (PROBABILITY) has it slowest."""
 
-from joininfer.arrays import np
-from joininfer.formats.models.bayesian import NetworkBuilder
+from xml.etree.ElementTree import Element
+
+from joininfer.arrays import Vector
+from joininfer.formats.models.bayesian import NetworkBuilder, with_child_fastest
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.source import Source
-from joininfer.formats.text.xmltree import Element, parse
+from joininfer.formats.text.xmltree import Document, attribute, text_of, texts
 
 
 def read(source: Source) -> Reading:
-    root = parse(source)
+    document = Document(source)
+    root = document.root
     # Files written by hand often leave out <BIF> or <NETWORK>.
-    is_body = root.tag == "network" or (root.all("variable") and not root.all("network"))
-    body = root if is_body else root.one(source, "network")
-    network = NetworkBuilder(source)
-    for variable in body.all("variable"):
-        name = variable.one(source, "name").text
-        for kind in (variable.attributes.get("type", "nature"), *variable.texts("type")):
+    is_body = root.tag == "network" or (root.findall("variable") and not root.findall("network"))
+    body = root if is_body else document.one(root, "network")
+    network = NetworkBuilder(document)
+    may_hold_evidence = "observed" in source.text
+    for variable in body.findall("variable"):
+        name = text_of(document.one(variable, "name")).strip()
+        for kind in (attribute(variable, "type", "nature"), *texts(variable, "type")):
             if kind.lower() not in ("nature", "chance", "discrete"):
-                raise network.refusal(variable.offset, name, kind)
-        network.declare(variable.offset, name, variable.texts("outcome", "value"))
-        for text in variable.texts("property"):
+                raise network.refusal(variable, name, kind)
+        network.declare(variable, name, texts(variable, "outcome") + texts(variable, "value"))
+        for text in texts(variable, "property") if may_hold_evidence else ():
             network.note_property(name, text)
-    for definition in body.all("definition", "probability"):
-        _add_table(network, definition)
-    return network.finish()
+    for definition in body:
+        if definition.tag in ("definition", "probability"):
+            _add_table(network, document, definition)
+    return network.finish(body)
 
 
-def _add_table(network: NetworkBuilder, definition: Element) -> None:
-    source = network.source
-    child = definition.one(source, "for").text
-    parents = definition.texts("given")
-    shape = network.shape(definition.offset, child, parents)
-    table = np.full(shape, np.nan)
-    for default in definition.all("default"):
-        table[...] = network.shaped(default.offset, child, default.one(source, "table").weights(source), shape[-1:])
-    if definition.all("table"):
-        whole = definition.one(source, "table")
-        arrange = network.shaped if definition.tag == "definition" else network.child_slowest
-        table[...] = arrange(whole.offset, child, whole.weights(source), shape)
-    for entry in definition.all("entry"):
-        row = network.shaped(entry.offset, child, entry.one(source, "table").weights(source), shape[-1:])
-        table.reshape(-1, shape[-1])[network.row(entry.offset, parents, entry.texts("value"))] = row
-    if not definition.all("table", "default"):
-        network.check_complete(definition.offset, child, parents, table)
-    network.add(definition.offset, child, parents, table)
+def _add_table(network: NetworkBuilder, document: Document, definition: Element) -> None:
+    child = text_of(document.one(definition, "for")).strip()
+    family = network.family(definition, child, texts(definition, "given"))
+
+    def weights(parent: Element, count: int) -> Vector:
+        table = document.one(parent, "table")
+        return network.weights(table, child, text_of(table), count)
+
+    table = None
+    for default in definition.findall("default"):
+        table = weights(default, family.width) * family.rows
+    if any(texts(definition, "table")):
+        table = weights(definition, family.entries)
+        if definition.tag == "probability":
+            table = with_child_fastest(table, family.width)
+    if entries := definition.findall("entry"):
+        rows = {
+            network.row(each, family.parents, texts(each, "value")): weights(each, family.width) for each in entries
+        }
+        table = network.with_rows(family, table, rows)
+    network.add(family, table)

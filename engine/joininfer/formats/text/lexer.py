@@ -2,12 +2,12 @@
 
 import re
 
+from joininfer import _native
 from joininfer.errors import InputError, quoted
 from joininfer.formats.text.source import Source
 
 # Repeat a group possessively as (?>...)*+, in every pattern. If the group is not atomic, Python 3.11.2 matches wrongly.
 STRING = r'"(?>[^"\\]++|\\[\s\S])*+"'
-C_COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
 
 
 def unquote(token: str) -> str:
@@ -22,28 +22,31 @@ def quote(name: str) -> str:
     return '"' + re.sub(r'(["\\])', r"\\\1", name).replace("\n", "\\n").replace("\r", "\\r") + '"'
 
 
-def without_comments(source: Source, comment: str, kept: str = r'[^"/%]++') -> Source:
-    """Removes comments, but for their line ends. No comment starts within a string, or within a match of `kept`.
-
-    By default `kept` matches text without a quote, slash or percent sign, to pass over it in one step.
-    """
-    # The closing quote is optional. Otherwise, after an unclosed string, each later quote would scan the rest again.
-    kept_or_comment = rf"({kept}|{STRING}?)|{comment}"
-    text = re.sub(kept_or_comment, lambda match: match[1] or " " + "\n" * match[0].count("\n"), source.text)
-    return source.with_text(text)
+def without_comments(source: Source, line_mark: str) -> Source:
+    """Removes the comments outside strings, but for their line ends. The mark "//" brings /* */ with it."""
+    return source.with_text(_native.without_comments(source.text, line_mark))
 
 
 class Lexer:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.offset = 0
+        self._text = source.text
 
     def accept(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         """Moves past the pattern if it comes next."""
-        match = pattern.match(self.source.text, self.offset)
+        match = pattern.match(self._text, self.offset)
         if match:
             self.offset = match.end()
         return match
+
+    def accept_all(self, pattern: re.Pattern[str]) -> list[re.Match[str]]:
+        """Moves past the pattern as often as it comes next."""
+        matches = []
+        while match := pattern.match(self._text, self.offset):
+            matches.append(match)
+            self.offset = match.end()
+        return matches
 
     def expect(self, pattern: re.Pattern[str], what: str) -> re.Match[str]:
         if match := self.accept(pattern):

@@ -2,11 +2,15 @@
 
 import re
 from types import TracebackType
+from typing import Any
 
 from joininfer import _native
-from joininfer.arrays import Floats, Vector, np
+from joininfer.arrays import Vector, np
 from joininfer.errors import InputError, JoinInferError, quoted
 from joininfer.model.factors import clear_rounding
+
+# Where something stands in a file: the offset of a character or, in XML, an element. Only a fault needs its line.
+Place = Any
 
 
 def blank(pattern: str, text: str) -> str:
@@ -15,7 +19,7 @@ def blank(pattern: str, text: str) -> str:
 
 
 class Source:
-    """A file's text. Positions in it are character offsets. `suffix` is the file's extension, in lower case."""
+    """A file's text. `suffix` is the file's extension, in lower case."""
 
     def __init__(self, path: str, text: str, suffix: str = "") -> None:
         self.path = path
@@ -26,56 +30,63 @@ class Source:
         """The same file with some parts, such as comments, taken out. Its lines must keep their numbers."""
         return Source(self.path, text, self.suffix)
 
-    def where(self, offset: int) -> str:
-        line = self.text.count("\n", 0, min(offset, len(self.text.rstrip()))) + 1
-        return f"{self.path}, line {line}"
+    def line(self, place: Place) -> int:
+        return self.text.count("\n", 0, min(place, len(self.text.rstrip()))) + 1
 
-    def error(self, offset: int, cause: str) -> InputError:
-        return InputError(f"{self.where(offset)}: {cause}")
+    def where(self, place: Place) -> str:
+        return f"{self.path}, line {self.line(place)}"
 
-    def at(self, offset: int) -> "Located":
-        """Context that adds the file and line to the model's own errors."""
-        return Located(self, offset)
+    def error(self, place: Place, cause: str) -> InputError:
+        return InputError(f"{self.where(place)}: {cause}")
 
-    def numbers(self, offset: int, text: str) -> Floats:
-        """The numbers of `text`, which stands at `offset`."""
-        return np.asarray(self.vector(offset, text))
+    def located(self, place: Place, error: JoinInferError) -> JoinInferError:
+        """One of the model's own errors, with the file and line."""
+        return type(error)(f"{self.where(place)}: {error}")
 
-    def vector(self, offset: int, text: str) -> Vector:
-        values, complete = _native.scan_numbers(text)
-        if not complete:
-            token = nth_token(text, len(values))
-            assert token is not None
-            raise self.error(offset + token.start(), _why_not_a_number(token[0]))
-        return values
+    def at(self, place: Place) -> "Located":
+        """A context whose errors are `located`."""
+        return Located(self, place)
 
-    def weights(self, offset: int, text: str) -> Floats:
+    def numbers(self, place: Place, text: str, separators: str = "") -> tuple[Vector, bool]:
+        """The numbers of `text`, which stands at `place`, and whether any is negative."""
+        values, is_complete, has_negative = _native.scan_numbers(text, separators)
+        if not is_complete:
+            token = nth_token(text, len(values), separators)
+            raise self._error_in(place, token, _why_not_a_number(token[0]))
+        return values, has_negative
+
+    def weights(self, place: Place, text: str, separators: str = "") -> Vector:
         """Like `numbers`, for table entries."""
-        values = self.numbers(offset, text)
-        if values.size and values[values.argmin()] < 0 and (first := clear_rounding(values)) is not None:
-            token = nth_token(text, first)
-            assert token is not None
-            raise self.error(offset + token.start(), f"entry {token[0]} is negative")
+        values, has_negative = self.numbers(place, text, separators)
+        if has_negative and (first := clear_rounding(np.asarray(values))) is not None:
+            token = nth_token(text, first, separators)
+            raise self._error_in(place, token, f"entry {token[0]} is negative")
         return values
+
+    def _error_in(self, place: Place, token: re.Match[str], cause: str) -> InputError:
+        line = self.line(place) + token.string.count("\n", 0, token.start())
+        return InputError(f"{self.path}, line {line}: {cause}")
 
 
 class Located:
-    def __init__(self, source: Source, offset: int) -> None:
+    def __init__(self, source: Source, place: Place) -> None:
         self.source = source
-        self.offset = offset
+        self.place = place
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         if isinstance(error, JoinInferError):
-            raise type(error)(f"{self.source.where(self.offset)}: {error}") from None
+            raise self.source.located(self.place, error) from None
 
 
-def nth_token(text: str, index: int) -> re.Match[str] | None:
+def nth_token(text: str, index: int, separators: str = "") -> re.Match[str]:
+    """Past the last token, the end of the text."""
     from itertools import islice
 
-    return next(islice(re.finditer(r"[^ \t-\r]+", text), index, None), None)
+    tokens = re.finditer(rf"[^ \t-\r{re.escape(separators)}]+|\Z", text)
+    return next(islice(tokens, index, None))
 
 
 def _why_not_a_number(token: str) -> str:

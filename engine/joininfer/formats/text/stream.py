@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
-from joininfer.arrays import Floats, np
+from joininfer.arrays import Vector, np
 from joininfer.errors import InputError, JoinInferError
 from joininfer.formats.text.source import Source, nth_token
-from joininfer.limits import check_dense
+from joininfer.limits import MAX_DENSE_AXES, MAX_DENSE_ENTRIES, check_dense
 from joininfer.model.declarations import check_total_states, checked_states
 from joininfer.model.factors import clear_rounding
+from joininfer.model.graph import Scope
 from joininfer.model.observations import record_observation
 
 # Doubles hold every whole number below this exactly.
@@ -21,25 +21,15 @@ class NumberStream:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.values = source.vector(0, source.text)
+        self.values, self.has_negative = source.numbers(0, source.text)
         self.position = 0
-
-    @cached_property
-    def _array(self) -> Floats:
-        """Made on use, since evidence has no tables and needs no numpy."""
-        return np.asarray(self.values)
-
-    @cached_property
-    def _has_negatives(self) -> bool:
-        return bool(self._array.min(initial=0) < 0)
 
     @property
     def remaining(self) -> int:
         return len(self.values) - self.position
 
     def where(self, position: int) -> str:
-        token = nth_token(self.source.text, position)
-        return self.source.where(token.start() if token else len(self.source.text))
+        return self.source.where(nth_token(self.source.text, position).start())
 
     def error(self, cause: str, position: int | None = None) -> InputError:
         """An error at the number read last, or at `position`."""
@@ -48,11 +38,11 @@ class NumberStream:
     def located(self, error: JoinInferError) -> JoinInferError:
         return type(error)(f"{self.where(max(self.position - 1, 0))}: {error}")
 
-    def take(self, count: int, what: str) -> Floats:
+    def take(self, count: int, what: str) -> Vector:
         if count > self.remaining:
             raise self._truncated(what)
         self.position += count
-        return self._array[self.position - count : self.position]
+        return self.values[self.position - count : self.position]
 
     def whole(self, what: str) -> int:
         if self.position == len(self.values):
@@ -63,22 +53,43 @@ class NumberStream:
             raise self.error(f"expected a whole number for {what}, found {value:g}")
         return int(value)
 
-    def sizes(self) -> list[int]:
+    def numbered_variables(self) -> list[tuple[str, ...]]:
         """A count of variables, then each one's number of states."""
-        sizes = []
+        variables = []
         total = 0
         for variable in range(self.whole("the number of variables")):
-            sizes.append(self.size(variable, total))
-            total += sizes[-1]
-        return sizes
+            variables.append(self.states(variable, total))
+            total += len(variables[-1])
+        return variables
 
-    def size(self, variable: int, states_so_far: int) -> int:
+    def states(self, variable: int, states_so_far: int) -> tuple[str, ...]:
         size = self.whole("the numbers of states")
         try:
-            check_total_states(states_so_far + len(checked_states(str(variable), size)))
+            states = checked_states(str(variable), size)
+            check_total_states(states_so_far + size)
         except JoinInferError as error:
             raise self.located(error) from None
-        return size
+        return states
+
+    def scopes(self, count: int, variables: int) -> tuple[list[Scope], list[int]]:
+        """So many scopes, and the position of each. This loop is most of the time for a file of many small tables."""
+        as_variable = {float(v): v for v in range(variables)}.__getitem__
+        values = self.values
+        scopes = []
+        starts = []
+        for _ in range(count):
+            starts.append(start := self.position)
+            length = self.whole("the length of a scope")
+            try:
+                scope = tuple(map(as_variable, values[start + 1 : start + 1 + length]))
+            except KeyError:
+                scope = ()
+            if len(set(scope)) < length:
+                self.position = start
+                self.scope(variables)  # This names the fault.
+            self.position += length
+            scopes.append(scope)
+        return scopes, starts
 
     def scope(self, variables: int | None) -> list[int]:
         """A count, then as many distinct variables, each below `variables` if that is given."""
@@ -92,24 +103,35 @@ class NumberStream:
             scope[variable] = None
         return list(scope)
 
-    def table(self, shape: Sequence[int], what: str, hint: str = "") -> Floats:
-        """Like `numbers`, for weights. `hint` ends the error for a negative one."""
-        table = self.numbers(shape, what)
-        if self._has_negatives and (first := clear_rounding(table)) is not None:
-            raise self.error(f"entry {table.flat[first]:g} is negative{hint}", self.position - table.size + first)
-        return table
+    def tables(self, scopes: Sequence[Scope], sizes: Sequence[int]) -> tuple[list[Vector], list[int]]:
+        """For each scope a count and that many entries, and the position of each count."""
+        values = self.values
+        tables: list[Vector] = []
+        starts = []
+        for scope in scopes:
+            starts.append(start := self.position)
+            size = math.prod(map(sizes.__getitem__, scope))
+            is_allowed = size <= MAX_DENSE_ENTRIES and len(scope) <= MAX_DENSE_AXES
+            if not (is_allowed and start + size < len(values) and values[start] == size):
+                raise self._faulty_table(f"table {len(tables)}", size, len(scope))
+            self.position = start + 1 + size
+            tables.append(values[start + 1 : self.position])
+        return tables, starts
 
-    def numbers(self, shape: Sequence[int], what: str) -> Floats:
-        """A count, then that many entries, last axis fastest."""
-        size = math.prod(shape)
+    def check_weights(self, tables: Sequence[Vector], starts: Sequence[int], hint: str = "") -> None:
+        """`hint` ends the error for a negative entry."""
+        for table, start in zip(tables, starts) if self.has_negative else ():
+            if (first := clear_rounding(np.asarray(table))) is not None:
+                raise self.error(f"entry {table[first]:g} is negative{hint}", start + 1 + first)
+
+    def _faulty_table(self, what: str, size: int, axes: int) -> JoinInferError:
         try:
-            check_dense(size, len(shape), what)
+            check_dense(size, axes, what)
         except JoinInferError as error:
-            raise self.located(error) from None
-        count = self.whole(f"the size of {what}")
-        if count != size:
-            raise self.error(f"{what} has {count} entries, but its variables need {size}")
-        return self.take(size, what).reshape(shape)
+            return self.located(error)
+        if (count := self.whole(f"the size of {what}")) != size:
+            return self.error(f"{what} has {count} entries, but its variables need {size}")
+        return self._truncated(what)
 
     def observations(self, variables: Mapping[str, Sequence[str]]) -> dict[str, str]:
         """All that is left, as a count and that many pairs of a variable's index and a state's."""

@@ -20,17 +20,19 @@ _REFUSED = {
 States = dict[Any, list[Any]]
 
 
-def from_pgmpy(network: Any) -> Model:
-    """Converts a discrete model of pgmpy. Conditional tables whose rows do not sum to 1 give a UserWarning.
+def from_pgmpy(network: Any, *, normalize: bool = False) -> Model:
+    """Converts a discrete model of pgmpy.
 
     Args:
         network: a Bayesian network, Markov network, factor graph, junction tree or cluster graph.
+        normalize: whether to rescale every row of a Bayesian network. Default: only rounded rows and percentages.
 
     Returns:
         A Model, in which the name of each node and state is its `str`. Evidence and results also take the original.
 
     Raises:
-        InputError: it is another kind of model, such as a dynamic network, or a table is missing or not discrete.
+        InputError: it is another kind of model, such as a dynamic network, a table is missing or not discrete, or
+            a row does not sum to 1.
 
     Example:
         >>> from pgmpy.factors.discrete import TabularCPD
@@ -56,7 +58,7 @@ def from_pgmpy(network: Any) -> Model:
         warn(f"from_pgmpy: variables that are in no factor have no states, and are left out: {listed(unused)}")
     factors = [_factor(table, states, is_bayesian) for table in tables]
     model = Model({name: states[name] for name in names if name in states}, factors)
-    return as_bayesian(model, "from_pgmpy") if is_bayesian else model
+    return as_bayesian(model, "from_pgmpy", normalize) if is_bayesian else model
 
 
 def _variable_names(network: Any) -> list[Any]:

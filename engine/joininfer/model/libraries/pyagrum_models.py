@@ -31,20 +31,21 @@ _MAX_AGGREGATOR_ENTRIES = 2**21
 Variables = dict[str, Any]
 
 
-def from_pyagrum(network: Any) -> Model:
-    """Converts a model of pyAgrum, with all its types of node. Rows that do not sum to 1 give a UserWarning.
+def from_pyagrum(network: Any, *, normalize: bool = False) -> Model:
+    """Converts a model of pyAgrum, with all its types of node.
 
     Noisy gates, and wide aggregators such as OR and MAX, become a NoisyMax, which is never expanded. A count, sum,
     amplitude or median of over 2^21 entries becomes a chain through further variables, named "y (up to x)".
 
     Args:
         network: a BayesNet or a MarkovRandomField.
+        normalize: whether to rescale every row of a Bayesian network. Default: only rounded rows and percentages.
 
     Returns:
         A Model with the same names of variables, and their labels as states.
 
     Raises:
-        InputError: it is another kind of model, such as a dynamic network, or a node's weights give no probabilities.
+        InputError: it is another kind of model, such as a dynamic network, or a node's rows are no probabilities.
         LimitError: a node that has no compact form, such as a logit, is over the limit as a table.
 
     Example:
@@ -72,7 +73,7 @@ def from_pyagrum(network: Any) -> Model:
         except JoinInferError as error:
             raise type(error)(f"the table of {quoted(tensor.names[0])}: {error}") from None
     model = Model(variables, factors)
-    return as_bayesian(model, "from_pyagrum") if is_bayesian else model
+    return as_bayesian(model, "from_pyagrum", normalize) if is_bayesian else model
 
 
 def _factors(tensor: Any, variables: Variables) -> list[AnyFactor]:

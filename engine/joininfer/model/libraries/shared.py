@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from joininfer.arrays import Floats, np
-from joininfer.errors import InputError, warn
+from joininfer.errors import InputError
 from joininfer.model.factors import clear_rounding
-from joininfer.model.model import Model, set_declared_bayesian
-from joininfer.model.rows import off_rows
-
-_REMEDY = "The tables are used as written; is one of them transposed?"
+from joininfer.model.model import Model
+from joininfer.model.rows import normalized, with_checked_rows
 
 
 def refuse_by_class(network: object, kinds: Mapping[str, str]) -> None:
@@ -26,9 +24,6 @@ def as_weights(values: Any) -> Floats:
     return weights
 
 
-def as_bayesian(model: Model, caller: str) -> Model:
-    """Marks it as a Bayesian network, and warns of rows that do not sum to 1, as `load` does."""
-    set_declared_bayesian(model, True)
-    if (off := off_rows(model)).rows:
-        warn(f"{caller}: {off.describe(model, _REMEDY)}")
-    return model
+def as_bayesian(model: Model, caller: str, normalize: bool) -> Model:
+    """With its rows checked as `load` does."""
+    return normalized(model) if normalize else with_checked_rows(model, lambda _: caller)

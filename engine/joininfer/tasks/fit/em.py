@@ -12,28 +12,33 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
-from joininfer.arrays import Floats, np
+from joininfer.arrays import Flags, Floats, np
 from joininfer.auto.expected_counts import ExpectedCounts
 from joininfer.budget import Budget, Meter, Progress
-from joininfer.errors import ImpossibleEvidenceError, InputError, listed, quoted, warn
+from joininfer.errors import InputError, LimitError, listed, quoted, warn
 from joininfer.formats.evidence.cases import case_batches
 from joininfer.formats.evidence.columns import CaseBatch
+from joininfer.formats.evidence.weights import Weights
 from joininfer.model.display import shown
-from joininfer.model.factors import SparseFactor
 from joininfer.model.frames import is_frame
 from joininfer.model.interventions import check_directed
 from joininfer.model.model import Model, checked_model
-from joininfer.model.noisy import NoisyMax
 from joininfer.model.query import checked_count
+from joininfer.tasks.fit import starts
+from joininfer.tasks.fit.e_step import EStep, Expectation
 from joininfer.tasks.fit.parameters import Parameters
-from joininfer.tasks.fit.training_set import MAX_BYTES_IN_MEMORY, MAX_COUNT, Expectation, TrainingSet
+from joininfer.tasks.fit.training_set import MAX_BYTES_IN_MEMORY, MAX_COUNT, Cases, TrainingSet
 
 # EM has converged once an iteration gains less than this in log10, for each case: a likelihood ratio of 1.00000002.
 CONVERGED_GAIN = 1e-8
 # Iterations after which EM gives up converging. Hidden variables can make it crawl for many thousands.
 MAX_ITERATIONS = 1000
+# Further runs, from random rows, where the model's own tables leave EM on a saddle point.
+RANDOM_STARTS = 8
+# One of those must gain this many times CONVERGED_GAIN over the model's own start, to be kept in its place.
+_CLEAR_GAIN = 100
 _MAX_LISTED_ROWS = 3
 
 
@@ -43,13 +48,14 @@ class Fit:
 
     Attributes:
         model: the Model with the new tables.
-        log10_likelihoods: of the cases that were used: under the starting tables, and then after each iteration.
+        log10_likelihoods: of the cases: under the starting tables, and then after each iteration. Of several starts,
+            those of the best.
         converged: whether the last iteration gained next to nothing. Always true for complete data.
         cases: how many were used, not counting the empty ones.
-        impossible_cases: the labels of the cases that have probability zero under the starting tables. They are left
-            out.
+        impossible_cases: the labels of the cases that had probability zero under the model's own tables. They count
+            as the others do, so the zeros that they meet are learnt too.
         empty_cases: the labels of the cases that observe no variable.
-        rows_without_data: {variable: the {parent: state} of each row of its table that no case can have reached}.
+        rows_without_data: {variable: the {parent: state} of each row of its table that no case informs}.
         never_observed: the variables that no case has.
 
     Example:
@@ -80,27 +86,35 @@ def summary_of(fit: Fit) -> str:
     )
 
 
-def batches_of(model: Model, cases: Any, encoding: str | None) -> Iterable[CaseBatch]:
+class Settings(NamedTuple):
+    """As the user gave them."""
+
+    iterations: int | None = None
+    prior: float = 0
+    seed: int = 0
+
+
+def batches_of(model: Model, cases: Any, encoding: str | None, weights: Weights) -> Iterable[CaseBatch]:
     if not (is_frame(cases) or isinstance(cases, str | bytes | os.PathLike)):
         raise InputError(f"cases must be a DataFrame or the path of a file, not {type(cases).__name__}")
-    return case_batches(cases, checked_model(model), encoding)
+    if not (weights is None or weights is False or isinstance(weights, str)):
+        raise InputError(f"weights must be the title of a column, or False for none, not {type(weights).__name__}")
+    return case_batches(cases, checked_model(model), encoding, weights=weights)
 
 
-def fit_tables(
-    model: Model,
-    batches: Iterable[CaseBatch],
-    iterations: int | None,
-    prior: float,
-    budget: Budget,
-    progress: Progress | None,
-) -> Fit:
-    if iterations is not None:
-        iterations = checked_count(iterations, "iterations", 0)
-    prior = _checked_prior(prior)
+def starting_parameters(model: Model) -> Parameters:
     check_directed(model, "fitting")
     if not model.variables:
         raise InputError("the model has no variable, so there is nothing to fit")
-    parameters = Parameters(model)
+    return Parameters(starts.without_zero_rows(model))
+
+
+def fit_tables(
+    model: Model, batches: Iterable[CaseBatch], settings: Settings, budget: Budget, progress: Progress | None
+) -> Fit:
+    iterations = None if settings.iterations is None else checked_count(settings.iterations, "iterations", 0)
+    settings = Settings(iterations, _checked_prior(settings.prior), checked_count(settings.seed, "seed", 0))
+    parameters = starting_parameters(model)
     meter = Meter(progress)
 
     def report(stage: str, fraction: float | None) -> None:
@@ -111,65 +125,133 @@ def fit_tables(
             progress(stage, fraction)
 
     with meter.running(budget) as context, tempfile.SpooledTemporaryFile(MAX_BYTES_IN_MEMORY) as store:
-        counter = ExpectedCounts(context, budget, meter, parameters.sizes, parameters.tables)
-        data = TrainingSet(parameters, len(model.variables), counter, store)
-        done = 0
-        report("reading cases", None)
-        for batch in batches:
-            data.read(batch)
-            done += len(batch.states)
-            report(f"read {done:,} cases", None)
-        _check_has_data(data)
-        fit = _iterate(model, parameters, data, iterations, prior, report)
-    _warn_of_gaps(model, fit, prior)
+
+        def e_step_of(parameters: Parameters) -> EStep:
+            return EStep(parameters, ExpectedCounts(context, budget, meter, parameters.sizes, parameters.tables))
+
+        data = TrainingSet(parameters.sizes, len(model.variables), store)
+        e_step = e_step_of(parameters)
+        impossible = _read(batches, data, e_step, report)
+        if impossible:
+            e_step = _with_all_cases_possible(e_step.parameters, data, e_step_of)
+        em = _Em(e_step, data, settings, report)
+        best = em.best_run()
+    fit = Fit(
+        e_step.parameters.model_with(best.values),
+        best.log10_likelihoods,
+        best.converged,
+        data.weight,
+        impossible,
+        data.empty,
+        e_step.parameters.rows_without_data(em.is_informed),
+        [name for name, is_observed in zip(model.variables, data.is_observed) if not is_observed],
+    )
+    _warn_of_gaps(fit)
     if iterations is None and not fit.converged:
         warn(f"EM has not converged after {MAX_ITERATIONS:,} iterations; to go on, fit the fitted model again")
     return fit
 
 
-def _iterate(
-    model: Model,
-    parameters: Parameters,
-    data: TrainingSet,
-    iterations: int | None,
-    prior: float,
-    report: Callable[[str, float], None],
-) -> Fit:
-    """A given number of iterations is only cut short by one that gains nothing at all."""
+def _read(batches: Iterable[CaseBatch], data: TrainingSet, e_step: EStep, report: Progress) -> list[str]:
+    """Returns the labels of the cases that the starting tables rule out."""
+    impossible = []
+    done = 0
+    report("reading cases", None)
+    for batch in batches:
+        rows = [row for rows, cases in data.read(batch) for row in rows[e_step.add(cases)].tolist()]
+        impossible += [batch.labels[row] for row in sorted(rows)]
+        done += len(batch.states)
+        report(f"read {done:,} cases", None)
+    if not data.weight:
+        raise InputError("no case observes any variable, so there is nothing to learn from")
+    return impossible
 
-    def objective(values: Floats, found: Expectation) -> float:
+
+def _with_all_cases_possible(
+    parameters: Parameters, data: TrainingSet, e_step_of: Callable[[Parameters], EStep]
+) -> EStep:
+    """The data win over the zeros that they meet. All other zeros stay."""
+    while True:
+        model = parameters.model_with(parameters.start)
+        e_step = e_step_of(parameters)
+        explaining = None
+        for cases in data.stored():
+            if len(impossible := cases.states[e_step.add(cases)]):
+                explaining = explaining or e_step_of(Parameters(starts.with_traces(model)))
+                explaining.add(Cases(impossible, np.ones(len(impossible)), cases.are_complete))
+        if explaining is None:
+            return e_step
+        opened = starts.with_needed_entries(model, explaining.parameters.model_with(explaining.from_start().counts))
+        if opened is None:
+            raise LimitError("a case meets a zero of a sparse table that is too large to be given other entries")
+        parameters = Parameters(opened)
+
+
+class _Run(NamedTuple):
+    values: Floats
+    objective: float
+    log10_likelihoods: list[float]
+    converged: bool
+
+
+class _Em:
+    def __init__(self, e_step: EStep, data: TrainingSet, settings: Settings, report: Progress) -> None:
+        self._e_step = e_step
+        self._parameters = e_step.parameters
+        self._data = data
+        self._settings = settings
+        self._report = report
+        self._least_gain = CONVERGED_GAIN * math.log(10) * data.weight
+        self.is_informed: Flags = e_step.informed(data)
+
+    def best_run(self) -> _Run:
+        """Random starts change only what EM is stuck on, so that the other hidden states keep their meaning."""
+        parameters = self._parameters
+        best = self._run(parameters.start, self._e_step.from_start(), "")
+        if not self._data.incomplete_batches or self._settings.iterations == 0:
+            return best
+        model = parameters.model_with(parameters.start)
+        ties = starts.tied_states(model, (name for name, lacks in zip(model.variables, self._data.is_missed) if lacks))
+        if not (ties := starts.tied_states(parameters.model_with(best.values), ties)):
+            return best
+        random = np.random.default_rng(self._settings.seed)
+        to_beat = best.objective + _CLEAR_GAIN * self._least_gain
+        for number in range(1, RANDOM_STARTS + 1):
+            name = f"random start {number} of {RANDOM_STARTS}"
+            drawn = Parameters(starts.with_random_rows(model, ties, random)).start
+            values = np.where(self.is_informed, drawn, parameters.start)
+            run = self._run(values, self._e_step.expect(self._data, values, partial(self._report, name)), f"{name}, ")
+            if run.objective > to_beat:
+                best = run
+                to_beat = run.objective
+        return best
+
+    def _run(self, values: Floats, found: Expectation, name: str) -> _Run:
+        """A given number of iterations is only cut short by one that gains nothing at all."""
+        iterations, prior, _ = self._settings
+        is_complete = not self._data.incomplete_batches
+        history = [found.log_likelihood / math.log(10)]
+        converged = False
+        for iteration in range(1, (MAX_ITERATIONS if iterations is None else iterations) + 1):
+            new_values = self._parameters.normalised((found.counts + prior) * self.is_informed, values)
+            stage = f"{name}log10 likelihood {history[-1]:.10g}, iteration {iteration}"
+            new_found = self._e_step.expect(self._data, new_values, partial(self._report, stage))
+            gain = self._objective(new_values, new_found) - self._objective(values, found)
+            converged = is_complete or gain < self._least_gain
+            # Only rounding can make it negative, and then the tables were as good as they get.
+            if gain >= 0:
+                values = new_values
+                found = new_found
+                history.append(found.log_likelihood / math.log(10))
+            if is_complete or gain <= 0 or (converged and iterations is None):
+                break
+        return _Run(values, self._objective(values, found), history, converged)
+
+    def _objective(self, values: Floats, found: Expectation) -> float:
         """What EM raises: the log-likelihood, with the prior counts as further observations."""
+        prior = self._settings.prior
         with np.errstate(divide="ignore"):
             return found.log_likelihood + (prior * float(np.log(values).sum()) if prior else 0)
-
-    values = parameters.start
-    found = data.finish()
-    history = [found.log_likelihood / math.log(10)]
-    least_gain = CONVERGED_GAIN * math.log(10) * data.weight
-    converged = False
-    for iteration in range(1, (MAX_ITERATIONS if iterations is None else iterations) + 1):
-        new_values = parameters.normalised(found.counts + prior, values)
-        stage = f"log10 likelihood {history[-1]:.10g}, iteration {iteration}"
-        new_found = data.expect(new_values, partial(report, stage))
-        gain = objective(new_values, new_found) - objective(values, found)
-        converged = data.is_complete or gain < least_gain
-        # Only rounding can make it negative, and then the tables were as good as they get.
-        if gain >= 0:
-            values = new_values
-            found = new_found
-            history.append(found.log_likelihood / math.log(10))
-        if data.is_complete or gain <= 0 or (converged and iterations is None):
-            break
-    return Fit(
-        parameters.model_with(values),
-        history,
-        converged,
-        data.weight,
-        data.impossible,
-        data.empty,
-        parameters.rows_without_data(found.counts),
-        [name for name, is_observed in zip(model.variables, data.is_observed) if not is_observed],
-    )
 
 
 def _checked_prior(prior: object) -> float:
@@ -180,43 +262,18 @@ def _checked_prior(prior: object) -> float:
     return float(prior)
 
 
-def _check_has_data(data: TrainingSet) -> None:
-    if not data.weight and data.impossible:
-        raise ImpossibleEvidenceError("every case has probability zero under the model's tables, whose zeros are kept")
-    if not data.weight:
-        raise InputError("no case observes any variable, so there is nothing to learn from")
-
-
-def _warn_of_gaps(model: Model, fit: Fit, prior: float) -> None:
+def _warn_of_gaps(fit: Fit) -> None:
     if fit.impossible_cases:
         warn(
-            f"impossible cases are left out ({len(fit.impossible_cases):,} in all), since the zeros of the model's "
-            f"tables are kept: case {listed(list(map(quoted, fit.impossible_cases)))}"
+            f"the model's own tables rule out some cases ({len(fit.impossible_cases):,} in all), so the zeros that "
+            f"they meet are learnt too: case {listed(list(map(quoted, fit.impossible_cases)))}"
         )
     if fit.empty_cases:
         warn(f"no data in case {listed(list(map(quoted, fit.empty_cases)))}: every cell is missing")
     if fit.rows_without_data:
         rows = [
-            f"{quoted(name)} given {shown(' and '.join(f'{parent}={state}' for parent, state in row.items()))}"
+            quoted(name) + (f" given {shown(' and '.join(f'{p}={state}' for p, state in row.items()))}" if row else "")
             for name, its_rows in fit.rows_without_data.items()
             for row in its_rows
         ]
-        fate = "are set by the prior alone" if prior else "keep their starting values"
-        warn(f"rows of tables with no data {fate} ({len(rows):,} in all): {listed(rows, _MAX_LISTED_ROWS)}")
-    if stuck := [quoted(name) for name in _without_influence(model, fit.never_observed)]:
-        warn(
-            f"EM cannot tell the states of {listed(stuck)} apart: no case observes them, and their children's starting "
-            "tables are the same for each state. Start from tables that differ"
-        )
-
-
-def _without_influence(model: Model, hidden: list[str]) -> list[str]:
-    """Those that have children, of which none depends on them. EM never leaves such a start."""
-    has_influence: dict[str, bool] = {}
-    wanted = {name for name in hidden if len(model.variables[name]) > 1}
-    for factor in model.factors:
-        for axis, parent in enumerate(factor.scope[:-1]):
-            if parent in wanted and not has_influence.get(parent):
-                is_table = not isinstance(factor, NoisyMax | SparseFactor)
-                has_influence[parent] = not is_table or bool(np.ptp(model.table(factor), axis).any())
-    return [name for name in hidden if has_influence.get(name) is False]
+        warn(f"rows of tables with no data keep their values ({len(rows):,} in all): {listed(rows, _MAX_LISTED_ROWS)}")

@@ -12,7 +12,7 @@ from joininfer.limits import check_dense
 from joininfer.model.causes import Causes
 from joininfer.model.factors import AnyFactor, SparseFactor, nonzero_entries, trusted_factor
 from joininfer.model.graph import Scope
-from joininfer.model.model import Model, dict_type, graph_of, set_declared_bayesian
+from joininfer.model.model import Model, declare_bayesian, dict_type, graph_of
 from joininfer.model.noisy import NoisyMax, causes_of, noisy_factor
 
 
@@ -44,17 +44,22 @@ class Parameters:
         values: Floats = np.divide(counts, sums, out=fallback.copy(), where=sums > 0)
         return values
 
+    def in_whole_rows(self, is_marked: Flags) -> Flags:
+        """For each entry, whether any in its row is marked."""
+        marks: Flags = np.logical_or.reduceat(is_marked, self._first_of_row)[self._row_of_entry]
+        return marks
+
     def model_with(self, values: Floats) -> Model:
         """Each factor keeps its kind."""
         factors = [self._factor_with(*pair, values) for pair in zip(self._model.factors, self._tables_of)]
         model = Model(dict_type(self._model)(self._model.variables), factors)
-        set_declared_bayesian(model, True)
+        declare_bayesian(model)
         return model
 
-    def rows_without_data(self, counts: Floats) -> dict[str, list[dict[str, str]]]:
-        """By variable, the parents' states of each row that has no count. A row of one entry has nothing to learn."""
-        lengths = np.diff(self._first_of_row, append=len(counts))
-        is_unseen = (np.add.reduceat(counts, self._first_of_row) == 0) & (lengths > 1)
+    def rows_without_data(self, is_informed: Flags) -> dict[str, list[dict[str, str]]]:
+        """By variable, the parents' states of each row that no case informs. One of one entry has nothing to learn."""
+        lengths = np.diff(self._first_of_row, append=len(is_informed))
+        is_unseen = ~is_informed[self._first_of_row] & (lengths > 1)
         firsts = self._first_of_row[is_unseen]
         bounds = np.searchsorted(firsts, self._starts).tolist()
         variables = list(self._model.variables.items())
@@ -110,7 +115,7 @@ class Parameters:
 
     def _add_table(self, scope: Scope, states: Ints, values: Floats, name: str) -> int:
         if not len(values):
-            raise InputError(f"the table of {quoted(name)} has only zeros, which fitting keeps")
+            raise InputError(f"the table of {quoted(name)} has only zeros, and is too large to start uniform")
         self.tables.append((scope, np.ascontiguousarray(states)))
         self._values.append(values)
         return len(self.tables) - 1

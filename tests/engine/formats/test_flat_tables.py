@@ -1,23 +1,15 @@
-"""The readers in C++ give what those in Python give, or leave the file to them."""
+"""The readers leave flat tables, so that a file is read and solved without numpy."""
 
 import pickle
-import random
 import subprocess
 import sys
-import warnings
 
 import numpy as np
-import pyagrum
 import pytest
-from hypothesis import settings
 
 import joininfer
 from conftest import GARDEN
-from fuzz import mutated
-from joininfer import _native
-from joininfer.model.graph import PackedTables
-from joininfer.model.model import graph_of, is_declared_bayesian
-from samples import ROWS, SAMPLES
+from samples import CHILD_SLOWEST, SAMPLES
 
 DSC = """belief network "n"
 node a { type : discrete [ 2 ] = { "x", "y" }; }
@@ -34,7 +26,7 @@ variable b {{ type discrete [ 3 ] {{ <5, >=7.5, A/b }}; }};
 comment */ variable c {{ type discrete [ 2 ] {{ None, 1 }} }}
 probability ("a") {{ default .2 8e-1; }}
 probability ( b | a ) {{ ("nö") 0.1, 0.3, 0.6; ("so, so") 1, 0, 0.; }}
-probability ( "c" "a" "b" ) {{ table {ROWS}; }}
+probability ( "c" "a" "b" ) {{ table {CHILD_SLOWEST}; }}
 """
 NET = """net { node_size = (80 40); HR_Desc = "a \\" ; b"; } % é
 discrete node a { label = "50% }"; STATES = ("x y" "z"); }
@@ -59,65 +51,31 @@ XDSL = """<smile><nodes>
 <deterministic id="b"><state id="u"/><state id="v"/><parents>a</parents><resultingstates>v u</resultingstates>
 </deterministic></nodes></smile>
 """
-WRITTEN = ("bif", "net", "uai", "fg", "agrum.bif", "agrum.net", "agrum.uai", "agrum.bifxml", "agrum.xdsl")
-GIVEN = {"dsc": DSC, "odd.bif": BIF, "odd.net": NET, "sample.uai": SAMPLES["uai"], "sample.fg": SAMPLES["libdai"]}
-GIVEN |= {"dne": DNE, "xdsl": XDSL}
+GIVEN = SAMPLES | {"dsc": DSC, "bif": BIF, "net": NET, "dne": DNE, "xdsl": XDSL}
 
 
-@pytest.fixture(params=[*WRITTEN, *GIVEN])
-def path(request, tmp_path):
-    file = tmp_path / f"model.{request.param}"
-    if request.param in GIVEN:
-        file.write_text(GIVEN[request.param], encoding="utf-8")
-    elif "agrum" in request.param:
-        pyagrum.saveBN(pyagrum.loadBN(str(GARDEN)), str(file))
-    else:
-        joininfer.save(joininfer.load(GARDEN), file)
-    return file
+@pytest.mark.parametrize(
+    ("name", "last_table"),
+    [
+        ("dsc", [0.9, 0.1, 0.3, 0.7]),
+        ("net", [0.5, 0.5, 0.25, 0.75]),
+        ("dne", [0.5, 0.5, 1 / 3, 2 / 3]),
+        ("xdsl", [0, 1, 1, 0]),
+    ],
+)
+def test_comments_strings_and_odd_spacing(write, name, last_table):
+    assert joininfer.load(write(GIVEN[name])).factors[-1].table.ravel() == pytest.approx(last_table)
 
 
-def outcome(file, normalize):
-    """All that a user can see of a reading, and whether it was done in C++."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            model = joininfer.load(file, normalize=normalize)
-        except joininfer.JoinInferError as error:
-            return str(error), False
-    tables = [(factor.scope, model.table(factor).tolist()) for factor in model.factors]
-    seen = (
-        list(model.variables.items()),
-        tables,
-        is_declared_bayesian(model),
-        [str(warning.message) for warning in caught],
-    )
-    return seen, isinstance(graph_of(model).tables, PackedTables)
-
-
-def test_mutated_files_read_alike(path, monkeypatch):
-    data, generator, plain = path.read_bytes(), random.Random(0), 0
-    for turn in range(4 * settings.default.max_examples):
-        path.write_bytes(mutated(data, generator) if turn else data)
-        found, is_plain = outcome(path, turn % 8 == 7)
-        with monkeypatch.context() as patch:
-            patch.setattr(_native, "read_plain", lambda *_: None)
-            assert outcome(path, turn % 8 == 7)[0] == found, path.read_bytes()[:3000]
-        plain += is_plain
-    assert plain > 0
-
-
-def test_usual_files_are_plain(path):
-    assert outcome(path, False)[1] and outcome(path, True)[1]
-
-
-def test_rows_that_are_off_are_dealt_with_without_numpy(write):
-    files = [write(NET, "a.net"), write(DNE, "a.dne"), write("BAYES 2 2 2 2 1 0 2 0 1 2 .5 .5 4 0 0 .4 .6", "a.uai")]
+def test_every_format_is_read_without_numpy(write):
+    files = [write(text, name) for name, text in GIVEN.items()]
+    files.append(write("BAYES 2 2 2 2 1 0 2 0 1 2 .5 .5 4 0 0 .4 .6", "zeros.uai"))
     script = "import sys, joininfer; [joininfer.load(file) for file in sys.argv[1:]]; sys.exit('numpy' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", script, *files], capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("not 1;")) == (0, 3)
+    assert (done.returncode, done.stderr.count("not 1")) == (0, 1)
 
 
-def test_a_packed_model_is_like_any_other():
+def test_a_model_from_a_file_is_like_any_other():
     model = joininfer.load(GARDEN)
     copy = pickle.loads(pickle.dumps(model))
     for factor, copied in zip(model.factors, copy.factors, strict=True):
@@ -127,10 +85,10 @@ def test_a_packed_model_is_like_any_other():
 
 
 @pytest.mark.parametrize("suffix", ["bif", "net", "uai", "fg"])
-def test_the_command_line_solves_a_plain_file_without_numpy(tmp_path, suffix):
+def test_the_command_line_solves_a_file_without_numpy(tmp_path, suffix):
     joininfer.save(joininfer.load(GARDEN), file := tmp_path / f"garden.{suffix}")
     name, states = next(iter(joininfer.load(file).variables.items()))
-    (tmp_path / "seen").write_text("1 1 0" if suffix == "uai" else "")
+    (tmp_path / "seen").write_text("1 1 0" if suffix == "uai" else "0")
     script = "import sys; from joininfer.cli import main; sys.exit(main(sys.argv[1:]) or 'numpy' in sys.modules)"
     one_marginal = ["--variable", name, "--evidence", tmp_path / "seen"]
     for more in ([], ["--task", "pr", "--format", "json"], one_marginal, ["--task", "mpe", "--top", "2"]):
