@@ -34,7 +34,8 @@ def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
             raise InputError(f"{name!r} is observed as both {evidence[name]!r} and {state!r}")
     notes: dict[str, Any] = {}
     try:
-        notes["query"] = _read_query(files["query"], original) if "query" in files else None
+        query = files.get("query")
+        notes["query"] = query and joininfer.load_query(query, original, encoding=recipe["evidence_encoding"])
     except InputError as error:
         # Only a marginal MAP needs the file, so the other tasks still run.
         notes["query_error"] = str(error)
@@ -89,23 +90,6 @@ def _evidence_in_file(recipe: dict[str, Any], model: Model) -> dict[str, str]:
     if "evidence" not in recipe["files"]:
         return {}
     return joininfer.load_evidence(recipe["files"]["evidence"], model, encoding=recipe["evidence_encoding"])
-
-
-def _read_query(path: str, model: Model) -> list[str]:
-    """A query file of the UAI competitions: a count, and that many indices of variables. Or a name on each line."""
-    names = list(model.variables)
-    text = joininfer.read_text(path)
-    words = text.split()
-    is_numeric = all(word.isdecimal() for word in words)
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    if not is_numeric and model.variables.keys() >= set(lines):
-        return lines
-    if len(words) < 2 or not is_numeric or int(words[0]) != len(words) - 1:
-        raise InputError(f"{path}: a query file has a count and that many indices, or a variable's name on each line")
-    indices = [int(word) for word in words[1:]]
-    if max(indices) >= len(names):
-        raise InputError(f"{path}: there is no variable {max(indices)}; the last is {len(names) - 1}")
-    return [names[index] for index in indices]
 
 
 def _original(recipe: dict[str, Any]) -> Model:

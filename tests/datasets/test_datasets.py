@@ -61,7 +61,7 @@ def test_singleton_consistency_is_stopped_at_its_limit(tmp_path, monkeypatch):
     assert "did not finish within 0.01 s" in (tmp_path / "notes").read_text()
 
 
-@pytest.mark.parametrize(("text", "cause"), [("2 1", "a count"), ("1 4", "no variable 4"), ("", "a count")])
+@pytest.mark.parametrize(("text", "cause"), [("2 1", "truncated"), ("1 4", "variable 4 is out"), ("", "empty")])
 def test_a_faulty_query_file_stops_only_the_marginal_map(write, text, cause):
     notes = prepare(RECIPE | {"files": {"model": GARDEN, "query": write(text)}})[1]
     assert query_positions(None, notes) == [0, 1, 2, 3]
