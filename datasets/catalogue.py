@@ -18,6 +18,8 @@ _STUDY_ENGINES = {
 }
 # The sets whose networks are those of Table 1 under another choice that the paper leaves open, with that choice.
 _VARIANT_SETS = {"seeds": "seed", "denser": "density", "consistent": "singleton_consistency"}
+# The competitions' files follow their own specification, whatever their layout suggests.
+_UAI_ORDER = "spec"
 _ROLES = ("model", "evidence", "query", "answer")
 
 
@@ -116,6 +118,7 @@ def _listed_networks() -> Iterator[Network]:
             generator=(generator[0], int(generator[1]), int(generator[2])) if generator else None,
             density=_number(row["density"]),
             seed=int(row["seed"]) if row["seed"] else None,
+            uai_order=_UAI_ORDER,
             family=_family(row),
             erratum=errata.get(row["name"], ""),
         )
@@ -137,6 +140,7 @@ def _finals() -> Iterator[Network]:
             f"{row['problem']}_{task}",
             ("uai2022", f"uai2022_{task}"),
             _sources_of(row),
+            uai_order=_UAI_ORDER,
             tasks=(task,),
             family=family_by_name(row["problem"]),
             leader_board=LeaderBoard(task, _number(row["log10_best"]), _number(row["log10_trivial"])),

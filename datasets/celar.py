@@ -15,9 +15,9 @@ TEMPERATURE = 1000
 Costs = tuple[tuple[int, ...], NDArray[np.float64]]
 
 
-def load(path: Path) -> Model:
+def load(path: Path, encoding: str | None = None) -> Model:
     """Cost tables that share a scope are summed; the weight is exp(-cost / TEMPERATURE)."""
-    text = read_text(path)
+    text = read_text(path, encoding=encoding)
     try:
         sizes, tables = _wcsp(text) if ".wcsp" in path.suffixes else _dzn(text)
         summed: dict[tuple[int, ...], NDArray[np.float64]] = {}

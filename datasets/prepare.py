@@ -14,6 +14,7 @@ from common.tasks import MAR
 from common.uai_results import last_solution
 from datasets import celar
 from datasets.folders import uncompressed
+from datasets.remedies import in_config_words
 from datasets.thinning import log10_assignments, thin
 from joininfer import Factor, ImpossibleEvidenceError, InputError, Model
 
@@ -38,7 +39,7 @@ def prepare(recipe: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
         notes["query"] = query and joininfer.load_query(query, original, encoding=recipe["evidence_encoding"])
     except InputError as error:
         # Only a marginal MAP needs the file, so the other tasks still run.
-        notes["query_error"] = str(error)
+        notes["query_error"] = in_config_words(str(error))
     model = original.observe(evidence)
     if recipe["density"] is not None:
         model = thin(model, recipe["density"], recipe["seed"])
@@ -100,7 +101,7 @@ def _original(recipe: dict[str, Any]) -> Model:
         return generate(kind, size, domain, recipe["seed"])
     path = Path(recipe["files"]["model"])
     if uncompressed(path).suffix in (".wcsp", ".dzn"):
-        return celar.load(path)
+        return celar.load(path, recipe["encoding"])
     with warnings.catch_warnings():
         if Path(recipe["files"].get("evidence", "")) == path:
             warnings.filterwarnings("ignore", ".*give this same file as the evidence")

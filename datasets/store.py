@@ -19,6 +19,7 @@ from common.exits import FAULT_STATUS, run_job
 from common.files import write_atomically
 from datasets.prepare import prepare
 from datasets.prepared import load_prepared, save_prepared
+from datasets.remedies import in_config_words
 
 
 def prepare_all(recipes: Mapping[str, dict[str, Any]], processes: int, done: Callable[[str], None]) -> None:
@@ -62,7 +63,7 @@ def _prepare_one(recipe: dict[str, Any], notes_path: Path) -> None:
         warnings.simplefilter("always", UserWarning)
         notes = _stored(recipe, notes_path.parent)
     # The catalogue's files are known, and nothing for the user to mend.
-    notes["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught if recipe["is_own"]))
+    notes["warnings"] = list(dict.fromkeys(in_config_words(str(each.message)) for each in caught if recipe["is_own"]))
     write_atomically(notes_path, json.dumps(notes))
 
 
@@ -70,7 +71,7 @@ def _stored(recipe: dict[str, Any], folder: Path) -> dict[str, Any]:
     try:
         model, notes = prepare(recipe)
     except (joininfer.JoinInferError, OSError) as error:
-        return {"error": str(error)}
+        return {"error": in_config_words(str(error))}
     folder.mkdir(parents=True, exist_ok=True)
     try:
         written = save_prepared(model, folder / f".{os.getpid()}")

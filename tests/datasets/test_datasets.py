@@ -9,11 +9,14 @@ from hypothesis import given
 
 from analysis.data.paper import printed
 from baselines.runs.assignments import query_positions
+from common.files import read_json
+from config.settings import load
 from conftest import GARDEN
 from datasets import celar
 from datasets.catalogue import LeaderBoard, catalogue
 from datasets.consistency import make_consistent
 from datasets.generators import generate
+from datasets.plan import plan_networks
 from datasets.prepare import prepare
 from datasets.selection import select
 from datasets.store import prepare_all
@@ -157,3 +160,30 @@ def test_no_name_has_an_absolute_path_and_no_file_a_password(tmp_path):
     assert [network.name for network in select([f"{tmp_path}/*/net.uai"])] == ["a/net.uai", "b/net.uai"]
     for url in ("https://me:SECRET@data.org", "https://data.org/m.uai#SECRET", "https://data.org/SECRET"):
         assert "SECRET" not in select([{"name": "web", "url": url}])[0].sources["model"].file
+
+
+def prepared_notes(tmp_path, entry):
+    config = load({"results": str(tmp_path), "networks": [{"name": "mine"} | entry]}, [])
+    (planned,) = plan_networks(config, select(config["networks"]), may_download=False)
+    prepare_all({planned.notes: planned.recipe}, 1, print)
+    return read_json(planned.notes)
+
+
+BIF = "network n {}\nvariable a { type discrete [2] { é, b }; }\nprobability (a) { table %s; }\n"
+FROM_PGMPY = "BAYES 2 2 2 2 1 0 2 0 1 2 .5 .5 4 .1 .3 .9 .7"
+
+
+@pytest.mark.parametrize(
+    ("model", "evidence", "key", "value"),
+    [
+        ((BIF % "0.5, 0.5").encode("cp1252"), b"0", "encoding", "cp1252"),
+        ((BIF % "0.5, 0.5").encode(), "a=é".encode("cp1252"), "evidence_encoding", "cp1252"),
+        ((BIF % "2, 6").encode(), b"0", "normalize", True),
+        (FROM_PGMPY.encode(), b"0", "uai_order", "pgmpy"),
+    ],
+)
+def test_an_error_names_the_key_of_the_config_that_mends_it(tmp_path, write, model, evidence, key, value):
+    entry = {"path": str(write(model, "model")), "evidence": str(write(evidence, "evidence"))}
+    error = prepared_notes(tmp_path, entry)["error"]
+    assert f"`{key}" in error and " --" not in error and "Python" not in error
+    assert "error" not in prepared_notes(tmp_path, entry | {key: value})
