@@ -810,6 +810,25 @@ class Propagation:
     def assignments(self, context: Context, particles: int, seed: int, count: int, /) -> list[list[int]]:
         """After a pass up. So many of the particles, drawn by their weights, or none if all met a zero."""
 
+def dense_entries(problem: Problem, /) -> float:
+    """Those that the tables of its LogModel would have."""
+
+class LoopyPropagation:
+    """Belief propagation on a simplified problem's own listings. Its bounds on log Z include rounding."""
+
+    def __init__(self, context: Context, problem: Problem, log_weights: Vector, /) -> None: ...
+    def sweep(self, context: Context, step: float, /) -> None: ...
+    def log_z(self, context: Context, /) -> float: ...
+    def marginals(self) -> Vector: ...
+    def likeliest(self) -> Assignment: ...
+    @property
+    def upper_bound(self) -> float: ...
+    def lower_bound(self, context: Context, /) -> float:
+        """By naive mean field, with the marginals as its distributions."""
+
+    def lower_bound_at(self, context: Context, states: Assignment, /) -> float:
+        """The log weight of one assignment."""
+
 class PopulationAnnealer:
     """Annealed importance sampling with resampling."""
 

@@ -94,6 +94,10 @@ class Deadline:
         self._due = clock() + seconds
         self._whole: Deadline | None = None
 
+    def now(self) -> float:
+        """Its clock, which goes on once it is due."""
+        return self._clock()
+
     def left(self) -> float:
         """In seconds, and never negative."""
         return max(self._seconds_to_go(), 0.0)

@@ -5,18 +5,24 @@ P(Y). One solve for each x gives P(x) and P(Y | x) for every Y at once.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from joininfer.arrays import Floats, np
 from joininfer.errors import quoted, warn
-from joininfer.model.model import dict_type
+from joininfer.model.factors import AnyFactor, Factor, SparseFactor
+from joininfer.model.model import Model, dict_type
+from joininfer.model.noisy import NoisyMax, causes_of, noisy_factor
 from joininfer.model.query import Query
 from joininfer.tasks.backend import Backend
 from joininfer.tasks.cases import UNOBSERVED, posterior_batches
 
 # Two probabilities whose ratio is this close to 1 differ by rounding, so an independent variable gets exactly 0 bits.
 ROUNDING = 1e-12
+# Each solve reads the tables for all states of X, so with many states the time would be quadratic. They are then taken
+# so many at a time: few enough to read quickly, and enough to repay a plan.
+BLOCK_STATES = 128
 
 
 class _Mixture(NamedTuple):
@@ -30,21 +36,60 @@ class _Mixture(NamedTuple):
 def find_information(backend: Backend, query: Query, variable: str) -> dict[str, float]:
     graph = backend.graph
     target = graph.position(variable)
-    cases = np.full((graph.sizes[target], len(graph.sizes)), UNOBSERVED)
-    cases[:, target] = np.arange(len(cases))
     if target in query.observed:
         warn(f"the state of {quoted(variable)} is given, so no variable can tell anything about it")
-        cases = cases[[query.observed[target]]]
-    mixture = _Mixture(-math.inf, np.zeros(graph.offsets[-1]), np.zeros(graph.offsets[-1]))
-    for batch in posterior_batches(backend, replace(query, wanted=None, is_internal=True), cases):
-        if (is_possible := batch.log_z > -math.inf).any():
-            mixture = _joined(mixture, batch.log_z[is_possible], batch.marginals[is_possible])
+    others = [v for v in range(len(graph.sizes)) if v != target]
+    sizes = np.array([graph.sizes[v] for v in others], int)
+    mixture = _Mixture(-math.inf, np.zeros(sizes.sum()), np.zeros(sizes.sum()))
+    for part, part_query in _in_blocks(backend, replace(query, wanted=None, is_internal=True), target):
+        offsets = part.graph.offsets
+        states = [query.observed[target]] if target in query.observed else range(part.graph.sizes[target])
+        cases = np.full((len(states), len(graph.sizes)), UNOBSERVED)
+        cases[:, target] = states
+        for batch in posterior_batches(part, part_query, cases):
+            if (is_possible := batch.log_z > -math.inf).any():
+                marginals = np.delete(batch.marginals[is_possible], slice(offsets[target], offsets[target + 1]), 1)
+                mixture = _joined(mixture, batch.log_z[is_possible], marginals)
     if mixture.log_weight == -math.inf:
         raise query.impossible()
-    bits = np.add.reduceat(mixture.nats, graph.offsets[:-1]) / math.log(2)
+    bits = np.add.reduceat(mixture.nats, np.cumsum(sizes) - sizes) / math.log(2)
     names = list(backend.model.variables)
-    ranked = [v for v in np.argsort(-bits, kind="stable").tolist() if v != target]
-    return dict_type(backend.model)(zip([names[v] for v in ranked], bits[ranked].tolist()))
+    ranked = np.argsort(-bits, kind="stable").tolist()
+    return dict_type(backend.model)(zip([names[others[i]] for i in ranked], bits[ranked].tolist()))
+
+
+def _in_blocks(backend: Backend, query: Query, target: int) -> Iterator[tuple[Backend, Query]]:
+    """The same query on models in each of which the variable has only one block of its states."""
+    model = backend.model
+    graph = backend.graph
+    size = graph.sizes[target]
+    # A gate's arithmetic needs all states of its child.
+    if size <= BLOCK_STATES or target in query.observed or any(graph.scopes[f][-1] == target for f in graph.noisy):
+        yield backend, query
+        return
+    name = list(model.variables)[target]
+    for first in range(0, size, BLOCK_STATES):
+        if backend.progress:
+            backend.progress("cases", first / size)
+        block = slice(first, first + BLOCK_STATES)
+        factors = [_restricted(each, name, block) if name in each.scope else each for each in model.factors]
+        part = Model({**model.variables, name: model.variables[name][block]}, factors)
+        likelihoods = {v: weights[block] if v == target else weights for v, weights in query.likelihoods.items()}
+        yield Backend(part, backend.options, is_reused=True), replace(query, likelihoods=likelihoods)
+
+
+def _restricted(factor: AnyFactor, name: str, block: slice) -> AnyFactor:
+    axis = factor.scope.index(name)
+    if isinstance(factor, NoisyMax):
+        causes = causes_of(factor)
+        effects = tuple(effect[block] if i == axis else effect for i, effect in enumerate(causes.effects))
+        return noisy_factor(factor.scope, causes._replace(effects=effects))
+    if isinstance(factor, SparseFactor):
+        is_kept = (block.start <= factor.states[:, axis]) & (factor.states[:, axis] < block.stop)
+        states = factor.states[is_kept]
+        states[:, axis] -= block.start
+        return SparseFactor(factor.scope, states, factor.values[is_kept])
+    return Factor(factor.scope, factor.table[(slice(None),) * axis + (block,)])
 
 
 def _joined(earlier: _Mixture, log_weights: Floats, marginals: Floats) -> _Mixture:

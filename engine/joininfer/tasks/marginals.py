@@ -21,7 +21,8 @@ from joininfer.tasks.listener import Listener, with_listener
 if TYPE_CHECKING:
     import pandas
 
-    from joininfer.anytime.sums.answer import Answer, AnytimeSums
+    from joininfer.anytime.sums.answer import AnytimeSums
+    from joininfer.anytime.sums.known import Answer
     from joininfer.tasks.joint import Joint
 
 

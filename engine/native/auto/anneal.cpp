@@ -197,6 +197,7 @@ Tree anneal(Context& context, const Tree& start, size_t sweeps, double temperatu
   constexpr size_t kMaxMoves = size_t(1) << 30;  // each takes two stamps, which have 32 bits
   sweeps = std::min(sweeps, kMaxMoves / (start.nodes.size() + 1));
   Tree tree = start;
+  tree.reserve(context);
   Annealer annealer(tree, seed);
   const size_t sweeps_per_stage = std::max(sweeps / kStages, kMinSweepsPerStage);
   for (size_t sweep = 0; sweep < sweeps; ++sweep) {

@@ -2,6 +2,7 @@
 
 #include "joins/hash_product.hpp"
 #include "listing_edits.hpp"
+#include "runtime/compensated_sum.hpp"
 
 namespace joininfer {
 namespace {
@@ -199,7 +200,7 @@ class Simplifier {
     for (size_t state = 0; state < state_map.size(); ++state)
       if (live_states(from)[state])
         log_weights_[original_.offsets[to.variable] + state_map[state]] +=
-            log_weights_[original_.offsets[from] + state];
+            log_weights_[original_.offsets[from] + state].value();
     is_merged_[from] = true;
     merges_.push_back({from, to.variable, std::move(state_map)});
   }
@@ -235,10 +236,10 @@ class Simplifier {
         if (!is_live_[place]) continue;
         if (is_fixed) {
           places[place] = Reduction::kCertain;
-          log_constant_ += log_weights_[place];
+          log_constant_ += log_weights_[place].value();
         } else {
           places[place] = int64_t(reduction.log_weights.size());
-          reduction.log_weights.push_back(log_weights_[place]);
+          reduction.log_weights.push_back(log_weights_[place].value());
         }
       }
     }
@@ -278,7 +279,7 @@ class Simplifier {
 
   // By place in the original.
   std::vector<char> is_live_;
-  std::vector<double> log_weights_;
+  std::vector<CompensatedSum> log_weights_;
 
   // By variable.
   std::vector<uint32_t> live_counts_;

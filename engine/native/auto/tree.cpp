@@ -60,6 +60,12 @@ double Tree::terms_of(const Node& step, std::vector<char>& marks) const {
   return terms;
 }
 
+void Tree::reserve(const Context& context) {
+  size_t bytes = bytes_of(nodes) + bytes_of(sizes);
+  for (const Node& node : nodes) bytes += bytes_of(node.scope);
+  reservation = std::make_shared<Reservation>(context, bytes);
+}
+
 void Tree::assess() {
   std::vector<double> entries(nodes.size());
   double all_entries = 0;

@@ -38,7 +38,11 @@ struct Tree {
 
   double effort = 0;  // predicted nanoseconds that finding this tree took
 
+  std::shared_ptr<Reservation> reservation;  // set by `reserve`
+
   void assess();
+  // Counts the nodes against the memory limit.
+  void reserve(const Context& context);
   // Gives every node its scope from the shape of the tree alone, and assesses the tree.
   void set_scopes(const Problem& problem);
   // A copy that is also sliced on this variable.

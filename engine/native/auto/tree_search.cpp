@@ -55,7 +55,8 @@ class BucketElimination {
     if (!heap_.empty()) put_in_bucket(pop_smallest());
   }
 
-  Tree finish() {
+  Tree finish(const Context& context) {
+    tree_.reserve(context);
     tree_.assess();
     tree_.effort = kNodeEffort * double(tree_.nodes.size());
     return std::move(tree_);
@@ -108,7 +109,7 @@ Tree tree_from_order(Context& context, const Problem& problem, Scope order) {
 
   BucketElimination buckets(problem, std::move(ranks));
   for (int variable : order) buckets.eliminate(context, variable);
-  return buckets.finish();
+  return buckets.finish(context);
 }
 
 std::optional<Tree> find_tree(Context& context, const Problem& problem, Heuristic heuristic, uint32_t seed,

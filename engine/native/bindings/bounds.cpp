@@ -3,6 +3,7 @@
 
 #include "auto/tree.hpp"
 #include "bounds/annealing.hpp"
+#include "bounds/loopy.hpp"
 #include "bounds/mean_field.hpp"
 #include "bounds/particles.hpp"
 #include "bounds/shrinkage.hpp"
@@ -25,6 +26,7 @@ double* per_state(const LogModel& model, const ArrayOut& array) {
 }
 
 void bind_structures(nb::module_& module) {
+  module.def("dense_entries", &dense_entries);
   module.def("with_selectors", &with_selectors, ReleaseGil());
   module.def("elimination_order", [](const Tree& tree) { return tree.elimination_order(); });
   nb::class_<LogModel>(module, "LogModel")
@@ -97,6 +99,25 @@ void bind_propagation(nb::module_& module) {
              });
 }
 
+void bind_loopy(nb::module_& module) {
+  nb::class_<LoopyPropagation>(module, "LoopyPropagation")
+      .def(
+          "__init__",
+          [](LoopyPropagation* self, Context& context, const Problem& problem, ArrayIn<double> log_weights) {
+            check_states(problem.states(), log_weights.size());
+            nb::gil_scoped_release released;
+            new (self) LoopyPropagation(context, problem, log_weights.data());
+          },
+          nb::keep_alive<1, 3>())
+      .def("sweep", &LoopyPropagation::sweep, ReleaseGil())
+      .def("log_z", &LoopyPropagation::log_z, ReleaseGil())
+      .def("marginals", [](const LoopyPropagation& loopy) { return to_array(loopy.marginals()); })
+      .def("likeliest", [](const LoopyPropagation& loopy) { return to_array(loopy.likeliest()); })
+      .def_prop_ro("upper_bound", &LoopyPropagation::upper_bound)
+      .def("lower_bound", &LoopyPropagation::lower_bound, ReleaseGil())
+      .def("lower_bound_at", &LoopyPropagation::lower_bound_at, ReleaseGil());
+}
+
 void bind_annealing(nb::module_& module) {
   nb::class_<PopulationAnnealer>(module, "PopulationAnnealer")
       .def(nb::init<Context&, const LogModel&>(), nb::keep_alive<1, 3>(), ReleaseGil())
@@ -139,6 +160,7 @@ void bind_mean_field(nb::module_& module) {
 void bind_bounds(nb::module_& module) {
   bind_structures(module);
   bind_propagation(module);
+  bind_loopy(module);
   bind_annealing(module);
   bind_mean_field(module);
 }

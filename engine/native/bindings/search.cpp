@@ -60,7 +60,7 @@ void bind_annealers(nb::module_& module) {
 void bind_neighbourhoods(nb::module_& module) {
   nb::class_<Neighbourhood>(module, "Neighbourhood")
       .def_ro("problem", &Neighbourhood::problem)
-      .def_ro("log_constant", &Neighbourhood::log_constant)
+      .def_prop_ro("log_constant", [](const Neighbourhood& part) { return part.log_constant.value(); })
       .def_prop_ro("log_weights", [](const Neighbourhood& part) { return to_array(part.log_weights); })
       .def_prop_ro(
           "maximised",

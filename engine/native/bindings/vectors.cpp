@@ -5,6 +5,7 @@
 
 #include "auto/simplify.hpp"
 #include "bindings.hpp"
+#include "runtime/compensated_sum.hpp"
 
 namespace joininfer {
 namespace {
@@ -78,13 +79,15 @@ std::pair<nb::object, nb::object> carry(ArrayIn<double> log_weights, Places plac
   for (size_t case_number = 0; case_number < cases; ++case_number) {
     const double* from = log_weights.data() + case_number * states;
     double* to = carried.data() + case_number * reduced_states;
+    CompensatedSum certain;
     for (size_t i = 0; i < states; ++i) {
       const int64_t place = places.data()[i];
       if (place == Reduction::kCertain)
-        log_certain[case_number] += from[i];
+        certain += from[i];
       else if (place != Reduction::kImpossible)
         to[checked(place, reduced_states)] += from[i];
     }
+    log_certain[case_number] = certain.value();
     for (size_t i = 0; i < reduced_states; ++i) to[i] += reduced_log_weights.data()[i];
   }
   return {to_array(carried), to_array(log_certain)};

@@ -5,6 +5,9 @@
 
 namespace joininfer::bounds {
 
+// The error of one operation, relative to its largest operand: 32 times that of an addition, which covers these too.
+constexpr double kOperationError = 0x1p-48;
+
 // Stands in for minus infinity where that would be subtracted from itself.
 constexpr double kLowestLog = -1e300;
 

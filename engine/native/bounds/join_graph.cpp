@@ -22,6 +22,8 @@ double joined_size(const Axes& a, double entries_of_a, const Axes& b) {
 JoinGraph::JoinGraph(Context& context, std::vector<Axes> factor_scopes, const Scope& order, double max_entries)
     : scopes(std::move(factor_scopes)), ranks(order.empty() ? 0 : size_t(std::ranges::max(order)) + 1) {
   for (size_t i = 0; i < order.size(); ++i) ranks.at(order[i]) = i;
+  reservation_ = Reservation(context, bytes_of(scopes));
+  for (const Axes& axes : scopes) reservation_.add(bytes_of(axes));
   std::vector<std::vector<Input>> waiting(order.size());
   const auto place = [&](const Input& input) {
     size_t first = order.size();
@@ -35,6 +37,7 @@ JoinGraph::JoinGraph(Context& context, std::vector<Axes> factor_scopes, const Sc
     const size_t begin = mini_buckets.size();
     for (MiniBucket& mini_bucket : partition(std::move(waiting[i]), max_entries)) {
       add_price(mini_bucket);
+      reservation_.add(sizeof(MiniBucket) + bytes_of(mini_bucket.axes) + bytes_of(mini_bucket.inputs));
       mini_buckets.push_back(std::move(mini_bucket));
       place({true, mini_buckets.size() - 1, mini_buckets.back().width});
     }

@@ -53,6 +53,8 @@ struct JoinGraph {
  private:
   std::vector<MiniBucket> partition(std::vector<Input> inputs, double max_entries) const;
   void add_price(const MiniBucket& mini_bucket);
+
+  Reservation reservation_;
 };
 
 }  // namespace joininfer::bounds

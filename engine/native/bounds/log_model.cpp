@@ -2,12 +2,10 @@
 
 #include <cmath>
 
+#include "elementwise.hpp"
+
 namespace joininfer::bounds {
 namespace {
-
-// The error of one operation, relative to its largest operand: 32 times that of an addition, which covers
-// `elementwise`.
-constexpr double kOperationError = 0x1p-48;
 
 // A selector weakens the bounds, so a factor only gets one if it has more dense entries than this,
 constexpr double kMaxAlwaysDense = 1 << 12;
@@ -38,11 +36,14 @@ void add_selector(Context& context, const Listing& factor, Problem& problem) {
 
 }  // namespace
 
-LogModel::LogModel(Context& context, const Problem& problem, const double* log_weights)
-    : sizes(problem.sizes), offsets(problem.offsets), values(context) {
-  double entries = double(states());
+double dense_entries(const Problem& problem) {
+  double entries = double(problem.states());
   for (const Listing& factor : problem.factors) entries += dense_size(factor.axes);
-  values = Buffer<double>(context, entries);
+  return entries;
+}
+
+LogModel::LogModel(Context& context, const Problem& problem, const double* log_weights)
+    : sizes(problem.sizes), offsets(problem.offsets), values(context, dense_entries(problem)) {
   values.fill(context, -INFINITY);
 
   std::copy_n(log_weights, states(), values.data());
@@ -63,7 +64,9 @@ LogModel::LogModel(Context& context, const Problem& problem, const double* log_w
     starts.push_back(starts.back() + size_t(dense_size(factor.axes)));
     context.spend(kOverheadProgress);
   }
+  reservation = Reservation(context, bytes_of(scopes) + bytes_of(starts));
   for (size_t f = 0; f < scopes.size(); ++f) {
+    reservation.add(bytes_of(scopes[f]));
     double extreme = 0;
     for (size_t i = starts[f]; i < starts[f + 1]; ++i)
       if (values[i] > -INFINITY) extreme = std::max(extreme, std::abs(values[i]));

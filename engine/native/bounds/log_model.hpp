@@ -25,8 +25,12 @@ struct LogModel {
   std::vector<Axes> scopes;
   std::vector<size_t> starts;  // of each factor in `values`
   Buffer<double> values;
+  Reservation reservation;  // for the scopes
   double magnitude = 0;  // no finite logarithm of a sum of products of the factors is larger in absolute value
 };
+
+// The entries that the tables of its LogModel would have.
+double dense_entries(const Problem& problem);
 
 // An equivalent problem without factors that are far larger dense than listed. Each of those gets a selector: a new
 // variable with a state for each row, and a factor that ties it to each of the row's variables. The selectors come

@@ -17,6 +17,21 @@ constexpr uint64_t kEntryProgress = 2;
 constexpr uint64_t kStepProgress = 200;
 // A belief is raised to this before its logarithm is taken, so that underflow cannot rule a state out for good.
 constexpr double kLeastBelief = 1e-300;
+// Logarithms are brought back to zero once their largest is this far from it. A product of many inputs is looked at
+// after every so many.
+constexpr double kMaxDrift = 64;
+constexpr size_t kInputsPerRescaling = 16;
+
+// What to subtract from these logarithms: zero while they are small.
+double drift_of(const double* logs, size_t count) {
+  const double peak = peak_of(logs, count);
+  return peak > kLowestLog && std::abs(peak) > kMaxDrift ? peak : 0;
+}
+
+void subtract(double constant, double* logs, size_t count) {
+  if (constant == 0) return;
+  for (size_t i = 0; i < count; ++i) logs[i] -= constant;
+}
 
 // Calls body(first column, count) on the blocks of a table, and reports them.
 template <class Body>
@@ -71,6 +86,8 @@ Passes::Passes(Context& context, const JoinGraph& graph, std::vector<const doubl
   for (const MiniBucket& each : graph.mini_buckets)
     entries += double(each.states()) * (each.width + 1) + 2 * each.width;
   space_ = Buffer<double>(context, entries);
+  nodes_.reserve(graph.mini_buckets.size());
+  reservation_ = Reservation(context, bytes_of(nodes_) + bytes_of(factors_));
 
   double* unused = space_.data();
   const auto take = [&](size_t count) { return std::exchange(unused, unused + count); };
@@ -86,8 +103,11 @@ Passes::Passes(Context& context, const JoinGraph& graph, std::vector<const doubl
     in_pieces(context, node.width,
               [&](size_t begin, size_t end) { std::fill(node.from_above + begin, node.from_above + end, 0.0); });
     std::fill_n(node.shifts, node.states, 0.0);
+    const size_t loops_before = loops_.size();
     add_steps(mini_bucket);
-    operations_ += double(mini_bucket.inputs.size() + node.states);
+    reservation_.add((loops_.size() - loops_before) * sizeof(Loop) + 2 * mini_bucket.inputs.size() * sizeof(Step));
+    const size_t rescalings = 1 + mini_bucket.inputs.size() / kInputsPerRescaling;
+    operations_ += double(mini_bucket.inputs.size() + node.states + rescalings);
     context.spend(kStepProgress * mini_bucket.inputs.size());
   }
   operations_ += double(graph.constants.size());
@@ -106,6 +126,7 @@ void Passes::add_steps(const MiniBucket& mini_bucket) {
     const bool is_input_larger = input.entries > dense_size(so_far);
     products_.push_back(is_input_larger ? add_loops(axes, so_far, product) : add_loops(so_far, axes, product));
     products_.back().is_input_larger = is_input_larger;
+    products_.back().entries = size_t(dense_size(product));
     marginals_.push_back(input.is_message ? add_loops(mini_bucket.axes, {}, axes) : Step{0, 0});
     so_far = std::move(product);
   }
@@ -119,6 +140,7 @@ void Passes::multiply_inputs(Context& context, size_t m) {
   const std::vector<Input>& inputs = graph_.mini_buckets[m].inputs;
   const double log_one = 0;
   const double* so_far = &log_one;
+  nodes_[m].log_scale = {};
   for (size_t i = 0; i < inputs.size(); ++i) {
     const Step& step = products_[at(m).first_step + i];
     const double* input = values_of(inputs[i]);
@@ -129,20 +151,29 @@ void Passes::multiply_inputs(Context& context, size_t m) {
     else
       maximise(context, loops_of(step), so_far, input, product);
     so_far = product;
+    if ((i + 1) % kInputsPerRescaling) continue;
+    const double drift = drift_of(product, step.entries);
+    subtract(drift, product, step.entries);
+    nodes_[m].log_scale += drift;
   }
 }
 
 void Passes::send_up(Context& context, size_t m) {
-  const Node& node = at(m);
+  Node& node = nodes_[m];
   in_blocks(context, node.states, node.width, [&](size_t first, size_t count) {
     power_sums(node.table + first, node.states, node.width, count, node.shifts, node.weight, node.message + first);
   });
+  const double drift = drift_of(node.message, node.width);
+  subtract(drift, node.message, node.width);
+  subtract(drift, node.table, node.states * node.width);
+  node.log_scale += drift;
 }
 
 double Passes::total() const {
-  double total = 0;
+  CompensatedSum total;
   for (const Input& constant : graph_.constants) total += *values_of(constant);
-  return total;
+  for (const Node& node : nodes_) total += node.log_scale.value();
+  return total.value();
 }
 
 void Passes::evidence_on_variable(Context& context, size_t m, double* evidence) const {

@@ -2,9 +2,11 @@
 //
 // A mini-bucket's table t is the product of its inputs. It also has a weight w, and a shift on each state x of its
 // variable. It sends up the power sum m = w log sum_x exp((t + shift) / w). A weight of one gives the plain sum.
+// Logarithms that have grown large lose digits, so a table gives a constant up to the total where they have.
 #pragma once
 
 #include "join_graph.hpp"
+#include "runtime/compensated_sum.hpp"
 
 namespace joininfer::bounds {
 
@@ -50,6 +52,7 @@ class Passes {
     double* from_above;  // the separator's belief until `send_down`, which turns it into a message
     double* shifts;
     double weight = 1;
+    CompensatedSum log_scale;  // the constant that was taken from its table
     size_t first_step;  // in `products_` and `marginals_`, which have a step for each input
   };
   // A range of `loops_`.
@@ -57,6 +60,7 @@ class Passes {
     size_t begin;
     size_t end;
     bool is_input_larger = false;
+    size_t entries = 0;  // of a product
   };
 
   const Node& at(size_t m) const { return nodes_[m]; }
@@ -73,6 +77,7 @@ class Passes {
   std::vector<Step> products_;
   std::vector<Step> marginals_;
   double operations_ = 1;
+  Reservation reservation_;
 };
 
 // Sums a table of probabilities onto some of its axes.

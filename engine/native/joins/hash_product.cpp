@@ -31,7 +31,7 @@ void hash_product(Context& context, Listing& table, Listing& message, Combine co
   if (!message.lookup) {
     Listing::Lookup lookup = empty_lookup(context, message.axes, message.rows());
     each_key(context, message, lookup, [&](size_t, const Word* key) { lookup.table.insert(context, key); });
-    message.lookup = std::move(lookup);
+    message.lookup = std::make_unique<Listing::Lookup>(std::move(lookup));
   }
   const double zero = table.logarithmic ? Logarithmic::zero : Linear::zero;
   size_t kept = 0;
@@ -64,7 +64,7 @@ Listing marginal(Context& context, const Listing& table, const Axes& axes) {
     });
   });
   sum.shrink();
-  sum.lookup = std::move(lookup);
+  sum.lookup = std::make_unique<Listing::Lookup>(std::move(lookup));
   return sum;
 }
 

@@ -81,6 +81,8 @@ Relaxation::Relaxation(Context& context, const Problem& problem, const double* l
     }
     context.spend(kOverheadProgress);
   }
+  edges_reservation_ = Reservation(context, bytes_of(edges_));
+  for (const std::vector<Edge>& edges : edges_) edges_reservation_.add(bytes_of(edges));
   prune_rows(context, -INFINITY);
 }
 

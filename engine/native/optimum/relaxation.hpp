@@ -94,6 +94,7 @@ class Relaxation {
   std::vector<std::vector<Edge>> edges_;  // by variable
   std::vector<char> is_summed_;
   std::vector<Cluster> clusters_;
+  Reservation edges_reservation_;
 
   std::vector<Listing> factors_;
   std::vector<double> state_logs_;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <utility>
+#include <vector>
 
 #include "context.hpp"
 
@@ -23,6 +24,41 @@ inline double* align_to_cache_line(double* values) {
 // The least multiple of a cache line that holds `count` doubles, in doubles.
 inline size_t round_up_to_cache_line(size_t count) {
   return (count + kDoublesPerCacheLine - 1) / kDoublesPerCacheLine * kDoublesPerCacheLine;
+}
+
+// What the allocator takes for a small block, beyond the bytes asked for.
+constexpr size_t kBytesPerAllocation = 16;
+
+// Counts memory that is in no Buffer against the limit, for as long as it lives. With many small factors, what is kept
+// about each takes more than its entries do.
+class Reservation {
+ public:
+  Reservation() = default;
+  Reservation(const Context& context, size_t bytes) : budget_(context.memory) { add(bytes); }
+  Reservation(Reservation&& other) noexcept { *this = std::move(other); }
+  Reservation& operator=(Reservation&& other) noexcept {
+    std::swap(budget_, other.budget_);
+    std::swap(bytes_, other.bytes_);
+    return *this;
+  }
+  ~Reservation() {
+    if (budget_) budget_->release(bytes_);
+  }
+
+  void add(size_t bytes) {
+    budget_->charge(double(bytes));
+    bytes_ += bytes;
+  }
+
+ private:
+  std::shared_ptr<MemoryBudget> budget_;
+  size_t bytes_ = 0;
+};
+
+// The bytes of a vector's own block.
+template <class T>
+size_t bytes_of(const std::vector<T>& values) {
+  return values.capacity() * sizeof(T) + kBytesPerAllocation;
 }
 
 template <class T>

@@ -6,7 +6,7 @@ namespace joininfer {
 namespace {
 
 // Bytes of a hash table's node and bucket. A factor is kept dense unless that takes far more.
-constexpr double kBytesPerSparseRow = 48;
+constexpr size_t kBytesPerSparseRow = 48;
 constexpr double kMaxDenseEntriesPerRow = 32;
 
 bool suits_dense(const Listing& listing) {
@@ -37,19 +37,20 @@ Landscape::Landscape(Context& context, const Problem& problem, const double* wei
     : problem(problem),
       log_weights(weights, weights + problem.states()),
       links(variables()),
-      dense_entries_(context),
-      sparse_allowance_(context) {
+      dense_entries_(context) {
   double entries = 0;
-  double sparse_rows = 0;
+  size_t bytes = bytes_of(log_weights) + bytes_of(links);
   for (const Listing& listing : problem.factors) {
+    bytes += sizeof(Factor) + kBytesPerAllocation + listing.axes.size() * (sizeof(Member) + sizeof(Link));
     if (suits_dense(listing))
       entries += dense_size(listing.axes);
     else
-      sparse_rows += double(listing.rows());
+      bytes += kBytesPerSparseRow * listing.rows();
   }
   dense_entries_ = Buffer<double>(context, entries);
   dense_entries_.fill(context, -INFINITY);
-  sparse_allowance_ = Buffer<char>(context, kBytesPerSparseRow * sparse_rows);
+  reservation_ = Reservation(context, bytes);
+  factors.reserve(problem.factors.size());
 
   // For each variable, the most that a move of it can gain.
   std::vector<double> gains(variables());

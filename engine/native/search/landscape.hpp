@@ -66,7 +66,7 @@ class Landscape {
   double log_weight_around(const Scope& group, const Assignment& states) const;
 
   Buffer<double> dense_entries_;
-  Buffer<char> sparse_allowance_;  // never touched: it counts the hash tables against the memory limit
+  Reservation reservation_;  // for the hash tables, the factors and the links
 };
 
 }  // namespace joininfer

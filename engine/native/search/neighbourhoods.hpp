@@ -1,6 +1,7 @@
 // The smaller problems that are left when most variables keep their states: the moves of large-neighbourhood search.
 #pragma once
 
+#include "runtime/compensated_sum.hpp"
 #include "runtime/random.hpp"
 #include "walk.hpp"
 
@@ -10,7 +11,7 @@ namespace joininfer {
 struct Neighbourhood {
   Problem problem;
   std::vector<double> log_weights;  // by place in `problem`
-  double log_constant = 0;          // of the factors and weights that were taken in and have no free variable
+  CompensatedSum log_constant;      // of the factors and weights that were taken in and have no free variable
   Scope variables;                  // for each of its variables, that of the whole problem
   std::vector<uint32_t> states;     // by place in `problem`, the state of that variable
   std::vector<char> is_maximised;   // by place in `problem`

@@ -38,11 +38,15 @@ struct Listing : Table {
     Axes axes;
     IndexTable table;
   };
-  std::optional<Lookup> lookup;
+  std::unique_ptr<Lookup> lookup;
+  Reservation overhead;  // this object, its axes, and the blocks of its two buffers
 
   // Starts with no rows.
   Listing(const Context& context, Axes scope, bool logarithmic)
-      : Table(context, std::move(scope), logarithmic, 0), words(lay_out(axes, Direction::reverse)), indices(context) {}
+      : Table(context, std::move(scope), logarithmic, 0),
+        words(lay_out(axes, Direction::reverse)),
+        indices(context),
+        overhead(context, sizeof(Listing) + bytes_of(axes) + 2 * kBytesPerAllocation) {}
 
   size_t rows() const { return values.size(); }
   Word* index(size_t row) const { return indices.data() + row * words; }

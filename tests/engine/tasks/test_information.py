@@ -14,6 +14,7 @@ from joininfer import Factor, Model
 from joininfer.auto import costs
 from joininfer.auto.engine import AutoEngine
 from joininfer.tasks import cases
+from joininfer.tasks.cases import posterior_batches
 from networks import random_network, seeded
 from oracle import posterior, queries, summed_onto
 
@@ -84,3 +85,26 @@ def test_a_refusal_advises_only_what_the_task_takes(run, task):
     assert "more evidence" in message
     assert "--time-limit" not in message
     assert "--variable" not in message
+
+
+@pytest.mark.parametrize("strategy", ["auto", "pairwise"])
+def test_many_states_are_taken_in_blocks_with_the_same_answer(monkeypatch, strategy):
+    random = np.random.default_rng(0)
+    factors = [
+        joininfer.Factor(["a", "x"], random.random((3, 11))),
+        joininfer.SparseFactor(["b", "x"], [[0, 0], [1, 0], [1, 2], [0, 9], [1, 10]], random.random(5)),
+        joininfer.NoisyMax(["a", "x", "c"], [random.dirichlet([1, 1], 3), random.dirichlet([1, 1], 11)]),
+    ]
+    model = joininfer.Model({"a": 3, "x": 11, "b": 2, "c": 2}, factors)
+    keywords = {"likelihoods": {"x": random.random(11), "c": [1, 3]}, "strategy": strategy}
+    whole = joininfer.information(model, "x", **keywords)
+    sizes = []
+
+    def noted(backend, *arguments):
+        sizes.append(len(backend.model.variables["x"]))
+        return posterior_batches(backend, *arguments)
+
+    monkeypatch.setattr("joininfer.tasks.information.BLOCK_STATES", 4)
+    monkeypatch.setattr("joininfer.tasks.information.posterior_batches", noted)
+    assert joininfer.information(model, "x", **keywords) == pytest.approx(whole)
+    assert sizes == [4, 4, 3]

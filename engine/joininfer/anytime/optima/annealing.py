@@ -14,7 +14,6 @@ from joininfer.anytime.optima import settings
 from joininfer.anytime.optima.space import Checkpoint, Space
 from joininfer.arrays import Assignment, np
 from joininfer.budget import Deadline
-from joininfer.junction.assignments import blank_assignment
 
 
 class Annealing:
@@ -22,10 +21,11 @@ class Annealing:
         self._space = space
         self._random = random
 
-    def first_assignment(self, deadline: Deadline) -> Assignment | None:
+    def with_weight(self, states: Assignment, deadline: Deadline) -> Assignment | None:
         """One that has weight, or None if there is none. Backtracking and annealing on the zeros take turns."""
         landscape = self._space.landscape
-        states = self.local_optimum(blank_assignment(len(self._space.is_summed)))
+        if landscape.log_weight(states) > -math.inf:
+            return states
         satisfier = _native.Satisfier(landscape)
         conflicts = float(settings.FIRST_CONFLICTS)
         while landscape.log_weight(states) == -math.inf:

@@ -88,7 +88,8 @@ class Incumbents:
         if rewritten is None:
             return -math.inf
         plan = rewritten.plan(planning)
-        if not fits(plan, space.budget):
+        # The weight of a whole assignment takes one pass over the model, which any work limit allows.
+        if space.is_marginal_map and not fits(plan, space.budget):
             limit = "work" if plan.price.work > space.budget.work else "memory"
             raise LimitError(SUMS_TOO_DEAR.format(f"is over the {limit} limit"))
         return rest.log_constant + plan.run(space.context, space.budget, request.log_weights).log_z

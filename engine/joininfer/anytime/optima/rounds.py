@@ -61,8 +61,10 @@ class Rounds:
     def start(self, context: _native.Context, budget: Budget) -> None:
         """Setting up takes about as long as reading the model, and like that it is not cut short.
 
-        An answer that is a little late is worth more than none.
+        An answer that is a little late is worth more than none. So only the search among zeros and the sums of a
+        marginal MAP, whose time has no bound, are cut short, and only after a grace that grows with the model.
         """
+        started = self._deadline.now()
         self._meter.begin("looking for a first assignment")
         space = space_of(context, budget, self._graph, self._query)
         if space is None:
@@ -71,8 +73,15 @@ class Rounds:
         self._space = space
         self._incumbents = Incumbents(space, self._top, self._deadline, self._tell)
         self._search = LocalSearch(space, self._incumbents, Random(self._query.seed), self._deadline)
-        with self._meter.until(self._deadline.at_least(settings.GRACE_S)):
-            self._is_impossible = not self._search.start(self._deadline)
+        first = self._search.uphill_start()
+        grace_s = max(settings.GRACE_S, settings.GRACE_PER_SET_UP * (self._deadline.now() - started))
+        grace = self._deadline.at_least(grace_s)
+        with self._meter.until(grace):
+            found = self._search.repaired(first, grace)
+        self._is_impossible = found is None
+        if found is not None:
+            with self._meter.until(grace if space.is_marginal_map else None):
+                self._incumbents.offer(found)
 
     def run(self, until: Deadline) -> None:
         incumbents = self._incumbents
@@ -117,7 +126,7 @@ class Rounds:
         incumbents = self._incumbents
         if self._is_impossible:
             return Ranking([], []), None
-        if incumbents and not incumbents.ranked and incumbents.is_weighing and self._space.has_sums:
+        if incumbents and not incumbents.ranked and incumbents.is_weighing and self._space.is_marginal_map:
             raise LimitError(SUMS_TOO_DEAR.format("did not end within the time limit"))
         if not (incumbents and incumbents.ranked):
             raise LimitError("the time was up before any assignment with weight was found; give a longer time limit")

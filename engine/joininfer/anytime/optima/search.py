@@ -34,14 +34,16 @@ class LocalSearch:
         self._joint = blank_assignment(0)
         self._is_joint_leading = True
 
-    def start(self, deadline: Deadline) -> bool:
-        """Finds a first assignment with weight. Returns False if there is none."""
-        first = self._annealing.first_assignment(deadline)
-        if first is None:
-            return False
-        self._joint = first
-        self._incumbents.offer(first)
-        return True
+    def uphill_start(self) -> Assignment:
+        """A local optimum, which may have no weight."""
+        return self._annealing.local_optimum(blank_assignment(len(self._space.is_summed)))
+
+    def repaired(self, states: Assignment, deadline: Deadline) -> Assignment | None:
+        """An assignment that has weight, from which the search goes on. None if there is none."""
+        found = self._annealing.with_weight(states, deadline)
+        if found is not None:
+            self._joint = found
+        return found
 
     def adopt(self, states: Assignment) -> None:
         """Takes in an assignment from elsewhere."""

@@ -10,8 +10,10 @@ new starts.
 # The exact engine comes first, for this share and at most so many seconds. Most models need no more.
 GLANCE_SHARE = 0.1
 MAX_GLANCE_S = 1.5
-# Seconds that the first assignment and its weight may take, even past the deadline.
+# Seconds that the first assignment and its weight may take, even past the deadline: at least so many, and so many times
+# as long as setting up the search took.
 GRACE_S = 0.2
+GRACE_PER_SET_UP = 3
 # Then the search finds a good assignment, so that Ctrl-C has something to print.
 OPENING_SHARE = 0.08
 MAX_OPENING_S = 1.0

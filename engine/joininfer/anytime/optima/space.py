@@ -28,12 +28,20 @@ class Space:
     """`places` has, for each state of the model, its place in the request's problem or a negative number.
 
     `log_total` is an upper bound on the weight of all assignments together, or infinity.
-    An assignment has a state for the summed variables too, but those only guide the search.
+    An assignment has a state for the summed variables too, but those only guide the search. Unless the query
+    `is_marginal_map`, the summed ones are the chains of noisy gates, each of which sums out alone.
     """
 
     def __init__(
-        self, planning: Planning, request: Request, log_constant: float, places: Ints, log_total: float
+        self,
+        planning: Planning,
+        request: Request,
+        log_constant: float,
+        places: Ints,
+        log_total: float,
+        is_marginal_map: bool,
     ) -> None:
+        self.is_marginal_map = is_marginal_map
         self.context = planning.context
         self.budget = planning.budget
         self.request = request
@@ -94,7 +102,7 @@ def space_of(context: _native.Context, budget: Budget, graph: FactorGraph, query
             places = np.where(places >= 0, place_in_part[places.clip(0)], places)
             request = request.part(problem, kept)
             log_constant += log_rest
-    return Space(planning, request, log_constant, places, log_total)
+    return Space(planning, request, log_constant, places, log_total, query.wanted is not None)
 
 
 def _whole_request(planning: Planning, graph: FactorGraph, query: Query) -> Request:

@@ -1,6 +1,7 @@
 """The exact answer, if its plan fits the limits and looks like fitting the time."""
 
 import contextlib
+import math
 from typing import NamedTuple
 
 from joininfer.arrays import Vector
@@ -9,13 +10,16 @@ from joininfer.auto.engine import AutoEngine
 from joininfer.auto.plans.plan import Plan, Sums, fits
 from joininfer.budget import Budget, Deadline, Meter, OutOfTime
 from joininfer.errors import LimitError
-from joininfer.model.graph import FactorGraph
+from joininfer.model.graph import FactorGraph, PackedTables
 from joininfer.model.query import Query
 
 # Planning may take this fraction of the time.
 PLANNING_SHARE = 0.5
-# Likewise for a formula, where planning is nearly all of the model counter's solve, and the bounds are weak.
-FORMULA_PLANNING_SHARE = 0.85
+# Likewise where the bounds are weak: for very sparse tables, and for a formula, which is solved while planning.
+WEAK_BOUNDS_PLANNING_SHARE = 0.85
+# Sparse factors count as very sparse if they have so many times more entries than rows, and so many in all.
+MIN_SPARSITY = 10
+MIN_SPARSE_ENTRIES = 2**20
 # A plan is tried if its predicted time is at most this many times the time left. Predictions are that rough.
 MAX_PREDICTED_RATIO = 4
 # Seconds. A plan that is predicted to take less is run whatever the time left: bounds would come no sooner.
@@ -46,7 +50,8 @@ def candidate(
     planned_by: Deadline,
 ) -> Candidate | None:
     try:
-        share = FORMULA_PLANNING_SHARE if _is_formula(graph, budget, meter) else PLANNING_SHARE
+        with meter.until(planned_by):
+            share = WEAK_BOUNDS_PLANNING_SHARE if _has_weak_bounds(graph, budget, meter) else PLANNING_SHARE
         with meter.until(deadline.share(share).within(planned_by.left())):
             plan = engine.plan(query)
     except (OutOfTime, LimitError):
@@ -55,6 +60,19 @@ def candidate(
     if not fits(plan, budget) or seconds > max(MAX_PREDICTED_RATIO * deadline.left(), INSTANT_S):
         return None
     return Candidate(plan, seconds, plan.price.work * (costs.REPORTED_SHARE if query.has_marginals else 1))
+
+
+def _has_weak_bounds(graph: FactorGraph, budget: Budget, meter: Meter) -> bool:
+    return _is_very_sparse(graph) or _is_formula(graph, budget, meter)
+
+
+def _is_very_sparse(graph: FactorGraph) -> bool:
+    if isinstance(graph.tables, PackedTables):
+        return False
+    plain = (factor for f, factor in enumerate(zip(graph.scopes, graph.tables)) if f not in graph.noisy)
+    sparse = [(scope, len(table[1])) for scope, table in plain if isinstance(table, tuple)]
+    entries = sum(math.prod(graph.sizes[v] for v in scope) for scope, _ in sparse)
+    return entries > max(MIN_SPARSITY * sum(rows for _, rows in sparse), MIN_SPARSE_ENTRIES)
 
 
 def _is_formula(graph: FactorGraph, budget: Budget, meter: Meter) -> bool:

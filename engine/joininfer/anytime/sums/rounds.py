@@ -83,7 +83,14 @@ class Bounder:
 
     @cached_property
     def _backtracking(self) -> Backtracking:
-        return Backtracking(self._context, self._reduced, self._model.offsets, next(self._seeds))
+        return Backtracking(self._context, self._reduced, next(self._seeds))
+
+    def _backtrack(self) -> list[list[int]]:
+        """One assignment or none."""
+        found = self._backtracking.near(self.estimates.propagated.marginals)
+        if self._backtracking.is_refuted:
+            self.estimates.upper = -math.inf
+        return [] if found is None else [list(found)]
 
     def _round(self, until: Deadline) -> None:
         context = self._context
@@ -132,10 +139,10 @@ class Bounder:
         best = max(sequential, key=lambda sampler: gain_rate(sampler, estimates))
         annealed = self._annealing.assignments if self._annealing else []
         if best.pool.log_z > -math.inf:
-            draw = partial(best.assignments, context)
+            draw: Callable[[], list[list[int]]] = partial(best.assignments, context)
             share = LOWER_SHARE
         else:
-            draw = partial(self._backtracking.assignments, estimates)
+            draw = self._backtrack
             share = BACKTRACKING_SHARE
         lower_bound = LowerBound(context, self._model, *self._graphs.cutset(graph))
         lower_bound.tighten(annealed, draw, estimates, until.share(share))
