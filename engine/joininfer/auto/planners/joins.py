@@ -22,6 +22,8 @@ BACKTRACKING_STATE_BYTES = 8 * 64
 # ns that joins take at least, for each variable and each row of the problem. They are not priced if this is too much.
 JOIN_VARIABLE_COST = 50e3
 JOIN_ROW_COST = 60
+# Bytes that pricing joins takes for each factor. Most are Python's objects, which the kernels cannot count.
+JOIN_FACTOR_BYTES = 1000
 # Joins must be this many times cheaper than the first tree, whose cost falls as it is searched, while theirs does not.
 JOIN_MARGIN = 8
 # ns. Joins this cheap leave nothing worth searching for.
@@ -78,6 +80,8 @@ def plan_joins(planning: Planning, request: Request, search: TreeSearch) -> Plan
     to_beat = math.inf if is_forced else min(request.to_beat, search.best.cost / JOIN_MARGIN)
     least_cost = JOIN_VARIABLE_COST * problem.variables + JOIN_ROW_COST * problem.rows
     if request.levers.join is False or not (is_forced or _may_beat(problem, search, least_cost, to_beat)):
+        return None
+    if JOIN_FACTOR_BYTES * problem.factors > planning.budget.memory - planning.context.held:
         return None
     # Imported on use: few models get this far.
     from joininfer.auto.plans.joins import cheapest_joins
