@@ -42,11 +42,11 @@ class Reservation {
     return *this;
   }
   ~Reservation() {
-    if (budget_) budget_->release(bytes_);
+    if (budget_) budget_->release_overhead(bytes_);
   }
 
   void add(size_t bytes) {
-    budget_->charge(double(bytes));
+    budget_->charge_overhead(bytes);
     bytes_ += bytes;
   }
 

@@ -13,18 +13,33 @@ namespace {
 // The clock is read once in 2^18 units of progress, since reading it costs more than a small kernel's whole work.
 constexpr unsigned kLog2ProgressPerClockReading = 18;
 constexpr double kBytesPerMegabyte = 1 << 20;
+constexpr size_t kFreeOverheadBytes = 2 << 20;
 
 }  // namespace
 
 void MemoryBudget::charge(double bytes) {
   if (bytes <= double(limit_)) {
     const size_t held_before = held_.fetch_add(size_t(bytes));
-    if (held_before + size_t(bytes) <= limit_) return;
+    if (held_before + size_t(bytes) + counted_overhead() <= limit_) return;
     held_ -= size_t(bytes);
   }
+  refuse(bytes);
+}
+
+void MemoryBudget::charge_overhead(size_t bytes) {
+  if (overhead_.fetch_add(bytes) + bytes <= kFreeOverheadBytes || held() <= limit_) return;
+  overhead_ -= bytes;
+  refuse(double(bytes));
+}
+
+size_t MemoryBudget::counted_overhead() const {
+  return std::max(overhead_.load(), kFreeOverheadBytes) - kFreeOverheadBytes;
+}
+
+void MemoryBudget::refuse(double bytes) const {
   char message[160];
   std::snprintf(message, sizeof message, "the tables need at least %.4g MB, over the memory limit of %.4g MB",
-                (double(held_) + bytes) / kBytesPerMegabyte, double(limit_) / kBytesPerMegabyte);
+                (double(held()) + bytes) / kBytesPerMegabyte, double(limit_) / kBytesPerMegabyte);
   throw OverLimit(message);
 }
 

@@ -31,11 +31,18 @@ class MemoryBudget {
   // Throws OverLimit, and counts nothing, if the bytes do not fit.
   void charge(double bytes);
   void release(size_t bytes) { held_ -= bytes; }
-  size_t held() const { return held_; }
+  // The same for what is kept about tables, of which the first few megabytes are free, as the interpreter's own are.
+  void charge_overhead(size_t bytes);
+  void release_overhead(size_t bytes) { overhead_ -= bytes; }
+  size_t held() const { return held_ + counted_overhead(); }
 
  private:
+  size_t counted_overhead() const;
+  [[noreturn]] void refuse(double bytes) const;
+
   const size_t limit_;
   std::atomic<size_t> held_ = 0;
+  std::atomic<size_t> overhead_ = 0;
 };
 
 class ThreadPool;

@@ -125,12 +125,12 @@ def test_a_memory_limit_that_holds_no_join_graph_still_gets_an_answer(monkeypatc
 
 
 def test_what_is_kept_about_small_factors_counts_against_the_memory_limit():
-    model = clique(60)
+    model = clique(200)
     context = _native.Context(2**30, 1, lambda: None)
     problem = graph_of(model).problem(context)
     weights = array("d", [0.0]) * problem.states
     # The least bytes that each takes for a factor of four entries, by the sizes of its structures.
-    assert context.held > 250 * len(model.factors)
+    assert context.held > 170 * len(model.factors)
     for make, least in (
         (lambda: _native.find_tree(context, problem, "sweep", 0, math.inf), 100),
         (lambda: _native.Landscape(context, problem, weights), 120),
@@ -142,7 +142,7 @@ def test_what_is_kept_about_small_factors_counts_against_the_memory_limit():
         del structure
         assert context.held == held_before
     with pytest.raises(LimitError, match="over the memory limit"):
-        joininfer.most_probable(model, time_limit=readings(10), memory_limit=200 * len(model.factors))
+        joininfer.most_probable(model, time_limit=readings(10), memory_limit=150 * len(model.factors))
 
 
 COUNT = 20_000

@@ -24,6 +24,8 @@ JOIN_VARIABLE_COST = 50e3
 JOIN_ROW_COST = 60
 # Bytes that pricing joins takes for each factor. Most are Python's objects, which the kernels cannot count.
 JOIN_FACTOR_BYTES = 1000
+# So many factors take too little to count.
+FREE_JOIN_FACTORS = 2000
 # Joins must be this many times cheaper than the first tree, whose cost falls as it is searched, while theirs does not.
 JOIN_MARGIN = 8
 # ns. Joins this cheap leave nothing worth searching for.
@@ -81,7 +83,7 @@ def plan_joins(planning: Planning, request: Request, search: TreeSearch) -> Plan
     least_cost = JOIN_VARIABLE_COST * problem.variables + JOIN_ROW_COST * problem.rows
     if request.levers.join is False or not (is_forced or _may_beat(problem, search, least_cost, to_beat)):
         return None
-    if JOIN_FACTOR_BYTES * problem.factors > planning.budget.memory - planning.context.held:
+    if JOIN_FACTOR_BYTES * (problem.factors - FREE_JOIN_FACTORS) > planning.budget.memory - planning.context.held:
         return None
     # Imported on use: few models get this far.
     from joininfer.auto.plans.joins import cheapest_joins
