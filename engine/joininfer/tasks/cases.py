@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from joininfer.arrays import Ints, as_vector, np
+from joininfer.budget import OutOfTime
+from joininfer.errors import LimitError
 from joininfer.junction.engine import Posterior, Posteriors
 from joininfer.model.model import Evidence, Model, graph_of, observed_indices
 from joininfer.model.query import Query
@@ -80,7 +82,12 @@ def posterior_batches(backend: Backend, query: Query, cases: Ints) -> Iterator[P
             key = batch[row].tobytes()
             if key not in solved_alone:
                 own_query = with_case(query, batch[row])
-                solved_alone[key] = backend.engine.posterior(own_query) if own_query else None
+                try:
+                    solved_alone[key] = backend.engine.posterior(own_query) if own_query else None
+                except (KeyboardInterrupt, LimitError, OutOfTime):
+                    # The cases before this one are not lost.
+                    yield Posteriors(found.log_z[:row], found.marginals[:row])
+                    raise
             posterior = solved_alone[key]
             found.log_z[row] = posterior.log_z if posterior else -math.inf
             if posterior and posterior.log_z > -math.inf and query.has_marginals:

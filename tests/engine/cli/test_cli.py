@@ -71,7 +71,7 @@ def test_a_joint_marginal_under_soft_evidence(run):
     [
         b"case,season,lawn\nfirst,wet,\nsecond,,soaked\n",
         "\ufeffcase;season;lawn\r\nfirst;wet;\r\n;;\r\nsecond;;soaked".encode(),
-        "Case\tSeason\tLawn\r\nfirst\tWET\tNA\r\nsecond\t\t soaked \r\n".encode(),
+        b"Case\tSeason\tLawn\r\nfirst\tWET\tNA\r\nsecond\t\t soaked \r\n",
         b'sep=,\nMy garden,,\n"case","season","lawn"\nfirst,"wet"\nsecond,?,soaked\n',
     ],
 )

@@ -15,6 +15,7 @@ from joininfer import LimitError, Solver
 from joininfer.anytime.sums import sampling
 from joininfer.anytime.sums.answer import AnytimeSums
 from joininfer.cli import main
+from joininfer.paper.engine import PaperEngine
 from oracle import clique
 
 
@@ -141,11 +142,16 @@ def test_a_case_that_is_refused_loses_no_other(command, cases, capsys, monkeypat
     assert err == "error: case 'b': too hard\n"
 
 
-def test_ctrl_c_without_a_time_limit_prints_the_cases_so_far(run, write, monkeypatch):
-    after_calls(monkeypatch, Solver, "most_probable", 3, lambda: signal.raise_signal(signal.SIGINT))
+@pytest.mark.parametrize(
+    ("task", "owner", "name"), [("mpe", Solver, "most_probable"), ("pr", PaperEngine, "posterior")]
+)
+def test_ctrl_c_without_a_time_limit_prints_the_cases_so_far(run, write, monkeypatch, task, owner, name):
+    after_calls(monkeypatch, owner, name, 3, lambda: signal.raise_signal(signal.SIGINT))
     cases = write("lawn\ndry\ndamp\nsoaked\n", "cases.csv")
-    out = run("solve", GARDEN, "--cases", cases, "--task", "mpe", "--format", "wide", status=130)
-    assert [row["lawn"] for row in rows_of(out)] == ["dry", "damp"]
+    out = run(
+        "solve", GARDEN, "--cases", cases, "--task", task, "--strategy", "pairwise", "--format", "wide", status=130
+    )
+    assert [row["case"] for row in rows_of(out)] == ["1", "2"]
 
 
 @pytest.mark.parametrize("action", ["ignore", "error"])

@@ -10,7 +10,7 @@ from joininfer.auto.engine import AutoEngine
 from joininfer.auto.plans.plan import Plan, Sums, fits
 from joininfer.budget import Budget, Deadline, Meter, OutOfTime
 from joininfer.errors import LimitError
-from joininfer.model.graph import FactorGraph, PackedTables
+from joininfer.model.graph import FactorGraph, FlatTables
 from joininfer.model.query import Query
 
 # Planning may take this fraction of the time.
@@ -67,7 +67,8 @@ def _has_weak_bounds(graph: FactorGraph, budget: Budget, meter: Meter) -> bool:
 
 
 def _is_very_sparse(graph: FactorGraph) -> bool:
-    if isinstance(graph.tables, PackedTables):
+    # These are all dense, and to look at them would import numpy.
+    if isinstance(graph.tables, FlatTables):
         return False
     plain = (factor for f, factor in enumerate(zip(graph.scopes, graph.tables)) if f not in graph.noisy)
     sparse = [(scope, len(table[1])) for scope, table in plain if isinstance(table, tuple)]
