@@ -1,46 +1,26 @@
-# A network that cannot be had or read marks its rows, and fails no job.
-rule prepare:
-    output:
-        f"{JOB}/prepare-{{number}}.done",
-    log:
-        f"{JOB}/prepare-{{number}}.log",
-    # Every core, so that nothing runs beside a timed job. The cluster profile overrides that.
-    threads: workflow.cores
-    # For a cluster. They follow from the config's limits.
-    resources:
-        runtime=lambda wildcards: job_of(wildcards).minutes,
-        mem_mb=lambda wildcards: job_of(wildcards).megabytes,
-    params:
-        python=sys.executable,
-    shell:
-        "{params.python:q} -P -m baselines.driver.run_job {output:q} {log:q} {threads}"
+# These four rules differ in the work that the schedule gives them. A network that cannot be had or read, a timeout and
+# a solver's crash are results, and fail no job.
+for step in ("prepare", *MEASURING_RULES):
 
-
-use rule prepare as time with:
-    input:
-        markers("prepare"),
-    output:
-        f"{JOB}/time-{{number}}.done",
-    log:
-        f"{JOB}/time-{{number}}.log",
-
-
-use rule prepare as ablate with:
-    input:
-        markers("prepare"),
-    output:
-        f"{JOB}/ablate-{{number}}.done",
-    log:
-        f"{JOB}/ablate-{{number}}.log",
-
-
-use rule prepare as run_benchmark with:
-    input:
-        markers("prepare"),
-    output:
-        f"{JOB}/run_benchmark-{{number}}.done",
-    log:
-        f"{JOB}/run_benchmark-{{number}}.log",
+    rule:
+        name:
+            step
+        input:
+            [] if step == "prepare" else markers("prepare"),
+        output:
+            f"{JOB}/{step}-{{number}}.done",
+        log:
+            f"{JOB}/{step}-{{number}}.log",
+        # Every core, so that nothing runs beside a timed job. The cluster profile overrides that.
+        threads: workflow.cores
+        # For a cluster. They follow from the config's limits.
+        resources:
+            runtime=lambda wildcards: job_of(wildcards).minutes,
+            mem_mb=lambda wildcards: job_of(wildcards).megabytes,
+        params:
+            python=sys.executable,
+        shell:
+            "{params.python:q} -P -m baselines.driver.run_job {output:q} {log:q} {threads}"
 
 
 # `update` keeps the old files if this fails.

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 from baselines.driver import gather, run_job
 from baselines.driver.schedule import Schedule
@@ -87,3 +88,15 @@ def table(name, folder="results"):
 def column(name, of="runs"):
     """By engine, with the last row of each."""
     return {row["engine"]: row[name] for row in table(of)}
+
+
+@pytest.fixture
+def beside_pair(tmp_path, monkeypatch):
+    """An empty folder with pair.uai."""
+    monkeypatch.chdir(tmp_path)
+    Path("pair.uai").write_text(PAIR)
+
+
+def run(solvers, known=(), **overrides):
+    """The `known` engines and these solvers, on pair.uai."""
+    return run_stages(**{"networks": ["pair.uai"], "engines": [*known, *solvers], "solvers": solvers} | overrides)

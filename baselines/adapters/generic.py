@@ -117,7 +117,7 @@ def parse(invocation: Invocation, outputs: list[str]) -> Answer:
 
 
 def _read(invocation: Invocation, result: Path, may_be_cut: bool = True) -> Answer:
-    with result.open(errors="replace") as file:
+    with result.open(encoding="utf-8-sig", errors="replace") as file:
         found = last_solution(file, invocation.task, invocation.sizes, invocation.query, may_be_cut)
     rounding = 0.5 * 10 ** -invocation.settings.get("decimals", DEFAULT_DECIMALS)
     return Answer(found.marginals, None, found.log10_z, is_exact=found.is_final, rounding=rounding, states=found.states)

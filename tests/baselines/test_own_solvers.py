@@ -17,21 +17,13 @@ from datasets import selection
 from datasets.catalogue import LeaderBoard, Network, Source
 from joininfer import InputError
 from oracle import grid
-from stand_ins import PAIR, PAIR_MARGINALS, column, run_stages, script, table
+from stand_ins import PAIR_MARGINALS, beside_pair, column, run, run_stages, script, table
 
 RIGHT = f"echo MAR {PAIR_MARGINALS} > $RESULT"
 # It is wrong on the first variable, which it calls uniform.
 ROUGH = "echo MAR 2 2 .5 .5 3 .25 .25 .5 > $RESULT"
 
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("pair.uai").write_text(PAIR)
-
-
-def run(solvers, known=(), **overrides):
-    return run_stages(**{"networks": ["pair.uai"], "engines": [*known, *solvers], "solvers": solvers} | overrides)
+pytestmark = pytest.mark.usefixtures(beside_pair.__name__)
 
 
 def test_a_record_belongs_to_every_named_file_and_to_the_version():

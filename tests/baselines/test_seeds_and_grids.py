@@ -8,17 +8,9 @@ import yaml
 
 from config import settings
 from joininfer import InputError
-from stand_ins import PAIR, run_stages, script, table
+from stand_ins import beside_pair, run, script, table
 
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("pair.uai").write_text(PAIR)
-
-
-def run(solvers, known=(), **overrides):
-    return run_stages(**{"networks": ["pair.uai"], "engines": [*known, *solvers], "solvers": solvers} | overrides)
+pytestmark = pytest.mark.usefixtures(beside_pair.__name__)
 
 
 def choosing(*states, **keys):

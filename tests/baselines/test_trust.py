@@ -20,17 +20,9 @@ from conftest import ROOT
 from datasets import selection
 from datasets.catalogue import LeaderBoard, Network, Source
 from oracle import grid
-from stand_ins import PAIR, PAIR_MARGINALS, column, run_stages, script, table
+from stand_ins import PAIR, PAIR_MARGINALS, beside_pair, column, run, script, table
 
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("pair.uai").write_text(PAIR)
-
-
-def run(solvers, known=(), **overrides):
-    return run_stages(**{"networks": ["pair.uai"], "engines": [*known, *solvers], "solvers": solvers} | overrides)
+pytestmark = pytest.mark.usefixtures(beside_pair.__name__)
 
 
 def saying(task, answer, **keys):
