@@ -119,7 +119,10 @@ def _write_raw_files(manifest: Manifest, folder: Path) -> None:
     benchmarks = (row for path in manifest["benchmarks"].values() for row in read_json(path) or ())
     write_if_any("benchmarks.csv", library.COLUMNS, shareable_rows(benchmarks))
     write_csv(folder / "networks.csv", list(dict.fromkeys(chain(*networks))), shareable_rows(networks))
-    write_csv(folder / "runs.csv", RUN_COLUMNS, shareable_rows(runs))
+    # The advice on installing an engine is our own text, and keeps its links.
+    advice = {run["missing"] for entry in manifest["networks"].values() for run in entry["runs"]}
+    details = ({"detail": row["detail"]} if row["detail"] in advice else {} for row in runs)
+    write_csv(folder / "runs.csv", RUN_COLUMNS, (row | kept for row, kept in zip(shareable_rows(runs), details)))
     write_atomically(folder / "machine.json", json.dumps(machine(), indent=2) + "\n")
     config = yaml.safe_dump(
         shareable_config(manifest["config"]), sort_keys=False, allow_unicode=True, default_flow_style=None

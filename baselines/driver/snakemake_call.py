@@ -47,8 +47,10 @@ class Call:
         """Made when the DAG is, since only then does Snakemake tell what the command line forces."""
         asked = self._workflow.dag_settings
         afresh = bool(asked and (asked.forceall or {"prepare", *MEASURING_RULES} & set(asked.forcerun)))
-        schedule = checked(Schedule, self._config, afresh, not self._workflow.non_local_exec)
-        if self._workflow.output_settings.dryrun:
+        is_dry = self._workflow.output_settings.dryrun
+        # A dry run hides its executor. It shows a cluster's batches, whose time and memory are worth a look.
+        schedule = checked(Schedule, self._config, afresh, not (is_dry or self._workflow.non_local_exec))
+        if is_dry:
             say(schedule.announcement())
             return schedule
         checked(schedule.claim_folder)

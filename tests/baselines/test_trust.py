@@ -182,6 +182,11 @@ def test_no_raw_file_or_log_has_a_secret_a_folder_or_the_host(tmp_path, monkeypa
         assert [word for word in ("SECRET", str(tmp_path), "lab-pc7") if word in file.read_text()] == [], file
 
 
+def test_the_advice_on_a_missing_engine_keeps_its_link():
+    run({"merlin": {"path": "./absent"}})
+    assert "github.com/radum2275/merlin" in column("detail")["merlin"]
+
+
 def test_on_a_cluster_every_job_asks_for_what_the_config_allows():
     networks = ["pair.uai", {"name": "strict", "like": "pair", "singleton_consistency": True, "memory": "100G"}]
     overrides = {"networks": networks, "engines": ["auto"], "ablations": ["pair"], "benchmarks": True}
