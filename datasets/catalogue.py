@@ -119,6 +119,8 @@ def _listed_networks() -> Iterator[Network]:
             density=_number(row["density"]),
             seed=int(row["seed"]) if row["seed"] else None,
             uai_order=_UAI_ORDER,
+            encoding=row["encoding"] or None,
+            normalize=row["normalize"] == "true" or None,
             family=_family(row),
             erratum=errata.get(row["name"], ""),
         )

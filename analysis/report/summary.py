@@ -167,7 +167,10 @@ def faults(results: Results, with_causes: bool) -> Iterator[str]:
             errors[label(run["engine"], run["task"]), run["detail"] if with_causes else None].append(run["network"])
     if count := sum(map(len, errors.values())):
         total = sum(run["status"] != "unavailable" for run in results.runs)
-        lines = [f"{e} on {listed(names)}" + (f": {cause}" if cause else "") for (e, cause), names in errors.items()]
+        lines = [
+            f"{e} on {listed(list(dict.fromkeys(names)))}" + (f": {cause}" if cause else "")
+            for (e, cause), names in errors.items()
+        ]
         if with_causes:
             yield f"{count} of {counted(total, 'run')} ended in an error, and will be tried again next time:"
             yield from _capped([f"  {line}" for line in lines])

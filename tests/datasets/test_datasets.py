@@ -37,6 +37,12 @@ def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
     assert all(len(source.sha256) == 64 for n in catalogue().values() for source in n.sources.values())
 
 
+def test_the_catalogue_has_the_options_that_its_files_need():
+    """Mildew has Danish names in a comment, and Munin2 some tables in percent."""
+    options = [(network.encoding, network.normalize) for network in select(["hugin"])]
+    assert options == [(None, None), ("latin-1", None), (None, True)]
+
+
 def test_the_finals_have_their_tasks_queries_and_figures():
     sizes = {task: len(select([f"uai2022_{task}"])) for task in ("pr", "mar", "mpe", "mmap")}
     assert (sizes, len(select(["uai2022"]))) == ({"pr": 152, "mar": 62, "mpe": 73, "mmap": 35}, 322)
