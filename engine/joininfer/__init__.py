@@ -44,6 +44,7 @@ __all__ = [
     "Result",
     "Solver",
     "SparseFactor",
+    "bayesian_network",
     "did_you_mean",
     "draw",
     "fit",
@@ -73,6 +74,7 @@ _MODULE_OF = {
     "Measures": "tasks.measures",
     "measure": "tasks.measures",
     "draw": "drawing.entry",
+    "bayesian_network": "model.bayesian",
     "from_pgmpy": "model.libraries",
     "from_pyagrum": "model.libraries",
     "load_evidence": "formats.evidence",
@@ -83,6 +85,7 @@ if TYPE_CHECKING:
     from joininfer.drawing.entry import draw
     from joininfer.formats.evidence import load_evidence
     from joininfer.formats.evidence.query import load_query
+    from joininfer.model.bayesian import bayesian_network
     from joininfer.model.libraries import from_pgmpy, from_pyagrum
     from joininfer.tasks.best import Explanation
     from joininfer.tasks.fit.em import Fit

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from joininfer.budget import Progress, checked_budget
@@ -138,11 +138,12 @@ def information(
 
 
 def fit(
-    model: Model,
+    model: Model | Mapping[str, Sequence[str]],
     cases: Cases | PathLike,
     *,
     iterations: int | None = None,
     prior: float = 0.0,
+    sample_size: float = 0.0,
     weights: str | Literal[False] | None = None,
     seed: int = 0,
     encoding: str | None = None,
@@ -157,11 +158,12 @@ def fit(
     and every row that no case informs.
 
     Args:
-        model: a Bayesian network. It is not changed.
+        model: a Bayesian network, which is not changed; or {variable: its parents}, with the states of the cases.
         cases: a DataFrame, or the path of a file, with a column for each of some variables and a row for each case.
             Any cell may be missing.
         iterations: how many of EM, unless one gains nothing. Default: until it converges, and at most 1000.
         prior: a count that is added to every entry that is not zero. Default: 0, for maximum likelihood.
+        sample_size: how many cases the model's own tables count as. Default: 0, so that the new cases alone decide.
         weights: the column that says how many cases each row stands for, or False for none. Default: the one titled
             NumCases, #, Freq or _weight. One such as "count" or "weight" is an error until this says what it is.
         seed: of the random starts, which are taken where the states of a hidden variable start alike.
@@ -184,8 +186,8 @@ def fit(
         >>> joininfer.fit(model, cases, iterations=20).model.factors[1].table.round(1).tolist()
         [[0.9, 0.1], [0.3, 0.7]]
     """
-    from joininfer.tasks.fit.em import Settings, batches_of, fit_tables
+    from joininfer.tasks.fit.em import Settings, fit_tables, network_and_batches
 
     budget = checked_budget(threads, memory_limit, work_limit)
-    batches = batches_of(model, cases, encoding, weights)
-    return fit_tables(model, batches, Settings(iterations, prior, seed), budget, progress)
+    network, batches = network_and_batches(model, cases, encoding, weights)
+    return fit_tables(network, batches, Settings(iterations, prior, seed, sample_size), budget, progress)

@@ -95,6 +95,7 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument("output", metavar="OUT", help=_OUTPUT)
     fit.add_argument("--iterations", type=int, metavar="N", help="of EM; default: until it converges, at most 1000")
     fit.add_argument("--prior", type=float, default=0, metavar="COUNT", help="added to each non-zero entry; default: 0")
+    fit.add_argument("--sample-size", type=float, default=0, metavar="N", help="the model's tables count as N cases")
     weighing = fit.add_mutually_exclusive_group()
     weighing.add_argument("--weights", metavar="COLUMN", help=_WEIGHTS)
     weighing.add_argument("--no-weights", dest="weights", action="store_const", const=False, help="a row is one case")

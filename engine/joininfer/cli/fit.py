@@ -25,7 +25,7 @@ def fit(arguments: Namespace) -> None:
     model = reading.model
     _check_output(arguments, model)
     budget = checked_budget(arguments.threads, arguments.memory_limit, arguments.work_limit)
-    settings = Settings(arguments.iterations, arguments.prior, arguments.seed)
+    settings = Settings(arguments.iterations, arguments.prior, arguments.seed, arguments.sample_size)
     encoding = arguments.cases_encoding or arguments.encoding
     batches = case_batches(arguments.cases, model, encoding, arguments.keep_empty_rows, weights=arguments.weights)
     with progress_line() as progress:

@@ -9,8 +9,7 @@ from joininfer.drawing.picture import BLUE, GREEN, ORANGE, PURPLE, Bar, Box, Edg
 from joininfer.drawing.words import HEADING_LENGTH, counted, labels, name_lines, percent
 from joininfer.errors import InputError, LimitError, listed
 from joininfer.model.graph import Scope
-from joininfer.model.interventions import check_directed
-from joininfer.model.model import Model, graph_of
+from joininfer.model.model import Model, check_bayesian, graph_of
 from joininfer.model.query import Query
 
 # Past these, a picture cannot be read on a page, and its layout takes more than seconds.
@@ -170,7 +169,7 @@ def too_large(fact: str, limit: int) -> LimitError:
 
 def _is_bayesian(model: Model) -> bool:
     try:
-        check_directed(model)
+        check_bayesian(model, "an arrow")
     except InputError:
         return False
     return True

@@ -10,8 +10,8 @@ from joininfer.formats.models.reading import Reading
 from joininfer.formats.models.table import written_formats
 from joininfer.formats.text.decoding import read_source
 from joininfer.formats.text.files import PathLike, suffix_of, write_text
-from joininfer.model.model import Model, checked_model, declare_bayesian, graph_of
-from joininfer.model.rows import normalized, with_checked_rows, worst_off_row
+from joininfer.model.model import Model, checked_model, declare_bayesian, graph_of, normalized, with_checked_rows
+from joininfer.model.rows import RowChecker
 
 UAI_ORDERS = ("spec", "agrum", "pgmpy")
 
@@ -96,9 +96,8 @@ def _with_checked_rows(path: PathLike, reading: Reading, normalize: bool) -> Mod
         return normalized(model)
     if reading.rows != "weights":
         return with_checked_rows(model, reading.where, counts_are_weights=reading.rows == "probabilities or counts")
-    if worst := worst_off_row(model):
-        place, row = worst
-        warn(f"{reading.where(place)}: {row}. In this format a model is the product of its tables as they stand")
+    if worst := RowChecker(model.variables, graph_of(model), reading.where).worst_row():
+        warn(f"{worst}. In this format a model is the product of its tables as they stand")
     declare_bayesian(model)
     return model
 

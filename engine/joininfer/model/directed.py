@@ -1,11 +1,12 @@
 """Whether a model is a Bayesian network: one table for each variable, no cycle, and rows that sum to 1."""
 
+import math
 from collections.abc import Sequence
 
-from joininfer.errors import quoted
-from joininfer.model.graph import Scope
-from joininfer.model.model import Model, graph_of
-from joininfer.model.rows import worst_row
+from joininfer.arrays import np
+from joininfer.errors import InputError, quoted
+from joininfer.model.graph import FactorGraph, Scope
+from joininfer.model.rows import COARSE_TOLERANCE
 
 # Variables of a cycle that an error lists.
 _MAX_SHOWN = 10
@@ -44,17 +45,41 @@ def describe_cycle(cycle: Sequence[str]) -> str:
     return f"a Bayesian network cannot have a cycle: {shown}"
 
 
-def why_not_directed(model: Model) -> str | None:
+def why_not_directed(graph: FactorGraph) -> str | None:
     """Why the factors are not one table per variable, child last, in an acyclic graph."""
-    scopes = graph_of(model).scopes
-    if not len({scope[-1] for scope in scopes if scope}) == len(scopes) == len(model.variables):
+    if not len({scope[-1] for scope in graph.scopes if scope}) == len(graph.scopes) == len(graph.sizes):
         return "it does not have exactly one conditional table per variable"
-    cycle = find_cycle(scopes, list(model.variables))
+    cycle = find_cycle(graph.scopes, list(graph.positions))
     return describe_cycle(cycle) if cycle else None
 
 
-def why_not_bayesian(model: Model, tolerance: float, allows_zero_rows: bool) -> str | None:
+def why_not_bayesian(graph: FactorGraph, tolerance: float, allows_zero_rows: bool) -> str | None:
     """Like `why_not_directed`, and the rows must sum to 1."""
-    off = (factor for factor in model.factors if worst_row(model.table(factor), allows_zero_rows) > tolerance)
-    reasons = (f"a row in the table of {quoted(factor.scope[-1])} does not sum to 1" for factor in off)
-    return why_not_directed(model) or next(reasons, None)
+    if reason := why_not_directed(graph):
+        return reason
+    for place, scope in enumerate(graph.scopes):
+        if any(abs(total - 1) > tolerance and (total or not allows_zero_rows) for total in _row_sums(graph, place)):
+            return f"a row in the table of {quoted(list(graph.positions)[scope[-1]])} does not sum to 1"
+    return None
+
+
+def check_directed(graph: FactorGraph, is_declared: bool, purpose: str) -> None:
+    """Refuses a model that is no Bayesian network. Its rows need not sum to 1 if its source declares that it is one."""
+    if reason := why_not_directed(graph) if is_declared else why_not_bayesian(graph, COARSE_TOLERANCE, False):
+        raise InputError(f"{purpose} needs a Bayesian network, and this model has no directed structure: {reason}")
+
+
+def _row_sums(graph: FactorGraph, place: int) -> list[float]:
+    """The extreme ones, and 0 if there is a row of zeros. A noisy or sparse table is not expanded."""
+    table = graph.tables[place]
+    is_complete = True
+    if place in graph.noisy or not isinstance(table, tuple):
+        with np.errstate(over="ignore"):
+            sums = np.atleast_1d(graph.rows(place).sum(axis=-1))
+    else:
+        states, values = table[:2]
+        parents, rows = np.unique(np.asarray(states)[:, :-1], axis=0, return_inverse=True)
+        sums = np.bincount(rows, np.asarray(values))
+        is_complete = len(parents) == math.prod(graph.sizes[v] for v in graph.scopes[place][:-1])
+    positive = sums[sums > 0]
+    return [positive.min(initial=1), positive.max(initial=1), 1 if is_complete and sums.all() else 0]

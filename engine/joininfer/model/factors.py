@@ -1,12 +1,13 @@
 """Factors: dense tables, and lists of non-zero entries."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from joininfer.arrays import ArrayLike, Floats, Ints, np
 from joininfer.errors import InputError, LimitError, quoted
-from joininfer.limits import MAX_SCOPE
+from joininfer.limits import MAX_SCOPE, check_dense
 
 # The state indices of some entries of a table, and their values.
 Entries = tuple[Ints, Floats]
@@ -159,6 +160,14 @@ def nonzero_entries(factor: AnyFactor) -> Entries:
     if isinstance(factor, SparseFactor):
         return factor.states[factor.values > 0], factor.values[factor.values > 0]
     return np.argwhere(factor.table), factor.table[factor.table > 0]
+
+
+def dense_table(shape: Sequence[int], entries: Entries) -> Floats:
+    check_dense(math.prod(shape), len(shape), "the dense form of a sparse factor")
+    states, values = entries
+    table = np.zeros(shape)
+    table[tuple(states.T)] = values if shape else values.sum()
+    return table
 
 
 def first_repeat(names: Iterable[str]) -> str | None:

@@ -11,7 +11,7 @@ from joininfer.arrays import Floats, Vector, np
 from joininfer.errors import InputError, did_you_mean, quoted
 from joininfer.limits import check_dense
 from joininfer.model.causes import Causes
-from joininfer.model.factors import Entries
+from joininfer.model.factors import Entries, dense_table
 
 Scope = tuple[int, ...]
 # What the kernels take.
@@ -31,14 +31,22 @@ class FlatTables(Sequence[Floats]):
 
     @cached_property
     def _arrays(self) -> list[Floats]:
-        shapes = ([self._sizes[v] for v in scope] for scope in self._scopes)
-        return [np.asarray(memoryview(flat).toreadonly()).reshape(shape) for flat, shape in zip(self.flats, shapes)]
+        return [self[place] for place in range(len(self))]
+
+    def replaced(self, changed: Mapping[int, Vector]) -> "FlatTables":
+        flats = list(self.flats)
+        for place, flat in changed.items():
+            flats[place] = flat
+        return FlatTables(self._sizes, self._scopes, flats)
 
     def __len__(self) -> int:
         return len(self.flats)
 
     def __getitem__(self, index: Any) -> Any:
-        return self._arrays[index]
+        if isinstance(index, slice):
+            return self._arrays[index]
+        entries = np.asarray(memoryview(self.flats[index]).toreadonly())
+        return entries.reshape([self._sizes[v] for v in self._scopes[index]])
 
     def __iter__(self) -> Iterator[Floats]:
         return iter(self._arrays)
@@ -69,6 +77,17 @@ class FactorGraph(NamedTuple):
         scopes = self.scopes + scopes
         offsets = [0, *accumulate(sizes)]
         return self._replace(sizes=sizes, offsets=offsets, scopes=scopes, tables=[*self.tables, *tables])
+
+    def dense(self, place: int) -> Floats:
+        """The full table of a factor, however it is stored."""
+        table = self.tables[place]
+        if isinstance(table, Causes):
+            return table.dense()
+        return dense_table([self.sizes[v] for v in self.scopes[place]], table) if isinstance(table, tuple) else table
+
+    def rows(self, place: int) -> Floats:
+        """A conditional table, or the small tables of a noisy-MAX: if their rows sum to 1, so do its own."""
+        return self.noisy[place].rows if place in self.noisy else self.dense(place)
 
     def check_expandable(self) -> None:
         """A few numbers of a noisy-MAX stand for a large table, and a model can have many."""

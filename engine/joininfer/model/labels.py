@@ -47,7 +47,7 @@ def weights_by_index(name: str, given: Any, states: tuple[str, ...]) -> dict[int
     items = labelled_items(given, f"the likelihood of {quoted(name)}")
     if items is None:
         return None
-    if axes and _is_default_index(axes[-1]):
+    if axes and is_default_index(axes[-1]):
         return _in_order(name, [weight for _, weight in items], states)
     if axes:
         # A frame with several variables' likelihoods has NaN at the states of the others.
@@ -69,7 +69,7 @@ def _in_order(name: str, weights: list[Any], states: Sequence[str]) -> dict[int,
     """For weights that pandas has numbered 0, 1, ... by itself."""
     if len(weights) != len(states):
         raise InputError(f"the likelihood of {quoted(name)} needs {len(states)} weights, one per state")
-    _check_not_renumbered(f"the likelihood of {quoted(name)}", states)
+    check_not_renumbered(f"the likelihood of {quoted(name)}", states)
     return dict(enumerate(weights))
 
 
@@ -108,8 +108,8 @@ def aligned(factor: Factor, variables: Mapping[str, tuple[str, ...]]) -> Factor:
 
 def _places(name: str, axis: Any, states: tuple[str, ...]) -> list[int]:
     """Where each state stands on an axis. Empty if the axis has no labels of its own."""
-    if _is_default_index(axis):
-        _check_not_renumbered(f"the axis of {quoted(name)}", states)
+    if is_default_index(axis):
+        check_not_renumbered(f"the axis of {quoted(name)}", states)
         return []
     reader = StateReader(name, states, in_table=True)
     place_of = {reader.index(label): place for place, label in enumerate(axis)}
@@ -120,12 +120,12 @@ def _places(name: str, axis: Any, states: tuple[str, ...]) -> list[int]:
     return [place_of[index] for index in range(len(states))]
 
 
-def _is_default_index(axis: Any) -> bool:
+def is_default_index(axis: Any) -> bool:
     """Whether pandas has numbered it 0, 1, ... by itself. One that comes from a column has that column's name."""
     return type(axis).__name__ == "RangeIndex" and (axis.start, axis.step, axis.name) == (0, 1, None)
 
 
-def _check_not_renumbered(what: str, states: Sequence[str]) -> None:
+def check_not_renumbered(what: str, states: Sequence[str]) -> None:
     numbers = tuple(map(str, range(len(states))))
     if set(numbers) == set(states) and numbers != states:
         raise InputError(

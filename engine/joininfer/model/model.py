@@ -1,30 +1,35 @@
 """A discrete graphical model: named variables and the factors over them."""
 
-import math
 from array import array
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, chain, islice
 from types import MappingProxyType
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from joininfer.arrays import Floats, Vector, np
+from joininfer.arrays import Floats, Vector, as_vector, np
 from joininfer.errors import InputError, listed, quoted
-from joininfer.limits import check_dense
 from joininfer.model.causes import Causes
 from joininfer.model.declarations import check_total_states, checked_states
+from joininfer.model.directed import check_directed
 from joininfer.model.display import MAX_ITEMS, as_html, as_lines, picture_of
-from joininfer.model.factors import AnyFactor, Factor, SparseFactor, axes_of, first_repeat, trusted_factor
+from joininfer.model.factors import AnyFactor, Factor, SparseFactor, axes_of, dense_table, first_repeat, trusted_factor
 from joininfer.model.graph import FactorGraph, FlatTables, PlainTable, Scope
 from joininfer.model.keys import ByName
 from joininfer.model.noisy import NoisyMax, causes_of, noisy_factor
 from joininfer.model.observations import Labelled, read_observations
+from joininfer.model.rows import RowChecker
+
+if TYPE_CHECKING:
+    import pandas
 
 Evidence = Labelled
 
 
 class Model:
     """A discrete graphical model: the product of its factors, which need not be normalised. It never changes.
+
+    For a Bayesian network, `bayesian_network` is easier, and checks the tables.
 
     Args:
         variables: {name: the names of its states}, or {name: their number} for the states "0", "1" and so on.
@@ -126,16 +131,18 @@ class Model:
             (part for factor in self._factors for part in _restricted(factor, observed)),
         )
 
-    def table(self, factor: AnyFactor) -> Floats:
+    def table(self, factor: AnyFactor | str) -> Floats:
         """The full table of a factor, however it is stored.
 
         Args:
-            factor: one of `factors`, or another factor over this model's variables.
+            factor: one of `factors`, another factor over this model's variables, or in a Bayesian network the name of
+                a variable.
 
         Returns:
             A numpy array with an axis for each variable of the factor's scope.
 
         Raises:
+            InputError: there is no such variable, or the model is no Bayesian network.
             LimitError: the table is over the limit on dense tables.
 
         Example:
@@ -145,11 +152,101 @@ class Model:
         """
         if isinstance(factor, Factor):
             return factor.table
-        shape = [len(self._variables[name]) for name in factor.scope]
-        check_dense(math.prod(shape), len(shape), "the dense form of a sparse factor")
-        table = np.zeros(shape)
-        table[tuple(factor.states.T)] = factor.values if shape else factor.values.sum()
-        return table
+        if isinstance(factor, SparseFactor):
+            return dense_table([len(self._variables[name]) for name in factor.scope], (factor.states, factor.values))
+        return self._graph.dense(self._place_of(factor))
+
+    def parents(self, name: str) -> tuple[str, ...]:
+        """The parents of a variable in a Bayesian network.
+
+        Args:
+            name: the variable.
+
+        Returns:
+            Their names, in the order of its table's axes.
+
+        Raises:
+            InputError: there is no such variable, or the model is no Bayesian network.
+
+        Example:
+            >>> joininfer.load("docs/garden.bif").parents("lawn")
+            ('rain', 'sprinkler')
+        """
+        return tuple(self._family(name))[:-1]
+
+    def cpt(self, name: str) -> "pandas.DataFrame":
+        """The conditional probability table of a variable in a Bayesian network.
+
+        Args:
+            name: the variable.
+
+        Returns:
+            A DataFrame, which is a copy, with a row for each state of the parents and a column for each of its own.
+
+        Raises:
+            InputError: there is no such variable, or the model is no Bayesian network.
+            LimitError: the table is over the limit on dense tables.
+
+        Example:
+            >>> joininfer.load("docs/garden.bif").cpt("rain").loc["wet"].to_dict()
+            {'no': 0.3, 'yes': 0.7}
+        """
+        from joininfer.model.conditional import as_frame
+
+        return as_frame(self._family(name), self.table(name))
+
+    def with_cpt(self, name: str, table: Any) -> "Model":
+        """A Bayesian network like this one, but with another table for one variable.
+
+        Args:
+            name: the variable.
+            table: as `cpt` gives it, or in any form that `bayesian_network` takes. Labels are matched.
+
+        Returns:
+            The new Model. This one is not changed.
+
+        Raises:
+            InputError: there is no such variable, the model is no Bayesian network, or the table has the wrong shape,
+                an unknown label or a row that does not sum to 1.
+
+        Example:
+            >>> wetter = joininfer.load("docs/garden.bif").with_cpt("season", {"wet": 0.9, "dry": 0.1})
+            >>> round(joininfer.solve(wetter).marginals["rain"]["yes"], 2)
+            0.64
+        """
+        from joininfer.model.conditional import as_table
+
+        place = self._place_of(name)
+        family = self._family(name)
+        if isinstance(table, Factor | SparseFactor):
+            check_scope(table, tuple(family))
+        elif place in self._graph.noisy:
+            table = trusted_factor(tuple(family), as_table(family, table))
+        else:
+            table = as_vector(as_table(family, table))
+        model = _with_tables(self, {place: table})
+        checked = RowChecker(self._variables, model._graph).check([place])
+        model = _with_tables(model, checked.rescaled)
+        others = tuple(each for each in self._without_tables if each != str(name))
+        declare_bayesian(model, others + checked.without_tables, self._has_zero_rows or checked.has_zero_rows)
+        if model._has_zero_rows:
+            RowChecker(self._variables, model._graph).check_zero_rows({})
+        return model
+
+    @cached_property
+    def _tables_by_child(self) -> list[tuple[int, tuple[str, ...]]]:
+        """For each variable, the place and the scope of its table."""
+        graph = self._graph
+        check_directed(graph, self._is_bayesian, "a variable's table")
+        names = list(self._variables)
+        places = sorted(range(len(names)), key=lambda place: graph.scopes[place][-1])
+        return [(place, tuple([names[v] for v in graph.scopes[place]])) for place in places]
+
+    def _place_of(self, name: object) -> int:
+        return self._tables_by_child[self._graph.position(name)][0]
+
+    def _family(self, name: object) -> dict[str, tuple[str, ...]]:
+        return {each: self._variables[each] for each in self._tables_by_child[self._graph.position(name)][1]}
 
 
 # What the rest of the library shares of a model. As functions, they stay out of the interface that users see.
@@ -170,6 +267,38 @@ def declare_bayesian(model: Model, without_tables: tuple[str, ...] = (), has_zer
     model._is_bayesian = True
     model._without_tables = without_tables
     model._has_zero_rows = has_zero_rows
+
+
+def check_bayesian(model: Model, purpose: str) -> None:
+    check_directed(model._graph, model._is_bayesian, purpose)
+
+
+def check_scope(factor: AnyFactor, scope: tuple[str, ...]) -> None:
+    """Of a factor that is given as a variable's table. Its parents may be in another order."""
+    if factor.scope[-1:] != scope[-1:] or set(factor.scope) != set(scope):
+        raise InputError(f"the table of {quoted(scope[-1])} must be over {quoted(scope)}, not {quoted(factor.scope)}")
+
+
+def with_checked_rows(
+    model: Model,
+    where: Callable[[int], str] | None = None,
+    can_normalize: bool = True,
+    counts_are_weights: bool = False,
+) -> Model:
+    """Declares a new model a Bayesian network, by the rule of `rows.py`. `where` names the origin of a factor."""
+    checked = RowChecker(model._variables, model._graph, where, can_normalize).check(None, counts_are_weights)
+    model = _with_tables(model, checked.rescaled)
+    declare_bayesian(model, checked.without_tables, checked.has_zero_rows)
+    if checked.has_zero_rows:
+        RowChecker(model._variables, model._graph, where, can_normalize).check_zero_rows({})
+    return model
+
+
+def normalized(model: Model) -> Model:
+    """Declares a new model a Bayesian network, with every row rescaled."""
+    model = _with_tables(model, RowChecker(model._variables, model._graph).normalized())
+    declare_bayesian(model)
+    return model
 
 
 def has_zero_rows(model: Model) -> bool:
@@ -212,6 +341,32 @@ def flat_model(
         for scope, table in zip(scopes, tables)
     )
     return Model(variables, factors)
+
+
+def _with_tables(model: Model, changed: Mapping[int, Vector | AnyFactor]) -> Model:
+    """Other tables at some places. A flat one holds what the graph's `rows` gives: for a gate, its small tables."""
+    if not changed:
+        return model
+    graph = model._graph
+    flats = {place: table for place, table in changed.items() if isinstance(table, array)}
+    if len(flats) == len(changed) and isinstance(graph.tables, FlatTables):
+        # All else is shared, so that a change takes no longer in a large network.
+        new = object.__new__(Model)
+        vars(new).update(vars(model))
+        vars(new).pop("_factors", None)
+        new._graph = graph._replace(tables=graph.tables.replaced(flats))
+        return new
+    factors = list(model.factors)
+    for place, table in changed.items():
+        factors[place] = _with_rows(graph, place, factors[place], table) if isinstance(table, array) else table
+    return Model(model._variables, factors)
+
+
+def _with_rows(graph: FactorGraph, place: int, factor: AnyFactor, flat: Vector) -> AnyFactor:
+    shape = [graph.sizes[v] for v in graph.scopes[place]]
+    if isinstance(factor, NoisyMax):
+        return noisy_factor(factor.scope, causes_of(factor).with_rows(np.reshape(flat, (-1, shape[-1]))), type(factor))
+    return trusted_factor(factor.scope, np.reshape(flat, shape))
 
 
 def _has_other_keys(variables: Mapping[Any, Any]) -> bool:

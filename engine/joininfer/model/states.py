@@ -46,7 +46,7 @@ class StateReader:
         """The index of the state that `value` names, or None if it is missing."""
         if is_missing(value):
             return None
-        text = _as_text(value)
+        text = as_text(value)
         if (named := self._meanings.by_name.get(text)) is not None:
             return named
         if isinstance(value, Collection) and not isinstance(value, str | bytes):
@@ -168,7 +168,12 @@ def is_missing(value: object) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
-def _as_text(value: object) -> str:
+def is_missing_cell(cell: object) -> bool:
+    """Also the marks for that, such as "?", where no state can have such a name."""
+    return is_missing(cell) or folded(as_text(cell)) in _MISSING_MARKS
+
+
+def as_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():

@@ -8,7 +8,7 @@ solution that has both, either can be dropped.
 from collections.abc import Iterator
 
 from joininfer.arrays import Ints, np
-from joininfer.model.model import Model, graph_of
+from joininfer.model.graph import FactorGraph
 
 # Conflicts after which the solver gives up, which takes some seconds.
 _MAX_CONFLICTS = 100_000
@@ -16,17 +16,18 @@ _MAX_CONFLICTS = 100_000
 _MAX_GATE_ENTRIES = 2**16
 
 
-def reachable_row(model: Model, rows: dict[int, list[int]], given: dict[int, int]) -> tuple[int, int, bool] | None:
+def reachable_row(
+    graph: FactorGraph, rows: dict[int, list[int]], given: dict[int, int]
+) -> tuple[int, int, bool] | None:
     """One of `rows`, by a factor's place and a row's number, that can occur; and whether that is sure."""
     from pysat.solvers import Minisat22
 
-    graph = graph_of(model)
     for place in rows.keys() & graph.noisy.keys():
         return place, rows[place][0], True
     # Each row gets a further literal, which stands for all its parents' states.
     asked = [(place, number) for place, numbers in rows.items() for number in numbers]
     literals = range(graph.offsets[-1] + 1, graph.offsets[-1] + 1 + len(asked))
-    with Minisat22(bootstrap_with=_clauses(model, _ancestors(model, list(rows)), given)) as solver:
+    with Minisat22(bootstrap_with=_clauses(graph, _ancestors(graph, list(rows)), given)) as solver:
         solver.add_clause(list(literals))
         for literal, (place, number) in zip(literals, asked):
             for v in reversed(graph.scopes[place][:-1]):
@@ -41,9 +42,9 @@ def reachable_row(model: Model, rows: dict[int, list[int]], given: dict[int, int
     return next((*row, True) for literal, row in zip(literals, asked) if solution[literal - 1] > 0)
 
 
-def _ancestors(model: Model, places: list[int]) -> set[int]:
+def _ancestors(graph: FactorGraph, places: list[int]) -> set[int]:
     """The places of the tables of these tables' ancestors."""
-    scopes = graph_of(model).scopes
+    scopes = graph.scopes
     place_of = {scope[-1]: place for place, scope in enumerate(scopes)}
     found: set[int] = set()
     while places:
@@ -53,9 +54,8 @@ def _ancestors(model: Model, places: list[int]) -> set[int]:
     return found
 
 
-def _clauses(model: Model, places: set[int], given: dict[int, int]) -> Iterator[list[int]]:
+def _clauses(graph: FactorGraph, places: set[int], given: dict[int, int]) -> Iterator[list[int]]:
     """A row of zeros forbids nothing: whether it can occur is the question."""
-    graph = graph_of(model)
     for place in sorted(places):
         scope = graph.scopes[place]
         first = graph.offsets[scope[-1]] + 1
@@ -63,6 +63,6 @@ def _clauses(model: Model, places: set[int], given: dict[int, int]) -> Iterator[
         yield [first + state for state in states]
         yield from ([-first - state] for state in states if given.get(scope[-1], state) != state)
         if place not in graph.noisy or np.prod(graph.noisy[place].shape, dtype=float) <= _MAX_GATE_ENTRIES:
-            table = model.table(model.factors[place])
+            table = graph.dense(place)
             zeros: Ints = np.argwhere((table == 0) & table.any(axis=-1, keepdims=True))
             yield from (-zeros - [graph.offsets[v] + 1 for v in scope]).tolist()

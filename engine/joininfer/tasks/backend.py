@@ -11,6 +11,7 @@ from joininfer.junction.engine import Engine
 from joininfer.model.model import (
     Evidence,
     Model,
+    check_bayesian,
     check_has_tables,
     checked_model,
     graph_of,
@@ -18,6 +19,7 @@ from joininfer.model.model import (
     observed_indices,
 )
 from joininfer.model.query import Likelihoods, Query, checked_count, checked_query
+from joininfer.model.rows import RowChecker
 
 STRATEGIES = (
     "auto", "multiway", "projections", "pairwise", "hyjar", "multiway_input", "projections_input", "hyjar_input",
@@ -79,9 +81,8 @@ class Backend:
             if query.observed.get(v, state) != state:
                 raise ImpossibleEvidenceError(f"{quoted(name)} is set to one state and observed in another")
         if has_zero_rows(self.model):
-            from joininfer.model.rows import check_zero_rows
-
-            check_zero_rows(backend.model, query.observed | by_position, lambda _: "under this intervention")
+            rows = RowChecker(self.model.variables, backend.graph, lambda _: "under this intervention", True)
+            rows.check_zero_rows(query.observed | by_position)
         return backend, replace(query, observed=query.observed | by_position, intervened=frozenset(by_position))
 
     @contextlib.contextmanager
@@ -119,10 +120,10 @@ class Backend:
 
     def _without_causes(self, names: frozenset[str]) -> "Backend":
         if names not in self._intervened:
-            from joininfer.model.interventions import check_directed, without_causes
+            from joininfer.model.interventions import without_causes
 
             if not self._intervened:
-                check_directed(self.model)
+                check_bayesian(self.model, "an intervention")
             if len(self._intervened) == MAX_INTERVENED_BACKENDS:
                 oldest = next(iter(self._intervened))
                 del self._intervened[oldest]

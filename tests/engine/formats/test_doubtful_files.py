@@ -13,7 +13,7 @@ import joininfer
 from conftest import CASES, SHARED, needs_shared
 from joininfer import Factor, InputError, Model
 from joininfer.cli import main
-from joininfer.model.rows import with_checked_rows
+from joininfer.model.model import with_checked_rows
 from networks import distributions
 from oracle import flat, posterior
 from samples import MARGINALS, SAMPLES, edited

@@ -317,6 +317,45 @@ def test_which_column_holds_the_weights(write, as_file):
             heads(own, **keywords)
 
 
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_fit_from_arcs_takes_its_states_from_the_cases(write, as_file):
+    columns = {"Dose": [10, 2, None, 2], "ok": ["yes", "No", "no ", "?"], "Freq": [1, 2, 4, 1]}
+    cases = pandas.DataFrame(columns)
+    cases = write(cases.to_csv(index=False, float_format="%g")) if as_file else cases
+    model = joininfer.fit({"ok": ["dose"]}, cases).model
+    assert (dict(model.variables), model.parents("ok")) == ({"ok": ("No", "yes"), "dose": ("2", "10")}, ("dose",))
+    assert model.table("dose") == pytest.approx([7 / 8, 1 / 8], abs=1e-3)
+    with pytest.raises(InputError, match="no column 'hidden'"):
+        joininfer.fit({"ok": ["hidden"]}, cases)
+
+
+def test_categories_give_the_states_in_their_order_and_measurements_give_none():
+    sizes = pandas.DataFrame({"size": np.linspace(0.1, 1.9, 50)})
+    with pytest.raises(InputError, match="50 different measurements"):
+        joininfer.fit({"size": []}, sizes)
+    binned = pandas.cut(sizes["size"], [0, 1, 2, 3], labels=["small", "medium", "large"]).to_frame()
+    assert joininfer.fit({"size": []}, binned).model.cpt("size").iloc[0].to_dict() == {
+        "small": 0.5,
+        "medium": 0.5,
+        "large": 0,
+    }
+
+
+def test_with_a_sample_size_the_tables_count_as_the_cases_that_they_came_from():
+    earlier = pandas.DataFrame({"a": [*"xxxy"], "b": [*"xxyy"]})
+    later = pandas.DataFrame({"a": [*"xyy"], "b": [*"yxy"]})
+    first = joininfer.fit({"b": ["a"]}, earlier).model
+    together = joininfer.fit({"b": ["a"]}, pandas.concat([earlier, later])).model
+    assert entries(quiet_fit(first, later, sample_size=4).model) == pytest.approx(entries(together))
+
+
+def test_a_sample_size_with_gaps_and_on_the_command_line(garden, run, write, tmp_path):
+    run("fit", GARDEN, write("rain\n" + "yes\n" * 20), tmp_path / "out.bif", "--sample-size", 980)
+    fitted = joininfer.load(tmp_path / "out.bif")
+    assert joininfer.solve(fitted).marginals["rain"]["yes"] == pytest.approx(0.98 * 0.34 + 0.02, abs=1e-4)
+    assert fitted.table("lawn") == pytest.approx(garden.table("lawn"))
+
+
 def test_progress_names_each_iteration_and_giving_up_is_reported(garden, monkeypatch):
     monkeypatch.setattr(em, "MAX_ITERATIONS", 2)
     stages = []

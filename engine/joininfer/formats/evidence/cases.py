@@ -7,12 +7,13 @@ from typing import Any
 from joininfer.arrays import np
 from joininfer.errors import InputError, quoted, warn
 from joininfer.formats.evidence import columns
-from joininfer.formats.evidence.columns import LABEL_COLUMNS, UNOBSERVED, CaseBatch
-from joininfer.formats.evidence.frames import frame_batches
+from joininfer.formats.evidence.columns import LABEL_COLUMNS, UNOBSERVED, CaseBatch, DifferentCells
+from joininfer.formats.evidence.frames import different_frame_cells, frame_batches
 from joininfer.formats.evidence.headers import find_header
 from joininfer.formats.evidence.tables import SPACES, Row, has_text
 from joininfer.formats.evidence.weights import Weights, check_not_row_numbers, weight_in, weights_column
 from joininfer.formats.text.files import PathLike
+from joininfer.model.declarations import check_total_states
 from joininfer.model.frames import is_frame
 from joininfer.model.model import Model, graph_of
 from joininfer.model.numerals import Notation
@@ -46,6 +47,13 @@ def load_cases(path: PathLike, model: Model, encoding: str | None = None, keep_e
     """All cases at once, with their states by name."""
     batches = case_batches(path, model, encoding, keep_empty_rows)
     return [case for batch in batches for case in named_cases(batch, model)]
+
+
+def different_cells(cases: Any, model: Model, encoding: str | None) -> tuple[list[str], DifferentCells]:
+    """The titles of a frame or a file, and what the columns of the variables hold. The model's states play no part."""
+    if is_frame(cases):
+        return different_frame_cells(model, cases)
+    return _CaseFile(cases, model, encoding, False, False).different_cells()
 
 
 def named_cases(batch: CaseBatch, model: Model) -> list[Case]:
@@ -120,6 +128,14 @@ class _CaseFile:
         if not keeps_own_columns:
             titles = [title for column, title in enumerate(self._titles) if column != self._weights_column]
             columns.warn_of_ignored_columns(self._table.place, self._model, titles)
+
+    def different_cells(self) -> tuple[list[str], DifferentCells]:
+        found: dict[int, dict[str, None]] = {column: {} for column in self._meanings}
+        for _, cells in self._blocks():
+            for column, seen in found.items():
+                seen |= dict.fromkeys(cells[column :: len(self._titles)])
+                check_total_states(len(seen))
+        return self._titles, {self._titles[column]: (list(seen), False) for column, seen in found.items()}
 
     def _check_own_columns(self, first: CaseBatch) -> None:
         own = dict(first.own_columns)

@@ -29,6 +29,9 @@ _MIN_CONTAINED_LETTERS = 3
 _MAX_COMPARISONS = 500_000
 _MAX_LISTED_COLUMNS = 50
 
+# By variable, the different cells of its column, and whether their order is meant, as that of categories is.
+DifferentCells = dict[str, tuple[Sequence[object], bool]]
+
 
 class CaseBatch(NamedTuple):
     """Consecutive cases of a file or a frame."""

@@ -7,7 +7,7 @@ from typing import Any
 from joininfer.arrays import Floats, Ints, np
 from joininfer.errors import InputError, quoted
 from joininfer.formats.evidence import columns
-from joininfer.formats.evidence.columns import UNOBSERVED, CaseBatch
+from joininfer.formats.evidence.columns import UNOBSERVED, CaseBatch, DifferentCells
 from joininfer.formats.evidence.weights import Weights, check_not_row_numbers, weight_in, weights_column
 from joininfer.model.frames import as_pandas
 from joininfer.model.model import Model, graph_of
@@ -48,16 +48,29 @@ def frame_batches(model: Model, frame: Any, keeps_own_columns: bool, weights: We
         )
 
 
-class _CaseFrame:
-    """`titles` and `columns` have the frame's columns, and after them the named levels of its index."""
+def different_frame_cells(model: Model, frame: Any) -> tuple[list[str], DifferentCells]:
+    """A categorical column gives all its categories, whether or not a case has them."""
+    titles, all_columns = _matched_columns(model, frame)
+    found: DifferentCells = {}
+    for title, column in zip(titles, all_columns):
+        if title in model.variables:
+            categories = getattr(column.dtype, "categories", None)
+            found[title] = (_distinct_cells(column)[1], False) if categories is None else (list(categories), True)
+    return titles, found
 
+
+def _matched_columns(model: Model, frame: Any) -> tuple[list[str], list[Any]]:
+    """The titles and the frame's columns, and after them the named levels of its index."""
+    labelled = [(str(title), column) for title, column in frame.items()]
+    labelled += _named_levels(model, frame, labelled)
+    return columns.matched_titles(model, [title for title, _ in labelled]), [column for _, column in labelled]
+
+
+class _CaseFrame:
     def __init__(self, model: Model, frame: Any) -> None:
         self.frame = as_pandas(frame)
         self._model = model
-        labelled = [(str(title), column) for title, column in self.frame.items()]
-        labelled += _named_levels(model, self.frame, labelled)
-        self.titles = columns.matched_titles(model, [title for title, _ in labelled])
-        self.columns = [column for _, column in labelled]
+        self.titles, self.columns = _matched_columns(model, self.frame)
         columns.check_near_misses(model, self.titles, self._some_cells)
         self._cells = {
             title: _distinct_cells(column)

@@ -12,7 +12,7 @@ from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
 from joininfer.formats.text.source import Source
 from joininfer.model.directed import why_not_bayesian
-from joininfer.model.model import Model
+from joininfer.model.model import Model, graph_of
 from joininfer.model.rows import COARSE_TOLERANCE
 
 # A property is free text up to ";". Some writers omit that, so a line that starts a statement ends it too.
@@ -106,7 +106,7 @@ def _read_variable(lexer: Lexer, network: NetworkBuilder, opening: re.Match[str]
 
 
 def write(model: Model) -> str:
-    if reason := why_not_bayesian(model, COARSE_TOLERANCE, allows_zero_rows=True):
+    if reason := why_not_bayesian(graph_of(model), COARSE_TOLERANCE, allows_zero_rows=True):
         raise InputError(f"BIF holds only Bayesian networks, and this model is none: {reason}")
     lines = ["network unknown {", "}"]
     states = {name: [_name(state) for state in labels] for name, labels in model.variables.items()}

@@ -15,7 +15,7 @@ from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, quo
 from joininfer.formats.text.source import Source
 from joininfer.model.declarations import with_aliases
 from joininfer.model.directed import why_not_bayesian
-from joininfer.model.model import Model
+from joininfer.model.model import Model, graph_of
 from joininfer.model.rows import COARSE_TOLERANCE
 
 # NET names are identifiers. Any other name travels in this attribute, which other programs ignore.
@@ -116,7 +116,7 @@ def _table(network: NetworkBuilder, family: Family, attributes: Attributes) -> V
 
 
 def write(model: Model) -> str:
-    if reason := why_not_bayesian(model, COARSE_TOLERANCE, allows_zero_rows=True):
+    if reason := why_not_bayesian(graph_of(model), COARSE_TOLERANCE, allows_zero_rows=True):
         raise InputError(f".net holds only Bayesian networks, and this model is none: {reason}")
     nodes = _identifiers(list(model.variables))
     lines = ["net", "{", "}"]

@@ -80,7 +80,7 @@ def write(model: Model) -> str:
     # Other solvers trust the header BAYES. So rows that are a little off get it only if their source claimed it too.
     tolerance = COARSE_TOLERANCE if is_declared_bayesian(model) else ROW_TOLERANCE
     lines = [
-        "MARKOV" if why_not_bayesian(model, tolerance, allows_zero_rows=False) else "BAYES",
+        "MARKOV" if why_not_bayesian(graph_of(model), tolerance, allows_zero_rows=False) else "BAYES",
         str(len(model.variables)),
         " ".join(map(str, graph_of(model).sizes)),
         str(len(model.factors)),

@@ -79,7 +79,7 @@ def _is_bayes_from_agrum(source: Source, tables: Tables) -> bool:
     if len(lines) <= end or not all("#" in line for line in lines[_HEAD_LINES:end]):
         return False
     # After the scopes, each line is a table's size, or a row between two spaces and one.
-    if all(re.fullmatch(r"\d++|  [^#]* ", line) for line in lines[end:]):
+    if all(re.fullmatch(r"\d++ *+|  [^#]* ", line) for line in lines[end:]):
         return True
     if any("#" in line for line in lines[:_HEAD_LINES]):
         return False  # A person has commented every line.

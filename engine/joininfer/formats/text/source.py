@@ -49,6 +49,7 @@ class Source:
 
     def numbers(self, place: Place, text: str, separators: str = "") -> tuple[Vector, bool]:
         """The numbers of `text`, which stands at `place`, and whether any is negative."""
+        text = text.replace("\xa0", " ")  # as in a table that was pasted from a web page
         values, is_complete, has_negative = _native.scan_numbers(text, separators)
         if not is_complete:
             token = nth_token(text, len(values), separators)

@@ -6,8 +6,7 @@ from typing import Any
 from joininfer.arrays import Floats, np
 from joininfer.errors import InputError
 from joininfer.model.factors import clear_rounding
-from joininfer.model.model import Model
-from joininfer.model.rows import normalized, with_checked_rows
+from joininfer.model.model import Model, normalized, with_checked_rows
 
 
 def refuse_by_class(network: object, kinds: Mapping[str, str]) -> None:

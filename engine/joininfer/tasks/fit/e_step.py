@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from joininfer.arrays import Flags, Floats, np
 from joininfer.auto.expected_counts import ExpectedCounts
+from joininfer.errors import LimitError
+from joininfer.formats.evidence.columns import UNOBSERVED
 from joininfer.tasks.fit.parameters import Parameters
 from joininfer.tasks.fit.training_set import Cases, TrainingSet
 
@@ -40,6 +42,18 @@ class EStep:
             self._first_log_likelihoods.append(float((cases.weights * log_z).sum()))
         is_impossible: Flags = log_z == -math.inf
         return is_impossible
+
+    def of_one_case(self) -> Floats:
+        """The probability of each entry under the starting values: the counts of a case that observes nothing."""
+        counts = np.zeros(len(self.parameters.start))
+        try:
+            self._counter.add(np.full((1, len(self.parameters.sizes)), UNOBSERVED), np.ones(1), counts)
+        except LimitError as error:
+            raise LimitError(
+                "a sample size needs the model's own marginals, and it is too wide for the memory limit or the work "
+                "limit. What could help: a prior in its place; a higher limit (--memory-limit, --work-limit)."
+            ) from error
+        return counts
 
     def from_start(self) -> Expectation:
         return self._with_complete(self.parameters.start, self._first_log_likelihoods, self._first_counts)

@@ -8,7 +8,7 @@ Statistics and Data Analysis 19, 1995.
 import math
 import os
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -22,11 +22,11 @@ from joininfer.formats.evidence.cases import case_batches
 from joininfer.formats.evidence.columns import CaseBatch
 from joininfer.formats.evidence.weights import Weights
 from joininfer.model.display import shown
-from joininfer.model.frames import is_frame
-from joininfer.model.interventions import check_directed
-from joininfer.model.model import Model, checked_model
+from joininfer.model.frames import as_pandas, is_frame
+from joininfer.model.model import Model, check_bayesian, checked_model
 from joininfer.model.query import checked_count
 from joininfer.tasks.fit import starts
+from joininfer.tasks.fit.arcs import network_for
 from joininfer.tasks.fit.e_step import EStep, Expectation
 from joininfer.tasks.fit.parameters import Parameters
 from joininfer.tasks.fit.training_set import MAX_BYTES_IN_MEMORY, MAX_COUNT, Cases, TrainingSet
@@ -92,18 +92,23 @@ class Settings(NamedTuple):
     iterations: int | None = None
     prior: float = 0
     seed: int = 0
+    sample_size: float = 0
 
 
-def batches_of(model: Model, cases: Any, encoding: str | None, weights: Weights) -> Iterable[CaseBatch]:
+def network_and_batches(
+    model: Model | Mapping[str, Sequence[str]], cases: Any, encoding: str | None, weights: Weights
+) -> tuple[Model, Iterable[CaseBatch]]:
     if not (is_frame(cases) or isinstance(cases, str | bytes | os.PathLike)):
         raise InputError(f"cases must be a DataFrame or the path of a file, not {type(cases).__name__}")
     if not (weights is None or weights is False or isinstance(weights, str)):
         raise InputError(f"weights must be the title of a column, or False for none, not {type(weights).__name__}")
-    return case_batches(cases, checked_model(model), encoding, weights=weights)
+    cases = as_pandas(cases) if is_frame(cases) else cases
+    network = network_for(model, cases, encoding) if isinstance(model, Mapping) else checked_model(model)
+    return network, case_batches(cases, network, encoding, weights=weights)
 
 
 def starting_parameters(model: Model) -> Parameters:
-    check_directed(model, "fitting")
+    check_bayesian(model, "fitting")
     if not model.variables:
         raise InputError("the model has no variable, so there is nothing to fit")
     return Parameters(starts.without_zero_rows(model))
@@ -113,7 +118,9 @@ def fit_tables(
     model: Model, batches: Iterable[CaseBatch], settings: Settings, budget: Budget, progress: Progress | None
 ) -> Fit:
     iterations = None if settings.iterations is None else checked_count(settings.iterations, "iterations", 0)
-    settings = Settings(iterations, _checked_prior(settings.prior), checked_count(settings.seed, "seed", 0))
+    prior = _checked_cases(settings.prior, "the prior")
+    sample_size = _checked_cases(settings.sample_size, "the sample size")
+    settings = Settings(iterations, prior, checked_count(settings.seed, "seed", 0), sample_size)
     parameters = starting_parameters(model)
     meter = Meter(progress)
 
@@ -132,9 +139,10 @@ def fit_tables(
         data = TrainingSet(parameters.sizes, len(model.variables), store)
         e_step = e_step_of(parameters)
         impossible = _read(batches, data, e_step, report)
+        own_counts = sample_size * e_step.of_one_case() if sample_size else np.zeros(len(parameters.start))
         if impossible:
             e_step = _with_all_cases_possible(e_step.parameters, data, e_step_of)
-        em = _Em(e_step, data, settings, report)
+        em = _Em(e_step, data, prior + e_step.parameters.placed(parameters, own_counts), settings, report)
         best = em.best_run()
     fit = Fit(
         e_step.parameters.model_with(best.values),
@@ -195,7 +203,10 @@ class _Run(NamedTuple):
 
 
 class _Em:
-    def __init__(self, e_step: EStep, data: TrainingSet, settings: Settings, report: Progress) -> None:
+    def __init__(
+        self, e_step: EStep, data: TrainingSet, prior_counts: Floats, settings: Settings, report: Progress
+    ) -> None:
+        self._prior_counts = prior_counts
         self._e_step = e_step
         self._parameters = e_step.parameters
         self._data = data
@@ -228,12 +239,12 @@ class _Em:
 
     def _run(self, values: Floats, found: Expectation, name: str) -> _Run:
         """A given number of iterations is only cut short by one that gains nothing at all."""
-        iterations, prior, _ = self._settings
+        iterations = self._settings.iterations
         is_complete = not self._data.incomplete_batches
         history = [found.log_likelihood / math.log(10)]
         converged = False
         for iteration in range(1, (MAX_ITERATIONS if iterations is None else iterations) + 1):
-            new_values = self._parameters.normalised((found.counts + prior) * self.is_informed, values)
+            new_values = self._parameters.normalised((found.counts + self._prior_counts) * self.is_informed, values)
             stage = f"{name}log10 likelihood {history[-1]:.10g}, iteration {iteration}"
             new_found = self._e_step.expect(self._data, new_values, partial(self._report, stage))
             gain = self._objective(new_values, new_found) - self._objective(values, found)
@@ -249,17 +260,17 @@ class _Em:
 
     def _objective(self, values: Floats, found: Expectation) -> float:
         """What EM raises: the log-likelihood, with the prior counts as further observations."""
-        prior = self._settings.prior
+        has_prior = self._prior_counts > 0
         with np.errstate(divide="ignore"):
-            return found.log_likelihood + (prior * float(np.log(values).sum()) if prior else 0)
+            return found.log_likelihood + float(self._prior_counts[has_prior] @ np.log(values[has_prior]))
 
 
-def _checked_prior(prior: object) -> float:
-    if isinstance(prior, np.floating):
-        prior = float(prior)  # A narrow float cannot hold the limit that it is compared with.
-    if isinstance(prior, bool) or not isinstance(prior, Real) or prior < 0 or not prior <= MAX_COUNT:
-        raise InputError(f"the prior must be a count from 0 to {MAX_COUNT:.0e}, not {quoted(prior)}")
-    return float(prior)
+def _checked_cases(count: object, what: str) -> float:
+    if isinstance(count, np.floating):
+        count = float(count)  # A narrow float cannot hold the limit that it is compared with.
+    if isinstance(count, bool) or not isinstance(count, Real) or count < 0 or not count <= MAX_COUNT:
+        raise InputError(f"{what} must be a count from 0 to {MAX_COUNT:.0e}, not {quoted(count)}")
+    return float(count)
 
 
 def _warn_of_gaps(fit: Fit) -> None:

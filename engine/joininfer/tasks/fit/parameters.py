@@ -44,6 +44,15 @@ class Parameters:
         values: Floats = np.divide(counts, sums, out=fallback.copy(), where=sums > 0)
         return values
 
+    def placed(self, fewer: "Parameters", values: Floats) -> Floats:
+        """Values for the same tables with more zeros, in the places that they have here."""
+        parts = []
+        for t, (_, states) in enumerate(self.tables):
+            has_same_entries = len(states) == len(fewer.tables[t][1])
+            own = values[fewer._starts[t] : fewer._starts[t + 1]]
+            parts.append(own if has_same_entries else fewer._dense(t, values)[tuple(states.T)])
+        return np.concatenate(parts)
+
     def in_whole_rows(self, is_marked: Flags) -> Flags:
         """For each entry, whether any in its row is marked."""
         marks: Flags = np.logical_or.reduceat(is_marked, self._first_of_row)[self._row_of_entry]
