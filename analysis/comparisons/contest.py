@@ -64,4 +64,6 @@ def contest(study: Study, every: list[Entrant]) -> Contest | None:
 
 def mean_scores_at(entrant: Entrant, networks: list[str], times: ArrayLike) -> NDArray[np.float64]:
     """A row for each repeat: its mean score on these networks, at each of these times."""
-    return mean_of_each_repeat(scores_at(entrant.cells[name], times) for name in networks)
+    return mean_of_each_repeat(
+        scores_at(entrant.cells[name], np.minimum(times, entrant.study.horizon(name))) for name in networks
+    )

@@ -42,7 +42,7 @@ def primal_integrals(cell: Cell, horizon: float) -> list[float]:
     integrals = []
     for found in map(answers, cell.runs if cell.scores else ()):
         gaps = [1.0, *(1 - row["score"] / FULL_SCORE for row in found)]
-        integrals.append(float(np.diff([0, *(row["seconds"] for row in found), horizon]) @ gaps))
+        integrals.append(float(np.diff([0, *(min(row["seconds"], horizon) for row in found), horizon]) @ gaps))
     return integrals
 
 
@@ -82,11 +82,15 @@ class Measure:
         return abs(one - other) <= self.tie_gap or max(one, other) < self.tie_factor * min(one, other)
 
 
+def _final_scores(cell: Cell, horizon: float) -> list[float]:
+    return [float(score) for (score,) in scores_at(cell, [horizon])] if cell.scores else []
+
+
 def _par2(cell: Cell, _: float) -> list[float]:
     return [] if cell.is_disturbed else [penalised_seconds(cell)]
 
 
-SCORE = Measure("score", "score", "", lambda cell, _: cell.scores, 1, _SAME_SCORE)
+SCORE = Measure("score", "score", "", _final_scores, 1, _SAME_SCORE)
 INTEGRAL = Measure("primal_integral_s", "primal integral", "s", primal_integrals, -1, MIN_DIFFERENCE_S[PROCESS])
 PAR2 = Measure("par2_s", "PAR-2", "s", _par2, -1, MIN_DIFFERENCE_S[PROCESS], MIN_FACTOR)
 

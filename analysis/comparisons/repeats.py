@@ -1,13 +1,13 @@
 """Means over problems, and their spread over the repeats, each of which has its own seed."""
 
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.data.cell import FULL_SCORE, Cell
+from analysis.data.cell import FULL_SCORE
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ def spread(problems: Iterable[ArrayLike]) -> Spread:
     return Spread(float(means.mean()), float(means.std(ddof=1)) if has_spread else None)
 
 
-def reached_best(cell: Cell) -> int:
-    """How many of its repeats reached the best known value."""
-    return sum(score >= FULL_SCORE for score in cell.scores)
+def reached_best(scores: Sequence[float]) -> int:
+    """How many of these repeats reached the best known value."""
+    return sum(score >= FULL_SCORE for score in scores)
 
 
-def percent_best(cells: Iterable[Cell]) -> float:
-    """Each scored cell weighs the same, since a run that fails is often not repeated."""
-    return 100 * statistics.fmean(reached_best(cell) / len(cell.scores) for cell in cells)
+def percent_best(problems: Iterable[Sequence[float]]) -> float:
+    """Each problem has its repeats' scores. All weigh the same, since a run that fails is often not repeated."""
+    return 100 * statistics.fmean(reached_best(scores) / len(scores) for scores in problems)

@@ -71,7 +71,7 @@ def standing(study: Study, networks: Sequence[str], engine: str) -> Standing:
         scored=len(scored),
         score=score.mean if score else None,
         score_sd=score.sd if score and engine != VIRTUAL_BEST else None,
-        best_pct=percent_best(scored) if scored else None,
+        best_pct=percent_best(cell.scores for cell in scored) if scored else None,
     )
 
 

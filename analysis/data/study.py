@@ -97,12 +97,18 @@ class Study:
         return list(self.grids.get(self._first_runs[engine]["solver"], ()))
 
     def horizon(self, network: str) -> float:
-        """The longest time limit that an engine had on it."""
+        """The longest time limit that an approximating engine had on it, or else any.
+
+        An exact engine may be given longer, to provide the reference.
+        """
         return self._horizons[network]
 
     @cached_property
     def _horizons(self) -> dict[str, float]:
-        return {name: max(cell.time_limit for cell in self.cells(name).values()) for name in self.ran}
+        return {
+            name: max((self.is_approximate(engine), cell.time_limit) for engine, cell in self.cells(name).items())[1]
+            for name in self.ran
+        }
 
     def rivals(self, engine: str) -> list[str]:
         """The engines of other programs. Those of JoinInfer's engines are called its peers."""

@@ -60,7 +60,7 @@ def _value(cell: Cell, column: str) -> Value:
     if not (found := cell.values(column)) or cell.status == "disturbed":
         return measured(cell, column)
     value = _of_repeats(cell, with_spread(spread([found]), _decimals, number), len(found))
-    return replace(value, is_best=reached_best(cell) == len(cell.runs))
+    return replace(value, is_best=reached_best(cell.scores) == len(cell.runs))
 
 
 def _of_repeats(cell: Cell, value: Value, count: int) -> Value:
@@ -99,6 +99,6 @@ def _accuracy(cell: Cell, measure: str) -> Value:
     if not (found := cell.values("error") if measure == "error" else cell.scores):
         return Value("", None, status="no reference")
     if measure == "best":
-        return replace(share(reached_best(cell), len(cell.runs)), status="ok", number=reached_best(cell))
+        return replace(share(reached_best(cell.scores), len(cell.runs)), status="ok", number=reached_best(cell.scores))
     value = with_spread(spread([found]), number if measure == "error" else score_text)
     return _of_repeats(cell, value, len(found))

@@ -65,7 +65,7 @@ def _quality_rows(found: Contest, networks: list[str]) -> list[list[Value]]:
     over_time = [mean_scores_at(entrant, networks, times).T for entrant in found.entrants]
     columns = [_column(SCORE, [spread([scores]) for scores in at_time]) for at_time in zip(*over_time)]
     columns.append(_column(INTEGRAL, [entrant.spread(INTEGRAL, networks) for entrant in found.entrants]))
-    best = [percent(percent_best(entrant.cells[name] for name in networks)) for entrant in found.entrants]
+    best = [percent(percent_best(entrant.values(SCORE, name) for name in networks)) for entrant in found.entrants]
     return [list(row) for row in zip([engine_name(entrant.name) for entrant in found.entrants], *columns, best)]
 
 

@@ -85,6 +85,14 @@ def test_scores_at_a_few_times_and_the_primal_integral():
     assert [checkpoints(limit) for limit in (2, 20)] == [[0.1, 0.5, 2], [1, 5, 20]]
 
 
+def test_an_exact_engine_with_a_longer_limit_is_judged_within_that_of_the_others():
+    cells = {"a": {"mine": improving((1, 50), timeout_s=10), "auto": {"process_s": 30, "timeout_s": 600}}}
+    results = results_of(cells)
+    auto = stored(results, "quality.csv")[1]
+    assert [auto[key] for key in ("score_at_2s", "score", "primal_integral_s", "best_pct")] == ["0", "0", "10", "0"]
+    assert stored(results, "differences.csv")[0]["mean_difference"] == "-50"
+
+
 def test_a_family_is_scored_on_its_own_problems():
     cells = {name: {"mine": improving((1, score))} for name, score in (("a", 10), ("b", 30), ("c", 99.99))}
     results = results_of(cells, {"a": {"family": "x"}, "b": {"family": "x"}, "c": {"family": "y"}})
