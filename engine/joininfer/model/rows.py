@@ -66,7 +66,7 @@ class RowChecker:
         self._can_normalize = can_normalize
 
     def check(self, places: Iterable[int] | None = None, counts_are_weights: bool = False) -> Checked:
-        """If `counts_are_weights`, a row of whole numbers is rescaled too, as in Hugin.
+        """If `counts_are_weights`, any row of whole numbers or percentages is rescaled too, as in Hugin.
 
         A table of nothing but zeros is one that is yet to be fitted. Other rows of zeros are left to `check_zero_rows`.
         """
@@ -76,8 +76,8 @@ class RowChecker:
         unit = 100 if _is_in_percent(tables) else 1
         for table in off_tables:
             for number, total in table.off:
-                is_near = not total or abs(total / unit - 1) <= _ALWAYS_ROUNDED
-                if not (is_near or _is_explained(table.row(number), unit, counts_are_weights)):
+                row = table.row(number)
+                if total and not (_is_rounded(row, total, unit) or (counts_are_weights and _are_counts(row, total))):
                     raise self._error(table.place, number, f"sums to {total:.7g}, not {unit}", "rescaled")
         names = list(self._variables)
         return Checked(
@@ -158,10 +158,14 @@ def _is_in_percent(tables: list[_Table]) -> bool:
     return in_percent > 0
 
 
-def _is_explained(row: Vector, unit: int, counts_are_weights: bool) -> bool:
+def _are_counts(row: Vector, total: float) -> bool:
+    return all(entry.is_integer() for entry in row) or _is_rounded(row, total, 100)
+
+
+def _is_rounded(row: Vector, total: float, unit: int) -> bool:
     """By rounding, each entry can lose less than 1 in its last digit. That is taken as the second decimal or later."""
-    if counts_are_weights and all(entry.is_integer() for entry in row):
+    if (error := abs(total / unit - 1)) <= _ALWAYS_ROUNDED:
         return True
     entries = [entry / unit for entry in row if entry]
     last_digits = (next((10**-n for n in (2, 3, 4) if abs(round(entry, n) - entry) < 1e-12), 0) for entry in entries)
-    return abs(sum(entries) - 1) < min(sum(last_digits) - 1e-12, _MOST_ROUNDED)
+    return bool(error < min(sum(last_digits) - 1e-12, _MOST_ROUNDED))

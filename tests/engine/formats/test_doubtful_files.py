@@ -63,6 +63,12 @@ def test_a_file_in_percent_is_rescaled(write):
         joininfer.load(write(chain("10, 90", "90, 6", "20, 80", "50, 50")))
 
 
+@pytest.mark.parametrize("row", [(1, 4), (20.5, 79.5)])
+def test_hugins_rows_may_be_counts_or_percentages(write, row):
+    table = joininfer.load(write(with_prior("hugin", *row))).factors[0].table
+    assert table == pytest.approx(np.divide(row, sum(row)))
+
+
 def test_a_row_of_zeros_passes_only_where_it_cannot_occur(write):
     with pytest.raises(InputError, match="line 5: the row of variable 'c' given 'b' = 'y' is all zeros"):
         joininfer.load(write(chain("1, 1e-300", "1, 0", last_row="0, 0")))
