@@ -1,11 +1,13 @@
 """Runs a command, and turns its warnings and errors into lines on stderr and an exit status."""
 
+import contextlib
 import errno
 import gc
 import io
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 
 from joininfer.cli import commands
@@ -47,13 +49,23 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> None:
-    arguments = parser().parse_args(argv)
+    arguments = _parsed(argv)
     arguments.is_whole_process = argv is None
     with warnings.catch_warnings():
         # These are part of the command's output, so Python's own filters neither hide them nor make them errors.
         warnings.filterwarnings("default", category=UserWarning)
         warnings.showwarning = lambda message, *_, **__: _show_warning(message)
         commands.COMMANDS[arguments.command](arguments)
+
+
+def _parsed(argv: Sequence[str] | None) -> Namespace:
+    """argparse ignores a failure to write its help, so help that goes to no terminal is written here."""
+    stdout, text = sys.stdout, io.StringIO()
+    try:
+        with contextlib.redirect_stdout(stdout if stdout.isatty() else text):
+            return parser().parse_args(argv)
+    finally:
+        stdout.write(text.getvalue())
 
 
 def _prepare_stdout() -> None:
