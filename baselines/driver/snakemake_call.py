@@ -3,7 +3,6 @@
 import atexit
 import os
 import signal
-import sys
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -91,9 +90,8 @@ class Call:
         """Says how to resume, ends the jobs, and leaves the rest to Snakemake. A second Ctrl-C ends it at once."""
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         self.stop()
-        if sys.stderr.isatty():
-            print(file=sys.stderr)
-        say([HOW_TO_RESUME])
+        # As the last line, after Snakemake's account of the job that was stopped.
+        atexit.register(say, [HOW_TO_RESUME])
         if self._lifeline:
             self._lifeline.close()
         raise KeyboardInterrupt

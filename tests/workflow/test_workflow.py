@@ -117,7 +117,7 @@ def test_a_kill_and_ctrl_c_leave_no_solver_running_and_the_same_command_resumes(
     process = start(folder, "results/runs.csv")
     wait_until(lambda: log.read_text() == "xxxx")
     os.killpg(process.pid, signal.SIGINT)
-    assert "run the same command to resume." in process.communicate()[1]
+    assert process.communicate()[1].splitlines()[-1].endswith("run the same command to resume.")
     wait_until(lambda: not survivors(folder))
 
     snakemake(folder, "results/runs.csv")
