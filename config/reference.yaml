@@ -38,7 +38,7 @@ networks:
   - {name: "BN_3?", engines: *wide}
   - {name: "BN_6[0-47]", engines: *wide}
   # The paper gives ACE flags for these. Its flags for Munin1-4, Diabetes and Mildew are left out: with them, ACE
-  # passed the time limit on all six in the run that commit 7e31083 publishes.
+  # timed out on all six in the run that commit 7e31083 publishes.
   - {name: Alarm, engines: *all}
   - {name: Hailfinder, engines: *all}
   - {name: Pathfinder, engines: *all}

@@ -5,7 +5,7 @@ import json
 import statistics
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -18,13 +18,17 @@ Row = dict[str, Any]
 
 
 class Inputs(TypedDict):
-    """Each process's limits, and by the network's name: its prepared file, its measures, and the file it came from."""
+    """Each process's limits, and by the network's name: its prepared file, its measures, and the file it came from.
+
+    `read_options` has, by that file, what `joininfer.load` needs to read it.
+    """
 
     timeout: float
     memory: int
     max_waiting: float
     prepared: dict[str, tuple[Path, dict[str, Any]]]
     sources: dict[str, str]
+    read_options: dict[str, dict[str, Any]]
 
 
 COLUMNS = ("benchmark", "subject", "unit", "ours", "reference", "reference_is")
@@ -112,10 +116,11 @@ def cases(inputs: Inputs) -> Iterator[Row]:
 
 
 def reading(inputs: Inputs) -> Iterator[Row]:
-    for file in _files_to_read(inputs["sources"].values()):
+    options = {Path(file): each for file, each in inputs["read_options"].items()}
+    for file in _files_to_read({file: each["encoding"] for file, each in options.items()}):
         name = stem(file)
         try:
-            by_suffix = _task(inputs, "reading", file.absolute())
+            by_suffix = _task(inputs, "reading", file.absolute(), json.dumps(options[file]))
         except UnfinishedError as error:
             yield {"benchmark": "reading", "subject": f"{name} did not finish: {error}"}
             continue
@@ -125,11 +130,11 @@ def reading(inputs: Inputs) -> Iterator[Row]:
             yield _row("reading_rate", name + suffix, "MB/s", rates, "pyAgrum")
 
 
-def _files_to_read(sources: Iterable[str]) -> Iterator[Path]:
+def _files_to_read(encodings: Mapping[Path, str | None]) -> Iterator[Path]:
     """The longest of the run's model files in each format. Some are compressed, so their sizes would not rank them."""
-    files = sorted({Path(source) for source in sources})
     for suffix in READ_SUFFIXES:
-        lengths = {file: len(read_text(file)) for file in files if uncompressed(file).suffix == suffix}
+        files = [file for file in sorted(encodings) if uncompressed(file).suffix == suffix]
+        lengths = {file: len(read_text(file, encoding=encodings[file])) for file in files}
         longest = sorted(lengths, key=lengths.__getitem__, reverse=True)[:READ_FILES_PER_FORMAT]
         yield from (file for file in longest if lengths[file] >= MIN_READ_CHARACTERS)
 

@@ -121,12 +121,14 @@ def samples(path: str) -> dict[str, float]:
     return {name: _seconds(sampler) for name, sampler in samplers.items()}
 
 
-def reading(path: str) -> dict[str, dict[str, Any]]:
+def reading(path: str, options_as_json: str = "{}") -> dict[str, dict[str, Any]]:
     """By format: the file's megabytes, and our seconds beside pyAgrum's, if that can read it.
 
-    The file is read as published, but uncompressed. A BIF file is also read as pyAgrum saves it in the XML formats.
+    The file is read as published, but uncompressed and in UTF-8.
+    A BIF file is also read as pyAgrum saves it in the XML formats.
     """
-    text = joininfer.read_text(path)
+    options = json.loads(options_as_json)
+    text = joininfer.read_text(path, encoding=options.pop("encoding", None))
     load_in_pyagrum = pyagrum.loadMRF if text.lstrip().startswith("MARKOV") else pyagrum.loadBN
     found: dict[str, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -138,7 +140,7 @@ def reading(path: str) -> dict[str, dict[str, Any]]:
                 files.append(published.with_suffix(suffix))
                 pyagrum.saveBN(pyagrum.loadBN(str(published)), str(files[-1]))
         for file in files:
-            readers = [joininfer.load]
+            readers = [partial(joininfer.load, **options)]
             with contextlib.suppress(pyagrum.GumException):
                 load_in_pyagrum(str(file))
                 readers.append(load_in_pyagrum)

@@ -25,6 +25,7 @@ from common.tasks import MAR
 from datasets.prepared import load_prepared
 
 Done = Callable[[str], None]
+_READ_OPTIONS = ("encoding", "normalize", "uai_order")
 
 
 def prepare(manifest: Manifest, names: list[str], done: Done, processes: int, afresh: bool) -> None:
@@ -97,12 +98,14 @@ def ablate(manifest: Manifest, names: list[str], done: Done) -> None:
 
 def run_benchmark(manifest: Manifest, names: list[str], done: Done) -> None:
     found = {name: notes for name in manifest["networks"] if (notes := _prepared(manifest, name))}
-    files = {name: manifest["networks"][name]["recipe"]["files"] for name in found}
+    recipes = {name: manifest["networks"][name]["recipe"] for name in found}
+    sources = {name: recipe["files"]["model"] for name, recipe in recipes.items() if "model" in recipe["files"]}
     inputs = Inputs(
         **manifest["limits"],
         max_waiting=manifest["config"]["max_waiting"],
         prepared={name: (model_of(manifest, notes), notes["measures"]) for name, notes in found.items()},
-        sources={name: own["model"] for name, own in files.items() if "model" in own},
+        sources=sources,
+        read_options={file: {key: recipes[name][key] for key in _READ_OPTIONS} for name, file in sources.items()},
     )
     for name in names:
         _measure(Path(manifest["benchmarks"][name]), partial(BENCHMARKS[name], inputs), {"benchmark": name})

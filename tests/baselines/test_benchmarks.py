@@ -52,13 +52,20 @@ def test_readers_are_timed_beside_pyagrums_on_files_that_we_did_not_write(tmp_pa
     assert sides == {suffix: [2, 2, 2] for suffix in (".bif", ".bifxml", ".xdsl", ".uai")}
 
 
+def test_a_file_is_read_with_the_options_that_it_needs(write):
+    text = GARDEN.read_text().replace("0.6, 0.4", "6, 4", 1)
+    assert text != GARDEN.read_text()
+    file = write(f"// é\n{text}".encode("latin-1"), "odd.bif")
+    assert ".bif" in result_of("reading", file, json.dumps({"encoding": "latin-1", "normalize": True}))
+
+
 def test_the_longest_files_of_each_format_are_read(tmp_path, monkeypatch):
     monkeypatch.setattr(benchmarks, "READ_FILES_PER_FORMAT", 2)
     monkeypatch.setattr(benchmarks, "MIN_READ_CHARACTERS", 5)
     lengths = {"a.bif": 6, "b.bif": 8, "c.bif": 7, "short.net": 4, "d.uai": 5, "other.erg": 9}
     for name, length in lengths.items():
-        (tmp_path / name).write_text("x" * length)
-    chosen = benchmarks._files_to_read(str(tmp_path / name) for name in [*lengths, "b.bif"])
+        (tmp_path / name).write_text("é" * length, "latin-1")
+    chosen = benchmarks._files_to_read({tmp_path / name: "latin-1" for name in lengths})
     assert [file.name for file in chosen] == ["b.bif", "c.bif", "d.uai"]
 
 
