@@ -63,7 +63,7 @@ class Drawing:
 
 def pair_stem(first: str, second: str) -> str:
     """The name of two engines' scatter plot."""
-    names = [name if slug(name) == name else f"{slug(name)}{digest(name)[:4]}" for name in (first, second)]
+    names = [name if slug(name) == name else f"{slug(name)}-{digest(name)[:4]}" for name in (first, second)]
     return f"scatter_{'_'.join(names)}"
 
 
@@ -72,7 +72,7 @@ def log_axis(
 ) -> None:
     """A logarithmic axis over this range, with plain labels such as 0.002. A short range has ticks in between too."""
     exponents = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    multiples = ((1, 3) if is_narrow else (1, 2, 5)) if high < 100 * low else (1,)
+    multiples = (1,) if high >= (20 if is_narrow else 100) * low else (1, 3) if is_narrow else (1, 2, 5)
     step = math.ceil(math.log10(high / low) / (MAX_TICKS // 2 if is_narrow else MAX_TICKS))
     ticks = [m * 10.0**e for e in exponents for m in multiples if e % step == 0 and low <= m * 10.0**e <= high]
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})

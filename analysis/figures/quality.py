@@ -1,6 +1,8 @@
 """Figures of how good approximate answers are. They are drawn at the sizes of a two-column paper."""
 
 import math
+import statistics
+import textwrap
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from analysis.comparisons.contest import Contest, mean_scores_at
 from analysis.comparisons.differences import Difference
 from analysis.comparisons.entrants import Entrant, in_common, in_full
-from analysis.comparisons.quality import SCORE, answers
-from analysis.comparisons.repeats import spread
+from analysis.comparisons.quality import INTEGRAL, SCORE, answers
 from analysis.data.cell import FULL_SCORE
 from analysis.data.study import Study
 from analysis.figures.drawing import COLUMN_INCHES, GREY, PAGE_INCHES, Drawing, log_axis, pair_stem
@@ -23,7 +25,7 @@ from analysis.figures.style import Style
 from analysis.wording import counted, file_stem, label, sentences, set_in_words
 from common.tasks import TASKS
 
-MAX_FAMILIES, MAX_ACROSS = 16, 4
+MAX_FAMILIES, MAX_ACROSS, LEGEND_COLUMNS = 20, 5, 4
 # A curve is evaluated at this many times, evenly spaced on its logarithmic axis.
 TIMES = 400
 # The axis of scores spans at least this many points, and this multiple of what the worst engine lacks in the end.
@@ -38,8 +40,9 @@ def over_time(found: Contest, styles: dict[str, Style]) -> Drawing:
     columns = 1 if max(len(str(handle.get_label())) for handle in handles) > 22 else 2
     figure = Figure(figsize=(COLUMN_INCHES, 2.2 + 0.17 * math.ceil(len(handles) / columns)))
     axes = figure.subplots()
-    _curves(axes, found, found.networks, styles)
-    axes.set(xlabel=_SECONDS, ylabel=f"mean score on {counted(len(found.networks), 'problem')}")
+    _curves(axes, found, found.networks, _times(found), styles)
+    axes.set_xlabel(_SECONDS, fontsize=8)
+    axes.set_ylabel(f"mean score on {counted(len(found.networks), 'problem')}", fontsize=8)
     figure.legend(handles=handles, loc="outside upper center", ncols=columns, columnspacing=1, handlelength=2.6)
     return Drawing(file_stem("quality", found.study.task), _caption(found, ""), figure, zoom=1.6)
 
@@ -53,14 +56,16 @@ def by_family(found: Contest, styles: dict[str, Style]) -> Drawing | None:
     rows = math.ceil(len(shown) / MAX_ACROSS)
     across = math.ceil(len(shown) / rows)
     handles = _handles(found, styles)
-    figure = Figure(figsize=(PAGE_INCHES, 0.45 + 1.45 * rows + 0.17 * math.ceil(len(handles) / MAX_ACROSS)))
+    figure = Figure(figsize=(PAGE_INCHES, 0.5 + 1.45 * rows + 0.17 * math.ceil(len(handles) / LEGEND_COLUMNS)))
+    times = _times(found)
     for position, family in enumerate(shown, 1):
         axes = figure.add_subplot(rows, across, position)
-        _curves(axes, found, every[family], styles)
-        axes.set_title(f"{as_text(set_in_words(family))} ({len(every[family])})", fontsize=8.5)
-    figure.supxlabel(_SECONDS, fontsize=9)
-    figure.supylabel("mean score", fontsize=9)
-    figure.legend(handles=handles, loc="outside upper center", ncols=MAX_ACROSS, handlelength=2.6)
+        _curves(axes, found, every[family], times, styles)
+        title = textwrap.fill(f"{as_text(set_in_words(family))} ({len(every[family])})", 18)
+        axes.set_title(title, fontsize=8)
+    figure.supxlabel(_SECONDS, fontsize=8)
+    figure.supylabel("mean score", fontsize=8)
+    figure.legend(handles=handles, loc="outside upper center", ncols=LEGEND_COLUMNS, handlelength=2.6)
     which = "each family" if len(shown) == len(every) else f"the {len(shown)} largest of {len(every)} families"
     caption = _caption(found, f", for {which} with its number of problems")
     return Drawing(file_stem("quality_by_family", found.study.task), caption, figure, zoom=1.4)
@@ -84,10 +89,19 @@ def _style(entrant: Entrant, styles: dict[str, Style]) -> Style:
     return replace(style, name=as_text(entrant.name), dashes="-") if entrant.is_tuned else style
 
 
-def _curves(axes: Axes, found: Contest, networks: list[str], styles: dict[str, Style]) -> None:
-    runs = [run for entrant in found.entrants for name in found.networks for run in entrant.cells[name].runs]
-    first = min((row["seconds"] for run in runs for row in answers(run)[:1]), default=found.limit)
-    times = np.geomspace(min(max(first, 1e-3) / 1.2, found.limit / 10), found.limit, TIMES)
+def _times(found: Contest) -> NDArray[np.float64]:
+    """From half the time in which the quickest engine usually has its first answer."""
+    firsts = [
+        [row["seconds"] for name in found.networks for run in entrant.cells[name].runs for row in answers(run)[:1]]
+        for entrant in found.entrants
+    ]
+    usual = min(statistics.median(seconds) for seconds in firsts if seconds)
+    return np.geomspace(min(max(usual, 1e-3) / 2, found.limit / 10), found.limit, TIMES)
+
+
+def _curves(
+    axes: Axes, found: Contest, networks: list[str], times: NDArray[np.float64], styles: dict[str, Style]
+) -> None:
     for entrant in found.entrants:
         if entrant.is_one_of_many:
             means = mean_scores_at(entrant, networks, times).mean(axis=0)
@@ -106,35 +120,43 @@ def _curves(axes: Axes, found: Contest, networks: list[str], styles: dict[str, S
     span = min(FULL_SCORE, max(LEAST_SPAN, SPAN_FACTOR * (FULL_SCORE - min(ends, default=0))))
     axes.set_ylim(FULL_SCORE - 1.02 * span, FULL_SCORE + 0.04 * span)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    log_axis(axes, "x", times[0], 1.08 * times[-1], is_narrow=True)
+    log_axis(axes, "x", times[0], 1.08 * times[-1], is_narrow=len(networks) < len(found.networks))
     axes.tick_params(labelsize=8)
     axes.grid(True)
 
 
 def scatter(found: Difference, styles: dict[str, Style]) -> Drawing:
-    """The scores of two engines, a point for each problem."""
+    """Two engines' scores and primal integrals, with a point for each problem."""
     first, second = found.first, found.second
-    x, y = ([spread([e.values(SCORE, name)]) for name in in_common([first, second], SCORE)] for e in (second, first))
-    figure = Figure(figsize=(COLUMN_INCHES, COLUMN_INCHES - 0.2))
-    axes = figure.subplots()
-    span = max(FULL_SCORE - min(own.mean for own in (*x, *y)), 1)
-    limits = (FULL_SCORE - 1.1 * span, FULL_SCORE + 0.05 * span)
-    axes.plot(limits, limits, color=GREY, linewidth=0.8)
-    means = [own.mean for own in x], [own.mean for own in y]
+    names = in_common([first, second], SCORE)
     style = _style(first, styles)
-    bars = [own.sd or 0 for own in y], [own.sd or 0 for own in x]
-    axes.errorbar(*means, *bars, fmt="none", ecolor=style.colour, elinewidth=0.6, alpha=0.6)
-    style.points(axes, *means, alpha=0.8)
-    axes.set(
-        xlabel=f"score of {_style(second, styles).name}", ylabel=f"score of {style.name}", xlim=limits, ylim=limits
-    )
-    axes.grid(True)
+    figure = Figure(figsize=(PAGE_INCHES, 3.2))
+    for axes, measure in zip(figure.subplots(1, 2), (SCORE, INTEGRAL)):
+        x, y = ([entrant.spread(measure, [name]) for name in names] for entrant in (second, first))
+        means = [own.mean for own in x], [own.mean for own in y]
+        low, high = min(*means[0], *means[1]), max(*means[0], *means[1])
+        if measure is SCORE:
+            span = max(FULL_SCORE - low, 1)
+            limits = (FULL_SCORE - 1.1 * span, FULL_SCORE + 0.05 * span)
+            axes.set(xlim=limits, ylim=limits, title="Score")
+        else:
+            limits = (max(low, 1e-3) / 1.5, 1.5 * max(high, 1e-3))
+            log_axis(axes, "x", *limits)
+            log_axis(axes, "y", *limits)
+            axes.set_title("Primal integral (s)")
+        axes.plot(limits, limits, color=GREY, linewidth=0.8)
+        bars = [own.sd or 0 for own in y], [own.sd or 0 for own in x]
+        axes.errorbar(*means, *bars, fmt="none", ecolor=style.colour, elinewidth=0.6, alpha=0.6)
+        style.points(axes, *means, alpha=0.8)
+        axes.set(xlabel=_style(second, styles).name, ylabel=style.name)
+        axes.grid(True)
     caption = sentences(
         f"{TASKS[first.study.task].title}: {label(first.name)} scores more than {label(second.name)} above the "
-        f"diagonal, on {found.wins} of {counted(found.problems, 'problem')}, and the same on {found.ties}.",
+        f"diagonal, on {found.wins} of {counted(found.problems, 'problem')}, and the same on {found.ties}. Its primal "
+        "integral is better below the diagonal.",
         "Bars are standard deviations over the repeats." if any(own.sd for own in (*x, *y)) else "",
     )
-    return Drawing(file_stem(pair_stem(first.name, second.name), first.study.task), caption, figure, zoom=1.3)
+    return Drawing(file_stem(pair_stem(first.name, second.name), first.study.task), caption, figure)
 
 
 def error_against_time(study: Study, styles: dict[str, Style]) -> Drawing | None:

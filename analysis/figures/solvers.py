@@ -85,7 +85,7 @@ def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str]
             line = {"linestyle": "--" if is_hollow else "-", "linewidth": 1, "markevery": max(len(seconds) // 25, 1)}
             styles[engine].points(axes, range(1, len(seconds) + 1), seconds, is_hollow, markersize=3.5, **line)
             solved += seconds
-        counts = f"{len(proved)}, reaches {len(reached[engine])}" if reached[engine] else len(proved)
+        counts = f"solves {len(proved)}, reaches {len(reached[engine])}" if reached[engine] else len(proved)
         handles.append(styles[engine].handle(f": {counts}"))
     top = max(solved)
     if any(cell.status == "timeout" for cell in cells):

@@ -53,7 +53,10 @@ def _reference(study: Study, name: str) -> Value:
     source = label(run["reference"])
     if run["reference"] in ("published", "leader board"):
         return Value(source, source)
-    return Value(f"{'proved' if run['reference_proved'] else 'found'} by {source}", source)
+    if run["reference_proved"]:
+        return Value(f"proved by {source}", source)
+    finders = sum(reached_best(cell.scores) > 0 for cell in study.cells(name).values())
+    return Value(f"found by {source if finders < 2 else f'{finders} engines'}", source)
 
 
 def _value(cell: Cell, column: str) -> Value:
@@ -83,6 +86,8 @@ def errors(study: Study) -> Table:
         "score runs from 0 to 100. All are blank where a network has no reference.",
         {"network": "Network", "reference": "Reference"} | {key: label(engine) for key, (engine, _) in keys.items()},
         spanners={key: measures[measure] for key, (_, measure) in keys.items()},
+        # For the other tasks, the table of values shows it.
+        csv_only=() if study.task == MAR else ("reference",),
         is_tidy=True,
     )
     if any(run["status"] == "approximate" and run["score"] is not None for run in study.runs):

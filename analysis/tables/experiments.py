@@ -70,10 +70,11 @@ def _quality_rows(found: Contest, networks: list[str]) -> list[list[Value]]:
 
 
 def _column(measure: Measure, spreads: Sequence[Spread]) -> list[Value]:
-    """The best mean is bold, unless all are the same."""
-    merits = [round(measure.sign * own.mean, 7) for own in spreads]
+    """The best mean is bold, with any that print the same, unless all do."""
     values = [with_spread(own, score_text if measure is SCORE else None) for own in spreads]
-    return [replace(value, is_best=merit == max(merits) > min(merits)) for value, merit in zip(values, merits)]
+    means = [value.text.partition(" ±")[0] for value in values]
+    best = max(zip(spreads, means), key=lambda pair: measure.sign * pair[0].mean)[1]
+    return [replace(value, is_best=mean == best and len(set(means)) > 1) for value, mean in zip(values, means)]
 
 
 def differences(study: Study, found: list[Difference]) -> Table:

@@ -67,7 +67,7 @@ def latex(table: Table) -> str:
     caption = rf"\ifdefined\tableisalone\noindent\textbf{{{title}.}} {note}\par\medskip\fi"
     if width <= TABULAR_CHARACTERS and height <= PAGE_ROWS:
         packages = "booktabs,graphicx"
-        fitted = r"\noindent\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par"
+        fitted = r"\smallskip\noindent\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par"
         body = [caption, r"\sbox0{%", *_environment("tabular", table, widths, table.dividers()), "}%", fitted]
     elif width <= UPRIGHT_CHARACTERS:
         packages = "booktabs,graphicx,longtable"

@@ -36,8 +36,9 @@ def test_seeds_give_a_mean_a_spread_and_how_often_the_best_was_reached():
     results = results_of({"a": {"mine": mine, "toulbar2": {"log10_weight": -1, "score": 100} | found}})
     tables = tables_of(results)
     (row,) = texts(tables["errors_mpe"])
-    assert (row["mine_error"], row["mine_best"], row["reference"]) == ("28.6 ± 45.3", "1 of 3", "proved by toulbar2")
+    assert (row["mine_error"], row["mine_best"]) == ("28.6 ± 45.3", "1 of 3")
     (row,) = texts(tables["values_mpe"])
+    assert row["reference"] == "proved by toulbar2"
     assert (row["best_known"], row["mine_log10_weight"]) == ("-1.0000", "-29.5567 ± 45.3")
     ours, exact, _ = stored(results, "scores.csv")
     assert float(ours["score_sd"]) == pytest.approx(statistics.stdev(errors))

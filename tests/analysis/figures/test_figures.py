@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from analysis.comparisons.contest import contest
+from analysis.comparisons.differences import difference
 from analysis.comparisons.entrants import entrants
+from analysis.comparisons.quality import SCORE
+from analysis.figures import quality
 from analysis.figures.fonts import load_fonts
 from analysis.figures.networks import runtime
 from analysis.figures.quality import error_against_time, over_time
@@ -54,8 +57,14 @@ def test_the_score_follows_the_successive_answers_with_a_band_over_the_seeds():
     study = results_of(cells).marginals
     (axes,) = over_time(contest(study, entrants(study)), styles_of(["bp"])).figure.axes
     times, means = axes.lines[0].get_data()
-    assert np.interp([0.9, 1.5, 2.5, 3.5, 60], times, means).tolist() == [0, 5, 30, 45, 60]
+    assert np.interp([1.5, 2.5, 3.5, 60], times, means).tolist() == [5, 30, 45, 60]
     assert {y for x, y in axes.collections[0].get_paths()[0].vertices if x == times[-1]} == {50, 70}
+
+
+def test_a_scatter_plot_of_an_approximate_engine_has_scores_and_primal_integrals():
+    pair = entrants(results_of({"a": {"mine": improving((10, 90)), "auto": {"process_s": 4}}}).marginals)
+    scores, integrals = quality.scatter(difference(*pair, SCORE), styles_of(["mine", "auto"])).figure.axes
+    assert (points(scores), points(integrals)) == ([[(100, 90)]], [[(4, pytest.approx(15))]])
 
 
 def test_each_problems_error_falls_with_time():
