@@ -65,7 +65,9 @@ def bayesian_network(
         entries += math.prod(shape)
         check_dense(entries, len(shape), f"the table of {quoted(scope[-1])}, with those before it,")
         family = {name: variables[name] for name in scope}
-        factors.append(as_vector(np.full(shape, 1 / shape[-1]) if given is None else as_table(family, given)))
+        factors.append(
+            as_vector(np.full(shape, 1 / shape[-1]) if given is None else as_table(family, given, variables))
+        )
     return with_checked_rows(flat_model(dict_type(bare)(variables), positions, factors), can_normalize=False)
 
 

@@ -16,18 +16,20 @@ _NUMBERS: list[str] = []
 
 
 class AliasedStates(tuple[str, ...]):
-    """The names of states, which carry their aliases into every model that is made of them."""
+    """The names of states, which carry their aliases and their variable's title into every model made of them."""
 
     aliases: Aliases
+    title: str
 
 
-def with_aliases(names: Sequence[str], *aliases: Sequence[str]) -> Sequence[str]:
+def with_aliases(names: Sequence[str], *aliases: Sequence[str], title: str = "") -> Sequence[str]:
     """A list that does not have one label for each state, or only repeats the names, is left out."""
-    if not any(aliases):
+    if not (title or any(aliases)):
         return names
     states = AliasedStates(names)
     states.aliases = tuple(labels for labels in map(tuple, aliases) if len(labels) == len(names) and labels != states)
-    return states if states.aliases else names
+    states.title = title
+    return states if title or states.aliases else names
 
 
 def aliases_of(states: Sequence[str]) -> Aliases:
@@ -38,7 +40,7 @@ def checked_states(name: object, states: int | Sequence[str]) -> tuple[str, ...]
     if isinstance(states, AliasedStates):
         names: tuple[str, ...] | None = states
         count = len(states)
-    elif isinstance(states, list | tuple) or (isinstance(states, Iterable) and not isinstance(states, str)):
+    elif isinstance(states, list | tuple) or (isinstance(states, Iterable) and not isinstance(states, str | set)):
         names = tuple(map(str, states))
         count = len(names)
     elif isinstance(states, int | Integral):

@@ -42,6 +42,7 @@ class Factor:
 
     def __init__(self, scope: Sequence[str], table: ArrayLike) -> None:
         object.__setattr__(self, "scope", checked_scope(scope))
+        table = with_labels_of_rows(table)
         object.__setattr__(self, "table", checked_weights(table))
         object.__setattr__(self, "_axes", () if isinstance(table, np.ndarray | list) else labelled_axes(table))
 
@@ -126,6 +127,22 @@ def labelled_axes(table: Any) -> tuple[Any, ...]:
     if hasattr(table, "get_index"):
         return tuple(table.get_index(dimension) for dimension in table.dims)
     return tuple(table.axes) if hasattr(table, "iloc") else ()
+
+
+def with_labels_of_rows(table: Any) -> Any:
+    """A list of Series as a DataFrame, since an array of them would lose their labels."""
+    if not (isinstance(table, list | tuple) and table and all(hasattr(row, "iloc") for row in table)):
+        return table
+    import pandas
+
+    if any(row.ndim > 1 for row in table):
+        raise InputError("the labels in a list of DataFrames cannot be matched; give one, or each one's to_numpy()")
+    return pandas.DataFrame(table).reset_index(drop=True)
+
+
+def is_default_index(axis: Any) -> bool:
+    """Whether pandas has numbered it 0, 1, ... by itself. One that comes from a column has that column's name."""
+    return type(axis).__name__ == "RangeIndex" and (axis.start, axis.step, axis.name) == (0, 1, None)
 
 
 def clear_rounding(weights: Floats) -> int | None:

@@ -17,13 +17,15 @@ _FORMS = (
     rf"(?P<low>{_BOUND})%?[ _]?(?:-|–|to|\.\.)[ _]?(?P<high>{_BOUND}){_UNIT}",
     rf"(?P<closing><=?|≤|under|below)[ _]?(?P<high>{NUMBER}){_UNIT}",
     rf"(?P<opening>>=?|≥|over|above)[ _]?(?P<low>{NUMBER}){_UNIT}",
-    rf"(?P<low>{NUMBER}) ?(?P<opening>\+){_UNIT}",
+    rf"(?P<low>{NUMBER}) ?(?P<opening>\+|(?:and|or) (?:over|more|above|up|older)){_UNIT}",
+    rf"(?P<high>{NUMBER}) (?P<closing>(?:and|or) (?:under|less|below|fewer|younger))(?P<unit>)",
     # GeNIe's s1_below_5, s2_5_10 and s3_10_up.
     r"s[0-9]++_(?P<closing>below)_(?P<high>[0-9]++)(?P<unit>)",
     r"(?P<opening>s)[0-9]++_(?P<low>[0-9]++)_(?:(?P<high>[0-9]++)|up)(?P<unit>)",
 )
-_INCLUDES_LOW = ("[", ">=", "≥", "+", "s")
-_INCLUDES_HIGH = ("]", "<=", "≤")
+# How the marks start that include an end.
+_INCLUDES_LOW = ("[", ">=", "≥", "+", "s", "and ", "or ")
+_INCLUDES_HIGH = ("]", "<=", "≤", "and ", "or ")
 
 
 class Interval(NamedTuple):
@@ -77,8 +79,8 @@ def interval_in(text: str) -> Interval | None:
             parts = match.groupdict()
             low = float((parts.get("low") or "-inf").replace("∞", "inf"))
             high = float((parts.get("high") or "inf").replace("∞", "inf"))
-            includes_low = parts["opening"] in _INCLUDES_LOW if "opening" in parts else None
-            includes_high = parts["closing"] in _INCLUDES_HIGH if "closing" in parts else None
+            includes_low = parts["opening"].startswith(_INCLUDES_LOW) if "opening" in parts else None
+            includes_high = parts["closing"].startswith(_INCLUDES_HIGH) if "closing" in parts else None
             is_interval = low < high and (math.isfinite(low) or math.isfinite(high))
             return Interval(low, high, includes_low, includes_high, parts["unit"]) if is_interval else None
     return None

@@ -9,7 +9,7 @@ from typing import Any
 
 from joininfer.arrays import np
 from joininfer.errors import InputError, quoted
-from joininfer.model.factors import Factor, axes_of, first_repeat, labelled_axes, trusted_factor
+from joininfer.model.factors import Factor, axes_of, first_repeat, is_default_index, labelled_axes, trusted_factor
 from joininfer.model.frames import as_pandas, is_frame
 from joininfer.model.spelling import VariableNames
 from joininfer.model.states import StateReader, is_missing
@@ -118,11 +118,6 @@ def _places(name: str, axis: Any, states: tuple[str, ...]) -> list[int]:
     if len(axis) > len(states):
         raise InputError(f"there are {len(axis)} for the {len(states)} states of {quoted(name)}")
     return [place_of[index] for index in range(len(states))]
-
-
-def is_default_index(axis: Any) -> bool:
-    """Whether pandas has numbered it 0, 1, ... by itself. One that comes from a column has that column's name."""
-    return type(axis).__name__ == "RangeIndex" and (axis.start, axis.step, axis.name) == (0, 1, None)
 
 
 def check_not_renumbered(what: str, states: Sequence[str]) -> None:

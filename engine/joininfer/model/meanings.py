@@ -83,6 +83,9 @@ class Meanings:
     @cached_property
     def scale(self) -> Scale:
         """Where both a state's name and an alias are intervals, the alias says which ends belong to it."""
+        # In "<10k", the number could count thousands or be in kelvin, and a measurement need not be in either.
+        if any(re.search(r"\d(?:[kKMB]|[bm]n| ?(?:thousand|[bm]illion)s?)\b", state) for state in self._states):
+            return Scale({})
         return Scale({index: interval for interval, index in self._intervals})
 
     @cached_property

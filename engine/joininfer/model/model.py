@@ -16,7 +16,7 @@ from joininfer.model.display import MAX_ITEMS, as_html, as_lines, picture_of
 from joininfer.model.factors import AnyFactor, Factor, SparseFactor, axes_of, dense_table, first_repeat, trusted_factor
 from joininfer.model.graph import FactorGraph, FlatTables, PlainTable, Scope
 from joininfer.model.keys import ByName
-from joininfer.model.noisy import NoisyMax, causes_of, noisy_factor
+from joininfer.model.noisy import NoisyMax, NoisyOr, causes_of, check_present, noisy_factor
 from joininfer.model.observations import Labelled, read_observations
 from joininfer.model.rows import RowChecker
 
@@ -221,9 +221,9 @@ class Model:
         if isinstance(table, Factor | SparseFactor):
             check_scope(table, tuple(family))
         elif place in self._graph.noisy:
-            table = trusted_factor(tuple(family), as_table(family, table))
+            table = trusted_factor(tuple(family), as_table(family, table, self._variables))
         else:
-            table = as_vector(as_table(family, table))
+            table = as_vector(as_table(family, table, self._variables))
         model = _with_tables(self, {place: table})
         checked = RowChecker(self._variables, model._graph).check([place])
         model = _with_tables(model, checked.rescaled)
@@ -388,6 +388,8 @@ def _new_graph(
 
 def _in_order(factor: AnyFactor, variables: Mapping[str, tuple[str, ...]]) -> AnyFactor:
     """A table that came with labels is put in the order of the states."""
+    if isinstance(factor, NoisyOr):
+        check_present(factor, variables)
     if not (isinstance(factor, Factor) and axes_of(factor)):
         return factor
     from joininfer.model.labels import aligned

@@ -1,12 +1,19 @@
 """Noisy-OR and noisy-MAX: conditional tables that are given by one small table for each parent."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from joininfer.arrays import ArrayLike, Floats, np
-from joininfer.errors import InputError
+from joininfer.errors import InputError, quoted
 from joininfer.model.causes import Causes
-from joininfer.model.factors import Factor, checked_scope, checked_weights
+from joininfer.model.factors import (
+    Factor,
+    checked_scope,
+    checked_weights,
+    is_default_index,
+    labelled_axes,
+    with_labels_of_rows,
+)
 
 # The largest entry of a noisy-MAX. Products of a few such entries stay within a double.
 MAX_WEIGHT = 1e30
@@ -45,7 +52,7 @@ class NoisyMax(Factor):
         descending: bool = False,
     ) -> None:
         names = checked_scope(scope)
-        tables = [checked_weights(effect) for effect in effects] if isinstance(effects, Iterable) else None
+        tables = [_by_position(effect) for effect in effects] if isinstance(effects, Iterable) else None
         if tables is None or len(tables) != len(names) - 1:
             raise InputError("a noisy-MAX has its child last in its scope, and a table of effects for each parent")
         if any(table.ndim != 2 or not table.size for table in tables):
@@ -54,7 +61,7 @@ class NoisyMax(Factor):
             raise InputError("a noisy-MAX without parents needs a leak")
         # Causes has the lowest level first. Without a leak, that level is certain to be proposed.
         step = -1 if descending else 1
-        leak_row = np.eye(1, tables[0].shape[1])[0] if leak is None else np.atleast_1d(checked_weights(leak))[::step]
+        leak_row = np.eye(1, tables[0].shape[1])[0] if leak is None else np.atleast_1d(_by_position(leak))[::step]
         if leak_row.ndim != 1 or any(table.shape[1] != len(leak_row) for table in tables):
             raise InputError("the leak, and each row of effects, needs one probability for each state of the child")
         check_probabilities(np.vstack([*tables, leak_row]))
@@ -76,9 +83,11 @@ class NoisyOr(NoisyMax):
 
     Args:
         scope: the names of the parents, and then of the child. All have two states.
-        strengths: for each parent, the probability that it alone makes the child present, leak aside.
+        strengths: for each parent, in order or by name, the probability that it alone makes the child present,
+            leak aside.
         leak: the probability that the child is present when no parent is.
-        present: the index of the state that means "present", in all of these variables: 0 or 1.
+        present: the index of the state that means "present", in all of these variables: 0 or 1. Default: 1, and a
+            model is refused in which that state says no.
 
     Raises:
         InputError: there is not one strength for each parent, or one is no probability.
@@ -90,11 +99,17 @@ class NoisyOr(NoisyMax):
         [0.05, 0.95]
     """
 
-    __slots__ = ()
+    # Set only if `present` was left to its default.
+    __slots__ = ("_assumes_present",)
 
-    def __init__(self, scope: Sequence[str], strengths: ArrayLike, leak: float = 0.0, *, present: int = 1) -> None:
+    def __init__(
+        self, scope: Sequence[str], strengths: ArrayLike, leak: float = 0.0, *, present: int | None = None
+    ) -> None:
         names = checked_scope(scope)
-        given = checked_weights(strengths)
+        if present is None:
+            object.__setattr__(self, "_assumes_present", True)
+            present = 1
+        given = checked_weights(_by_parent(names[:-1], strengths))
         by_leak = checked_weights(leak)
         if given.shape != (len(names) - 1,) or by_leak.ndim:
             raise InputError("a noisy-OR has its child last in its scope, a strength for each parent, and one leak")
@@ -110,6 +125,33 @@ class NoisyOr(NoisyMax):
 def causes_of(factor: NoisyMax) -> Causes:
     """The small tables that stand for the full one."""
     return factor._causes
+
+
+def check_present(gate: NoisyOr, variables: Mapping[str, tuple[str, ...]]) -> None:
+    """By default the second state acts, which against "yes, no" would turn the gate upside down."""
+    from joininfer.model.meanings import meanings_of
+
+    for name in gate.scope if hasattr(gate, "_assumes_present") else ():
+        if name in variables and meanings_of(variables[name]).by_truth.get(False) == 1:
+            raise InputError(
+                f"in a noisy-OR the second state acts by default, and that of {quoted(name)} is "
+                f"{quoted(variables[name][1])}; give present=0 for the first, or present=1 if that is meant"
+            )
+
+
+def _by_parent(parents: tuple[str, ...], strengths: Any) -> Any:
+    if not (isinstance(strengths, Mapping) or any(not is_default_index(axis) for axis in labelled_axes(strengths))):
+        return strengths
+    by_name = {str(name): strength for name, strength in strengths.items()}
+    if by_name.keys() != set(parents):
+        raise InputError(f"the strengths are labelled {quoted(list(by_name))}, and the parents {quoted(list(parents))}")
+    return [by_name[parent] for parent in parents]
+
+
+def _by_position(table: Any) -> Floats:
+    if not all(map(is_default_index, labelled_axes(with_labels_of_rows(table)))):
+        raise InputError("a noisy-MAX cannot match labels; put its tables in the states' order, and give to_numpy()")
+    return checked_weights(table)
 
 
 def check_probabilities(rows: Floats) -> None:

@@ -9,7 +9,7 @@ NUMBER = r"[-+]?(?:[0-9]++(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)(?:e[-+]?[0-9]++)?"
 # By the decimal mark: how a number is written with it, and what may stand between its groups of thousands.
 _WRITTEN_WITH = {
     ".": (rf"{NUMBER}|[-+]?(?:inf(?:inity)?|[1-9][0-9]{{0,2}}(?>[, '][0-9]{{3}})++(?:\.[0-9]++)?)", r"[, ']"),
-    ",": (r"[-+]?(?:[0-9]++|[1-9][0-9]{0,2}(?>[. '][0-9]{3})++)(?:,[0-9]++(?:e[-+]?[0-9]++)?)?", r"[. ']"),
+    ",": (r"[-+]?(?:[0-9]++|[1-9][0-9]{0,2}(?>[. '][0-9]{3})++)(?:,[0-9]++(?:e[-+]?[0-9]++)?)?|-?,[0-9]++", r"[. ']"),
 }
 # A whole number of more digits is beyond a double, and Python refuses to convert a far longer one.
 _MAX_DIGITS = 308

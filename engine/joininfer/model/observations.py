@@ -44,7 +44,21 @@ def read_observations(
         index = reader.index(value)
         if index is not None and observed.setdefault(name, index) != index:
             raise _observed_twice(name, variables[name][observed[name]], variables[name][index])
+    if in_table:
+        _check_label(variables, evidence, {names.matched(str(label)) for label, _ in items})
     return observed
+
+
+def _check_label(variables: Mapping[str, tuple[str, ...]], row: Any, present: set[str]) -> None:
+    """A row does not know the name of its frame's index, which may have been a variable."""
+    label = getattr(row, "Index" if isinstance(row, tuple) else "name", None)
+    for part in label if isinstance(label, tuple) else [label]:
+        for name, states in variables.items() if isinstance(part, str) and part not in variables else ():
+            if part in states and name not in present:
+                raise InputError(
+                    f"the row's label {quoted(part)} could be evidence on {quoted(name)}. If it is, take the row from "
+                    "frame.reset_index(); if not, from frame.reset_index(drop=True)"
+                )
 
 
 def record_observation(evidence: dict[str, str], name: str, state: str) -> None:

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import cached_property
 
 from joininfer.errors import InputError, quoted
+from joininfer.model.declarations import AliasedStates
 
 # The full-width forms of East Asian keyboards, the minus sign, and characters without width.
 _AS_ASCII = {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~") + 1)} | {0x2212: "-", 0x200B: "", 0xFEFF: ""}
@@ -34,26 +36,39 @@ def without_punctuation(title: str) -> str:
 
 
 class VariableNames:
-    """Finds the variable that the title of a column stands for."""
+    """Finds the variable that the title of a column stands for. `names` may map each to its states."""
 
     def __init__(self, names: Collection[str]) -> None:
         self._names = names
-        self._by_letters: dict[str, list[str]] = {}
 
     def matching(self, title: str) -> list[str]:
         """The names that differ least from the title, if that is only in case, spacing or punctuation."""
         if title in self._names:
             return [title]
-        if not self._by_letters:
-            for name in self._names:
-                self._by_letters.setdefault(without_punctuation(name), []).append(name)
         letters = without_punctuation(title)
         alike = self._by_letters.get(letters, [])
         if closest := [name for name in alike if folded(name) == folded(title)]:
             return closest
         # R and most databases replace a sign by a point or an underscore, so a title may lack those of its name.
         signs = re.findall(_SIGNS, title.strip())
-        return [name for name in alike if letters and signs in ([], re.findall(_SIGNS, name))]
+        alike = [name for name in alike if letters and signs in ([], re.findall(_SIGNS, name))]
+        return alike or self._by_title.get(folded(title), [])
+
+    @cached_property
+    def _by_letters(self) -> dict[str, list[str]]:
+        names: dict[str, list[str]] = {}
+        for name in self._names:
+            names.setdefault(without_punctuation(name), []).append(name)
+        return names
+
+    @cached_property
+    def _by_title(self) -> dict[str, list[str]]:
+        """The titles that a model's file gives its variables."""
+        names: dict[str, list[str]] = {}
+        for name, states in self._names.items() if isinstance(self._names, Mapping) else ():
+            if isinstance(states, AliasedStates) and states.title.strip():
+                names.setdefault(folded(states.title), []).append(name)
+        return names
 
     def matched(self, title: str) -> str:
         """The variable's name, or the title itself if it is no variable's."""

@@ -22,7 +22,7 @@ from joininfer.model.numerals import Notation, rounded
 from joininfer.model.spelling import as_one_word, folded
 
 # What people and programs write in a table for a cell that has no value.
-_MISSING_MARKS = frozenset(("", "?", "*", "na", "n/a", "#n/a", "nan", "null", "<na>", "\\n"))
+_MISSING_MARKS = frozenset(("", "?", "*", ".", "na", "n/a", "#n/a", "nan", "null", "#null!", "<na>", "\\n"))
 # Texts that pandas.read_csv turns into NaN, and that could be the name of a state.
 _READ_AS_NAN = ("None", "NA", "N/A", "n/a", "null", "NULL", "nan", "NaN")
 _TRUTH_WORDS = {"true": True, "yes": True, "false": False, "no": False}
@@ -121,10 +121,13 @@ class StateReader:
         )
 
     def _holding(self, number: float, is_percentage: bool) -> list[int]:
-        """Against intervals without a unit, "15%" could be 0.15 or 15."""
+        """Against intervals without a unit, "15%" could be 0.15 or 15. Against those in percent, 0.15 could too."""
         scale = self._meanings.scale
-        in_percent = scale.holding(rounded(number * 100)) if is_percentage else []
-        return in_percent if is_percentage and scale.is_in_percent else sorted({*scale.holding(number), *in_percent})
+        as_written = scale.holding(number)
+        if not (is_percentage or (scale.is_in_percent and 0 < number < 1)):
+            return as_written
+        in_percent = scale.holding(rounded(number * 100))
+        return in_percent if is_percentage and scale.is_in_percent else sorted({*as_written, *in_percent})
 
     def _at_index(self, index: int) -> int:
         """An index is refused where it could also be yes or no, or the number in a name such as "stage2"."""
@@ -158,6 +161,8 @@ class StateReader:
         advice = did_you_mean(text, self._states)
         if "," in text or text.startswith(("{", "~{")):
             advice += f" ({_SEVERAL_STATES})"
+        if text.startswith("=") and self._in_table:
+            advice += " (a formula needs its saved value: open the workbook, and save it again)"
         raise InputError(f"unknown state {quoted(text)} of {quoted(self._name)}; {advice}")
 
 

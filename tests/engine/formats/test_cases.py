@@ -103,8 +103,9 @@ def test_a_title_with_another_sign_or_two_meanings_is_refused(write):
         '"power","water"\n"2",NA,"hot"\n"5",NA,"cold"\n',
         '"water"\n"2" "hot"\n"5" "cold"\n',
         "power water\n2 NA hot\n5 NA cold\n",
+        '"water","power"\n"2","hot",\n"5","cold",\n',
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_the_row_names_of_write_table_label_the_cases(solve, write, text):
     assert power_on(solve(KETTLE, "--cases", write(text))[0]) == {"2": 0.923077, "5": 0.25}

@@ -82,6 +82,8 @@ def test_the_titles_and_the_index_of_a_frame_are_matched(garden):
         (FRAME.rename(columns={"season": "seasn"}), "did you mean 'season'"),
         (FRAME.set_index("season").rename_axis("seasn"), "did you mean 'season'"),
         (FRAME.set_index("season").assign(season="dry"), "'season' appears twice"),
+        (FRAME.set_index("season").iloc[0], "label 'wet' could be evidence on 'season'"),
+        (next(FRAME.set_index("season").itertuples()), "label 'wet' could be evidence on 'season'"),
         (FRAME.assign(Season="dry"), "as 'season' and as 'Season'"),
     ):
         with pytest.raises(InputError, match=cause):

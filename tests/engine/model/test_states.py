@@ -76,6 +76,9 @@ def ways_in(model, value, folder):
         (BINS, "#1", "[5;10["),
         (BINS, "[5, 10)", "[5;10["),
         (DECADES, 5, "0-9"),
+        (["17 or less", "18-64", "65 and over"], 65, "65 and over"),
+        (["0-10%", "10-50%"], 30, "10-50%"),
+        (BINS, ",5", "[0;5["),
         (DOSES, "3.400", "[2.5,1000)"),
         (["(0.5,1.5]", "(1.5,3]"], 1.5, "(0.5,1.5]"),
         (["<7.5", ">=7.5"], 7.5, ">=7.5"),
@@ -112,6 +115,8 @@ def test_every_way_in_reads_a_value_alike(states, value, state, tmp_path):
         (["<5", "<10"], 1, "unknown state"),
         (["1", "2", "3"], 0, "unknown state '0'.*#0 to #2"),
         (["low", "high"], 1.0, "write one of 'low', 'high', or an index"),
+        (["0-10%", "10-50%"], 0.3, "could be '0-10%' or '10-50%'"),
+        (["<=50K", ">50K"], 30000, "unknown state"),
         (["A+", "B+"], "A", "unknown state"),
         (YES_NO, "#2", "out of range"),
         (YES_NO, "0.8,0.2", "likelihoods"),
@@ -224,6 +229,14 @@ def test_what_the_file_calls_a_state_stays_with_the_model(write, text, cells):
     for each in (model, pickle.loads(pickle.dumps(model)), joininfer.fit(model, cases).model):
         assert column(each, cases) == list(model.variables["x"])
     assert observed(model, {"x": cells[0]}) == model.variables["x"][0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [NETICA.format('title = "In full"; states = (a, b, c);'), HUGIN.format('label = "In full"; states = (a b);')],
+)
+def test_a_column_may_have_the_title_that_the_file_gives_its_variable(write, text):
+    assert column(joininfer.load(write(text)), write("in full\nb\n", "cases.csv")) == ["b"]
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,13 @@ import io
 
 import numpy as np
 import pandas as pd
+import pyagrum
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import joininfer
+from conftest import GARDEN
 from joininfer import Factor, InputError, Model, NoisyOr, bayesian_network
 from networks import distributions
 from oracle import flat
@@ -35,8 +37,10 @@ def wet(table):
         pd.DataFrame(LAWN, STATES["rain"], STATES["lawn"]).T,
         pd.read_csv(io.StringIO("Rain,wet,dry\nyes,0.9,0.1\nno,0.2,0.8")),
         NoisyOr(["rain", "lawn"], [0.875], 0.2),
+        [pd.Series({"wet": 0.2, "dry": 0.8}), pd.Series({"dry": 0.1, "wet": 0.9})],
+        {("yes",): [0.1, 0.9], ("no",): [0.8, 0.2]},
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_the_forms_of_a_table(table):
     assert wet(table) == pytest.approx(0.34)
@@ -55,8 +59,10 @@ def test_the_forms_of_a_table(table):
         ({"no": [0.8, 0.2], "NO": [0.1, 0.9]}, "stands for a state twice"),
         ({"no": [0.8, 0.2]}, "needs"),
         (Factor(["lawn", "rain"], LAWN), "must be over"),
+        ({"no": {"dry": 1}, "yes": {"wet": 1}}, "write 0"),
+        (pd.DataFrame(np.transpose(LAWN), STATES["rain"], STATES["lawn"]), "sums to 0.9"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_faulty_table_is_refused(table, cause):
     with pytest.raises(InputError, match=cause):
@@ -121,6 +127,33 @@ def test_a_change_that_lets_a_row_of_zeros_occur_is_refused():
     model = bayesian_network(STATES, PARENTS, {"rain": [1, 0], "lawn": [[0.8, 0.2], [0, 0]]})
     with pytest.raises(InputError, match="is all zeros"):
         model.with_cpt("rain", [0.5, 0.5])
+
+
+def test_labels_are_never_read_by_position(garden):
+    rows = [pd.Series({"wet": 0.2, "dry": 0.8}), pd.Series({"wet": 0.9, "dry": 0.1})]
+    assert Model(STATES, [Factor(["rain", "lawn"], rows)]).factors[0].table.tolist() == LAWN
+    assert NoisyOr([*"abc"], pd.Series({"b": 0.75, "a": 0.25})).table[1, 0, 1] == 0.25
+    with pytest.raises(InputError, match="cannot match labels"):
+        joininfer.NoisyMax(["rain", "lawn"], [rows])
+    with pytest.raises(InputError, match="has an axis 'sprinkler'"):
+        garden.with_cpt("rain", garden.cpt("rain").rename_axis(index="sprinkler"))
+    with pytest.raises(InputError, match="must be a list"):
+        bayesian_network({"rain": {"no", "yes"}}, {})
+
+
+def test_a_noisy_or_whose_default_would_act_on_no_is_refused():
+    states = dict.fromkeys("ab", ("yes", "no"))
+    with pytest.raises(InputError, match="give present=0"):
+        bayesian_network(states, {"b": ["a"]}, {"b": NoisyOr([*"ab"], [0.75])})
+    model = bayesian_network(states, {"b": ["a"]}, {"b": NoisyOr([*"ab"], [0.75], present=0)})
+    assert model.cpt("b").loc["yes", "yes"] == 0.75
+
+
+def test_tables_from_pyagrum_and_from_a_csv_file(garden):
+    theirs = pyagrum.loadBN(str(GARDEN))
+    for name in garden.variables:
+        for table in (theirs.cpt(name).topandas(), pd.read_csv(io.StringIO(garden.cpt(name).to_csv()))):
+            assert garden.with_cpt(name, table).table(name) == pytest.approx(garden.table(name))
 
 
 def test_a_markov_network_has_no_parents():

@@ -306,9 +306,12 @@ def test_which_column_holds_the_weights(write, as_file):
     assert heads({"weight": [6, 1, 1]}, weights=False) == pytest.approx(1 / 3)
     assert heads({"#": [1, 2, 3]}, weights="#") == pytest.approx(1 / 6)
     for own, keywords, cause in (
-        *(({title: 2}, {}, "could be how many cases.*--no-weights") for title in ("count", "N", "Weight")),
+        *(
+            ({title: 2}, {}, "could be how many cases.*--no-weights")
+            for title in ("count", "N", "Weight", "size", "0", "_freq", "n_patients", "pweight")
+        ),
         ({"Freq": 1, "#": 2}, {}, "could be how many cases"),
-        ({"#": [1, 2, 3]}, {}, "as row numbers do"),
+        ({"#": [1, 2, 3]}, {}, "could hold row numbers"),
         ({"Freq": [1, None, 3]}, {}, "Freq must be a number"),
         ({"counts": 1}, {"weights": "cuonts"}, "did you mean 'counts'"),
         ({}, {"weights": "side"}, "is a variable"),
@@ -319,7 +322,7 @@ def test_which_column_holds_the_weights(write, as_file):
 
 @pytest.mark.parametrize("as_file", [False, True])
 def test_a_fit_from_arcs_takes_its_states_from_the_cases(write, as_file):
-    columns = {"Dose": [10, 2, None, 2], "ok": ["yes", "No", "no ", "?"], "Freq": [1, 2, 4, 1]}
+    columns = {"Dose": [10, 2, None, 2], "ok": ["yes", "No", "no ", "."], "Freq": [1, 2, 4, 1]}
     cases = pandas.DataFrame(columns)
     cases = write(cases.to_csv(index=False, float_format="%g")) if as_file else cases
     model = joininfer.fit({"ok": ["dose"]}, cases).model
@@ -327,6 +330,14 @@ def test_a_fit_from_arcs_takes_its_states_from_the_cases(write, as_file):
     assert model.table("dose") == pytest.approx([7 / 8, 1 / 8], abs=1e-3)
     with pytest.raises(InputError, match="no column 'hidden'"):
         joininfer.fit({"ok": ["hidden"]}, cases)
+
+
+def test_values_that_could_be_one_state_or_two_are_refused_unless_they_are_categories():
+    for cells in (["AA", "Aa"], ["1.1", "1.10"]):
+        with pytest.raises(InputError, match="one state or two"):
+            joininfer.fit({"g": []}, pandas.DataFrame({"g": cells}))
+    cases = pandas.DataFrame({"g": pandas.Categorical(["AA", "Aa", "NA", "NA"])})
+    assert joininfer.fit({"g": []}, cases).model.table("g").tolist() == [0.25, 0.25, 0.5]
 
 
 def test_categories_give_the_states_in_their_order_and_measurements_give_none():

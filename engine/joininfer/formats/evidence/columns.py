@@ -29,7 +29,7 @@ _MIN_CONTAINED_LETTERS = 3
 _MAX_COMPARISONS = 500_000
 _MAX_LISTED_COLUMNS = 50
 
-# By variable, the different cells of its column, and whether their order is meant, as that of categories is.
+# By variable, the different cells of its column, and whether those are its declared categories.
 DifferentCells = dict[str, tuple[Sequence[object], bool]]
 
 

@@ -32,11 +32,15 @@ class Header(NamedTuple):
         if not self.below or any(len(cells) != len(self.cells) + 1 for cells in self.below):
             return False
         names = [cells[0] for cells in self.below]
-        if len(set(names)) < len(names) or not has_text([cells[-1] for cells in self.below]):
+        if len(set(names)) < len(names):
             return False
+        is_quoted = self.table.quotes_first_cells
+        are_numbers = all(name.isdigit() and name != "0" for name in names)
+        if not has_text([cells[-1] for cells in self.below]):
+            # The rows could as well end with a delimiter.
+            return is_quoted and are_numbers
         # Without quotes, a further cell could as well come of a decimal comma, or of a space between thousands.
-        are_numbers = self.table.delimiter != "," and len(self.cells) > 1 and all(map(str.isdigit, names))
-        return self.table.quotes_first_cells or are_numbers
+        return is_quoted or (are_numbers and self.table.delimiter != "," and len(self.cells) > 1)
 
     def merit(self) -> tuple[int, ...]:
         """The wrong delimiter leaves the right one in a title, where it passes for punctuation."""

@@ -1,13 +1,14 @@
 """The column that says how many cases each row of a table stands for."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Literal
 
 from joininfer.errors import InputError, did_you_mean, quoted
 from joininfer.model.model import Model
 from joininfer.model.numerals import Notation
-from joininfer.model.spelling import VariableNames, folded, without_punctuation
+from joininfer.model.spelling import VariableNames, folded
 from joininfer.model.states import is_missing
 
 # The title of the column; None to know it by its title; False if every row is one case.
@@ -15,14 +16,15 @@ Weights = str | Literal[False] | None
 
 # The titles that Netica, Hugin, R and pgmpy give it, in lower case.
 WEIGHT_COLUMNS = ("numcases", "#", "freq", "_weight")
-# Titles of a column that may be weights, and may as well be a measurement.
-_POSSIBLE_TITLES = (
-    "count", "counts", "n", "weight", "weights", "wt", "w", "frequency", "frequencies", "cases", "ncases", "nobs",
-    "number", "total", "sampleweight", "caseweight", "proportion", "probability",
-)  # fmt: skip
-# Rows from which a column "#" that counts 1, 2, 3, ... could be their numbers.
+# A title of a column that may be weights, and may as well be a measurement. pandas calls its counts "size" or 0.
+_POSSIBLE_TITLE = (
+    r"size|len|0|w|total|number|n?(?:um)?[\W_]?(?:cases|obs)|proportion|probability|.*(?:weights?|freq)[\W_]*"
+    r"|(?:.*[\W_])?(?:counts?|cnt|n|freq|frequenc(?:y|ies)|weights?|wt)(?:[\W_].*)?"
+)
+# Rows from which a column "#" could be their numbers: if it counts 1, 2, 3, ..., and if only no number repeats.
 _MIN_NUMBERED_ROWS = 3
-_HOW_TO_SAY = "If it is, name it with --weights (weights= in Python); if not, give --no-weights (weights=False)"
+_MIN_SHUFFLED_ROWS = 10
+_HOW_TO_SAY = "For weights, name it with --weights (weights= in Python); for none, give --no-weights (weights=False)"
 
 
 def weights_column(model: Model, titles: list[str], weights: Weights) -> int | None:
@@ -43,7 +45,7 @@ def weights_column(model: Model, titles: list[str], weights: Weights) -> int | N
     known = [title for title in own if title.casefold() in WEIGHT_COLUMNS]
     if len(known) == 1:
         return titles.index(known[0])
-    if possible := known or [title for title in own if without_punctuation(title) in _POSSIBLE_TITLES]:
+    if possible := known or [title for title in own if re.fullmatch(_POSSIBLE_TITLE, folded(title))]:
         raise InputError(f"the column {quoted(possible[0])} could be how many cases each row stands for. {_HOW_TO_SAY}")
     return None
 
@@ -51,8 +53,9 @@ def weights_column(model: Model, titles: list[str], weights: Weights) -> int | N
 def check_not_row_numbers(title: str, first_weights: Sequence[float]) -> None:
     """Spreadsheets often number their rows under "#"."""
     counts_up = all(weight - row == first_weights[0] <= 1 for row, weight in enumerate(first_weights))
-    if title == "#" and counts_up and len(first_weights) >= _MIN_NUMBERED_ROWS:
-        raise InputError(f"the column '#' counts up as row numbers do, and could be weights too. {_HOW_TO_SAY}")
+    all_differ = len({weight for weight in first_weights if weight % 1 == 0}) == len(first_weights)
+    if title == "#" and all_differ and len(first_weights) >= (_MIN_NUMBERED_ROWS if counts_up else _MIN_SHUFFLED_ROWS):
+        raise InputError(f"the column '#' could hold row numbers, or how many cases each stands for. {_HOW_TO_SAY}")
 
 
 def weight_in(title: str, cell: object, notation: Notation) -> float:

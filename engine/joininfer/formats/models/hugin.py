@@ -49,7 +49,7 @@ def read(source: Source) -> Reading:
             if node in names:
                 raise source.error(match.start(1), f"variable {quoted(node)} is declared twice")
             names[node] = "".join(_items(attributes, _NAME_ATTRIBUTE)) or node
-            network.declare(match.start(1), names[node], _states(attributes))
+            network.declare(match.start(1), names[node], _states(node, attributes))
         elif match := lexer.accept(_POTENTIAL):
             potentials.append((match, _attributes(lexer)))
         elif lexer.accept(_NET):
@@ -92,7 +92,7 @@ def _items(attributes: Attributes, name: str) -> list[str]:
     return [unquote(item) for item in _ITEM.findall(attributes[name][3])] if name in attributes else []
 
 
-def _states(attributes: Attributes) -> Sequence[str]:
+def _states(node: str, attributes: Attributes) -> Sequence[str]:
     """A numbered node has a value for each state, and an interval node one more. Their labels may be empty."""
     labels = _items(attributes, "states")
     if labels and '"' not in (text := attributes["states"][3]) and ("[" in text or "]" in text):
@@ -103,7 +103,9 @@ def _states(attributes: Attributes) -> Sequence[str]:
         values = interval_labels(values)
     else:
         unlabelled = values if len(values) == len(labels) else list(map(str, range(len(labels))))
-    return with_aliases(labels if any(labels) or len(labels) == 1 else unlabelled, values)
+    title = unquote(attributes["label"][3].strip()) if "label" in attributes else ""
+    names = labels if any(labels) or len(labels) == 1 else unlabelled
+    return with_aliases(names, values, title="" if title == node else title)
 
 
 def _table(network: NetworkBuilder, family: Family, attributes: Attributes) -> Vector:

@@ -23,7 +23,7 @@ _ITEM = re.compile(rf'{STRING}|[^\s(),"]+')
 # The fields that bear on the model. All others are layout, or results of an earlier run.
 _USED = {
     "kind", "discrete", "states", "statetitles", "numstates", "levels", "parents", "probs", "functable", "equation",
-    "delays", "evidence", "value", "likelihood",
+    "delays", "evidence", "value", "likelihood", "title",
 }  # fmt: skip
 
 # By name in lower case. In each match, group 1 is where it starts, 2 the name and 3 the value.
@@ -133,7 +133,7 @@ def _states(network: NetworkBuilder, offset: int, name: str, fields: Fields) -> 
     if names and len(names) != count:
         raise network.source.error(offset, f"variable {quoted(name)} declares {count} states and lists {len(names)}")
     names = names or next((labels for labels in (titles, levels) if len(set(labels) - {""}) == count), [])
-    return with_aliases(names, titles, values) if names else count
+    return with_aliases(names, titles, values, title=" ".join(_items(fields, "title"))) if names else count
 
 
 def _state_index(network: NetworkBuilder, name: str, label: str) -> int:

@@ -8,6 +8,8 @@ _BY_START = {
     b"\x28\xb5\x2f\xfd": "a Zstandard file; unpack it first",
     b"7z\xbc\xaf": "a 7z archive; unpack it first",
     b"Rar!\x1a": "a RAR archive; unpack it first",
+    b"<stata_dta>": "a Stata file; export it as CSV",
+    b"$FL2": "an SPSS file; export it as CSV",
     b"PAR1": "a Parquet file; in Python, read it as a data frame and give that",
 }
 _BY_SUFFIX = {

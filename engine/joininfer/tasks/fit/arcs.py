@@ -1,5 +1,6 @@
 """A network to fit that is given by its parents alone. Its states are taken from the cases."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from joininfer.model.states import as_text, is_missing_cell
 
 # Different numbers with a fraction from which a column is taken for measurements, which have no states.
 _MANY_FRACTIONS = 30
+_ONE_STATE_IN_ANY_CASE = ("yes", "no", "true", "false")
+_SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]"
 
 
 def network_for(parents: Mapping[Any, Any], cases: Any, encoding: str | None) -> Model:
@@ -27,20 +30,23 @@ def network_for(parents: Mapping[Any, Any], cases: Any, encoding: str | None) ->
     return bayesian_network({name: _states(name, *cells[str(name)]) for name in names}, parents)
 
 
-def _states(name: object, cells: Iterable[object], is_ordered: bool) -> list[str]:
-    """One for all spellings of a value. Unless the cells are in order, numbers rise and words follow the alphabet."""
+def _states(name: object, cells: Iterable[object], are_categories: bool) -> list[str]:
+    """Categories are taken as they are. Of other cells, numbers rise and words follow the alphabet."""
+    if are_categories:
+        return [_text_of(cell) for cell in cells]
     by_meaning: dict[float | str, str] = {}
-    # Text that reads as two numbers is left as text.
-    notation = Notation(has_semicolons=True)
-    for cell in cells:
-        if not is_missing_cell(cell):
-            text = as_text(cell).strip()
-            numbers = (notation if isinstance(cell, str) else Notation()).numbers_in(folded(text))
-            if len(numbers) == 1:
-                # A gap makes floats of a column of integers.
-                by_meaning.setdefault(numbers[0], text if isinstance(cell, str) else text.removesuffix(".0"))
-            else:
-                by_meaning.setdefault(as_one_word(folded(text)), text)
+    for text in (_text_of(cell) for cell in cells if not is_missing_cell(cell)):
+        if re.fullmatch(_SPREADSHEET_ERROR, text):
+            raise InputError(f"the column {quoted(name)} holds the spreadsheet's error {text}")
+        numbers = Notation().numbers_in(folded(text))
+        meaning = numbers[0] if len(numbers) == 1 else as_one_word(folded(text))
+        first = by_meaning.setdefault(meaning, text)
+        if first != text and meaning not in _ONE_STATE_IN_ANY_CASE:
+            # "High" and "high" are one state, but the genotypes "AA" and "Aa" are two, as are the codes 1.1 and 1.10.
+            raise InputError(
+                f"{quoted(first)} and {quoted(text)} in the column {quoted(name)} could be one state or two; give its "
+                "states in bayesian_network, or as the categories of the column"
+            )
     if not by_meaning:
         raise InputError(f"the column {quoted(name)} is empty, so it gives no states; give them in bayesian_network")
     if sum(isinstance(key, float) and key % 1 != 0 for key in by_meaning) >= _MANY_FRACTIONS:
@@ -48,5 +54,9 @@ def _states(name: object, cells: Iterable[object], is_ordered: bool) -> list[str
             f"the column {quoted(name)} holds {len(by_meaning):,} different measurements. Cut them into intervals, "
             "with pandas.cut or by giving those as its states in bayesian_network"
         )
-    order = by_meaning if is_ordered else sorted(by_meaning, key=lambda key: (isinstance(key, str), key))
-    return [by_meaning[key] for key in order]
+    return [by_meaning[key] for key in sorted(by_meaning, key=lambda key: (isinstance(key, str), key))]
+
+
+def _text_of(cell: object) -> str:
+    """A gap makes floats of a column of integers, so 1.0 is the state "1"."""
+    return re.sub(r"^(-?[0-9]+)\.0$", r"\1", as_text(cell).strip())

@@ -100,7 +100,7 @@ def network_and_batches(
 ) -> tuple[Model, Iterable[CaseBatch]]:
     if not (is_frame(cases) or isinstance(cases, str | bytes | os.PathLike)):
         raise InputError(f"cases must be a DataFrame or the path of a file, not {type(cases).__name__}")
-    if not (weights is None or weights is False or isinstance(weights, str)):
+    if not (weights is None or weights is False or isinstance(weights, str) or type(weights) is int):
         raise InputError(f"weights must be the title of a column, or False for none, not {type(weights).__name__}")
     cases = as_pandas(cases) if is_frame(cases) else cases
     network = network_for(model, cases, encoding) if isinstance(model, Mapping) else checked_model(model)
