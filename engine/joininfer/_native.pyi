@@ -436,6 +436,51 @@ class Arena:
 def is_loss_negligible(log_z: float, log_padded_z: float, /) -> bool:
     """Whether these results of `Program.run_flushing` prove that underflow took under 1e-100 of Z."""
 
+def row_sum_range(table: Vector | Floats, width: int, /) -> tuple[float, float]:
+    """The least and the greatest sum of a row of a dense table."""
+
+class KeptMessages:
+    """A tree that keeps its messages from one question to the next (auto/kept_messages.hpp).
+
+    Unless it is `logarithmic`, each method raises `OutOfRange` if a number leaves the range of a double.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        outline: Problem,
+        tree: Tree,
+        scopes: Sequence[Sequence[int]],
+        open_count: int,
+        logarithmic: bool,
+        positions: Sequence[int],
+        /,
+    ) -> None:
+        """The tree is that of `outline`, whose factors have the `scopes` less the variables that are always observed.
+
+        The last `open_count` factors take one variable's finding each. The methods name the first variables by their
+        `positions`, which rise.
+        """
+
+    def set_table(self, context: Context, factor: int, table: object, /) -> None:
+        """Takes a table as `list_problem` does. Each factor that is not open needs one."""
+
+    def marginals(
+        self, context: Context, observed: dict[int, int], likelihoods: dict[int, Floats], wanted: Sequence[int], /
+    ) -> list[float] | None:
+        """One variable's after another's, or None if Z is zero."""
+
+    def log_z(self, context: Context, observed: dict[int, int], likelihoods: dict[int, Floats], /) -> float:
+        """Minus infinity if Z is zero."""
+
+    def derivatives(
+        self, context: Context, variable: int, log_unit: float, starts: Sequence[int], out: Floats, /
+    ) -> None:
+        """Those of the last question's Z, in units of e^log_unit, by the entries of the first factors.
+
+        Each factor's go to `out` from its start on, as a dense table. It skips what is d-separated from `variable`.
+        """
+
 class Program:
     """A contraction tree, compiled into steps on dense tables."""
 

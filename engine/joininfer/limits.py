@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from functools import cache
 
 from joininfer.errors import InputError, LimitError, quoted
 
@@ -89,13 +90,20 @@ def default_memory_limit() -> int:
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space > 0:
         allowed.append(address_space)
+    return min(allowed + _container_limits()) * 3 // 4
+
+
+@cache
+def _container_limits() -> list[int]:
+    """Read once, since that takes longer than a small solve."""
+    limits = []
     for path in _CGROUP_LIMITS:
         try:
             with open(path, "rb") as file:
-                allowed.append(int(file.read()))
+                limits.append(int(file.read()))
         except (OSError, ValueError):
             continue
-    return min(allowed) * 3 // 4
+    return limits
 
 
 def format_bytes(count: float) -> str:

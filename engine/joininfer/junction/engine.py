@@ -1,6 +1,6 @@
 """What the tasks ask of an engine. There are two: `paper.engine.PaperEngine` and `auto.engine.AutoEngine`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from typing import Literal, NamedTuple, Protocol
 
@@ -39,6 +39,12 @@ class Posterior:
         self.log_z = log_z
         self.marginals = marginals
         self.bags = bags
+
+    def probabilities_of(self, wanted: Iterable[int] | None, offsets: list[int]) -> Iterable[float]:
+        """The marginals of the wanted variables, one after another."""
+        if wanted is None:
+            return self.marginals.tolist()
+        return [p for v in wanted for p in self.marginals[offsets[v] : offsets[v + 1]].tolist()]
 
 
 class Posteriors(NamedTuple):

@@ -58,7 +58,8 @@ def why_not_bayesian(graph: FactorGraph, tolerance: float, allows_zero_rows: boo
     if reason := why_not_directed(graph):
         return reason
     for place, scope in enumerate(graph.scopes):
-        if any(abs(total - 1) > tolerance and (total or not allows_zero_rows) for total in _row_sums(graph, place)):
+        sums = extreme_row_sums(graph, place)
+        if any(abs(total - 1) > tolerance and (total or not allows_zero_rows) for total in sums):
             return f"a row in the table of {quoted(list(graph.positions)[scope[-1]])} does not sum to 1"
     return None
 
@@ -69,8 +70,8 @@ def check_directed(graph: FactorGraph, is_declared: bool, purpose: str) -> None:
         raise InputError(f"{purpose} needs a Bayesian network, and this model has no directed structure: {reason}")
 
 
-def _row_sums(graph: FactorGraph, place: int) -> list[float]:
-    """The extreme ones, and 0 if there is a row of zeros. A noisy or sparse table is not expanded."""
+def extreme_row_sums(graph: FactorGraph, place: int) -> list[float]:
+    """The least and the greatest, with 1 among them, and 0 if there is a row of zeros. No table is expanded."""
     table = graph.tables[place]
     is_complete = True
     if place in graph.noisy or not isinstance(table, tuple):

@@ -26,6 +26,14 @@ if TYPE_CHECKING:
 Evidence = Labelled
 
 
+class Shared:
+    """What a model has in common with those that differ from it only in their tables. No copy or pickle has it."""
+
+    def __init__(self, variables: Mapping[str, tuple[str, ...]]) -> None:
+        self.variables = list(variables.items())  # by position
+        self.plans: Any = None  # for an engine to keep
+
+
 class Model:
     """A discrete graphical model: the product of its factors, which need not be normalised. It never changes.
 
@@ -77,6 +85,13 @@ class Model:
         names = list(self._variables)
         tables = cast("Sequence[Floats]", self._graph.tables)
         return tuple([trusted_factor([names[v] for v in s], table) for s, table in zip(self._graph.scopes, tables)])
+
+    @cached_property
+    def _shared(self) -> Shared:
+        return Shared(self._variables)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_shared"}
 
     @property
     def variables(self) -> Mapping[str, tuple[str, ...]]:
@@ -227,6 +242,8 @@ class Model:
         model = _with_tables(self, {place: table})
         checked = RowChecker(self._variables, model._graph).check([place])
         model = _with_tables(model, checked.rescaled)
+        if model._graph.scopes is self._graph.scopes or model._graph.scopes == self._graph.scopes:
+            model._shared = self._shared
         others = tuple(each for each in self._without_tables if each != str(name))
         declare_bayesian(model, others + checked.without_tables, self._has_zero_rows or checked.has_zero_rows)
         if model._has_zero_rows:
@@ -255,6 +272,10 @@ class Model:
 def graph_of(model: Model) -> FactorGraph:
     """The model by positions, as the engines take it."""
     return model._graph
+
+
+def shared_by(model: Model) -> Shared:
+    return model._shared
 
 
 def is_declared_bayesian(model: Model) -> bool:
@@ -320,7 +341,7 @@ def dict_type(model: Model) -> type[dict[str, Any]]:
 
 def observed_indices(model: Model, evidence: Evidence, what: str = "evidence") -> dict[str, int]:
     """The index of each observed state."""
-    return read_observations(model.variables, graph_of(model), evidence, what)
+    return read_observations(model._variables, model._graph, evidence, what)
 
 
 def flat_model(

@@ -17,9 +17,9 @@ def read_observations(
     variables: Mapping[str, tuple[str, ...]], graph: FactorGraph, evidence: Any, what: str
 ) -> dict[str, int]:
     """A missing value is no observation. `what` names the argument in errors."""
-    if isinstance(evidence, dict) and all(_is_named(variables, name, state) for name, state in evidence.items()):
+    if isinstance(evidence, dict) and (named := _named_states(variables, evidence)) is not None:
         # The usual evidence needs no rule, and the modules for that would add to the start-up of a small solve.
-        return {str(name): variables[name].index(state) for name, state in evidence.items()}
+        return named
     from joininfer.model.labels import labelled_items
     from joininfer.model.spelling import VariableNames
     from joininfer.model.states import StateReader, is_missing
@@ -66,8 +66,15 @@ def record_observation(evidence: dict[str, str], name: str, state: str) -> None:
         raise _observed_twice(name, evidence[name], state)
 
 
-def _is_named(variables: Mapping[str, tuple[str, ...]], name: Any, state: object) -> bool:
-    return isinstance(state, str) and state in variables.get(name, ())
+def _named_states(variables: Mapping[str, tuple[str, ...]], evidence: dict[Any, Any]) -> dict[str, int] | None:
+    """None unless each state is given by its very name."""
+    observed = {}
+    for name, state in evidence.items():
+        states = variables.get(name, ())
+        if not (isinstance(state, str) and state in states):
+            return None
+        observed[str(name)] = states.index(state)
+    return observed
 
 
 def _observed_twice(name: str, first: str, second: str) -> InputError:

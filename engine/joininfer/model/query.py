@@ -67,11 +67,12 @@ class Query:
 def checked_query(
     model: Model, evidence: Evidence | None, likelihoods: Likelihoods | None, variables: Iterable[str] | None = None
 ) -> Query:
+    graph = graph_of(model)
     observed = {} if evidence is None else observed_indices(model, evidence)
     return Query(
-        {graph_of(model).position(name): state for name, state in observed.items()},
-        _likelihoods(model, likelihoods),
-        None if variables is None else _wanted(graph_of(model), variables),
+        {graph.positions[name]: state for name, state in observed.items()},
+        {} if likelihoods is None else _likelihoods(model, likelihoods),
+        None if variables is None else _wanted(graph, variables),
     )
 
 
@@ -82,13 +83,13 @@ def checked_count(number: Any, what: str, least: int) -> int:
 
 
 def _wanted(graph: FactorGraph, variables: Iterable[str]) -> tuple[int, ...]:
-    if isinstance(variables, str | bytes) or not isinstance(variables, Iterable):
+    if type(variables) is not list and (isinstance(variables, str | bytes) or not isinstance(variables, Iterable)):
         raise InputError(f"variables must be a list of names, not {quoted(variables)}")
-    return tuple(sorted({graph.position(name) for name in variables}))
+    return tuple(sorted(set(map(graph.position, variables))))
 
 
-def _likelihoods(model: Model, likelihoods: Likelihoods | None) -> dict[int, Floats]:
-    if likelihoods is None or (isinstance(likelihoods, dict) and not likelihoods):
+def _likelihoods(model: Model, likelihoods: Likelihoods) -> dict[int, Floats]:
+    if isinstance(likelihoods, dict) and not likelihoods:
         return {}
     # Imported on use: start-up is most of the time of a small solve.
     from joininfer.model.labels import labelled_items, weights_by_index

@@ -3,7 +3,8 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from joininfer.budget import Deadline, Meter, OutOfTime, Progress, checked_budget
 from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, did_you_mean, quoted
@@ -16,10 +17,15 @@ from joininfer.model.model import (
     checked_model,
     graph_of,
     has_zero_rows,
+    is_declared_bayesian,
     observed_indices,
+    shared_by,
 )
 from joininfer.model.query import Likelihoods, Query, checked_count, checked_query
 from joininfer.model.rows import RowChecker
+
+if TYPE_CHECKING:
+    from joininfer.auto.questions.kept import Questions
 
 STRATEGIES = (
     "auto", "multiway", "projections", "pairwise", "hyjar", "multiway_input", "projections_input", "hyjar_input",
@@ -59,6 +65,18 @@ class Backend:
     def __reduce__(self) -> tuple[Any, ...]:
         """Plans are native objects and `progress` belongs to its process, so a copy plans anew, in silence."""
         return Backend, (self.model, self.options, self.is_reused)
+
+    @cached_property
+    def questions(self) -> "Questions | None":
+        """The quick way to the marginals of some variables: for `auto`, on a model with a directed structure."""
+        if self.options.strategy != "auto":
+            return None
+        from joininfer.auto.questions.kept import KeptPlans, Questions
+
+        shared = shared_by(self.model)
+        kept = shared.plans = shared.plans or KeptPlans(self.graph)
+        ancestry = kept.ancestry(self.graph, is_declared_bayesian(self.model))
+        return Questions(kept, ancestry, self.graph, self.budget, self.meter, self.engine) if ancestry else None
 
     def ask(
         self,

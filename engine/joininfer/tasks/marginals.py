@@ -12,7 +12,7 @@ from joininfer.junction.engine import Posterior
 from joininfer.limits import check_dense
 from joininfer.model.display import as_html, as_lines, bounds_text, picture_of
 from joininfer.model.factors import AnyFactor, Factor, SparseFactor, checked_scope, nonzero_entries
-from joininfer.model.model import dict_type
+from joininfer.model.model import dict_type, shared_by
 from joininfer.model.noisy import NoisyMax, causes_of
 from joininfer.model.query import Query
 from joininfer.tasks.backend import Backend
@@ -29,6 +29,10 @@ if TYPE_CHECKING:
 def find_marginals(
     backend: Backend, query: Query, deadline: Deadline | None = None, improved: "Listener[Result] | None" = None
 ) -> "Result":
+    if query.wanted is not None and deadline is None and improved is None:
+        posterior = backend.questions and backend.questions.posterior(query)
+        if posterior:
+            return Result(backend, query, posterior)
     return with_listener(improved, backend.meter, partial(_marginals, backend, query, deadline))
 
 
@@ -134,14 +138,13 @@ class Result:
     @cached_property
     def marginals(self) -> dict[str, dict[str, float]]:
         """{variable: {state: probability}}, for the variables that were asked for."""
-        variables = list(self._backend.model.variables.items())
-        probabilities = self._posterior.marginals.tolist()
-        offsets = self._backend.graph.offsets
+        variables = shared_by(self._backend.model).variables
+        probabilities = iter(self._posterior.probabilities_of(self._query.wanted, self._backend.graph.offsets))
         by_name = dict_type(self._backend.model)
         marginals = by_name()
         for v in range(len(variables)) if self._query.wanted is None else self._query.wanted:
             name, states = variables[v]
-            marginals[name] = by_name(zip(states, probabilities[offsets[v] : offsets[v + 1]]))
+            marginals[name] = by_name(zip(states, probabilities))
         return marginals
 
     @property

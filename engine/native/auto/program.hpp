@@ -67,6 +67,7 @@ class Program {
   template <class Semiring>
   class Execution;  // of one slice: execution.cpp
   class Lanes;      // of many cases: lanes.hpp
+  friend class KeptMessages;
 
   // An axis of a leaf's factor.
   struct LeafAxis {

@@ -76,6 +76,7 @@ void bind_vectors(nb::module_& module);
 void bind_problems(nb::module_& module);
 void bind_trees(nb::module_& module);
 void bind_expected_counts(nb::module_& module);
+void bind_kept_messages(nb::module_& module);
 void bind_counting(nb::module_& module);
 void bind_optimum(nb::module_& module);
 void bind_search(nb::module_& module);

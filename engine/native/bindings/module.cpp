@@ -41,6 +41,7 @@ NB_MODULE(_native, module) {
   bind_problems(module);
   bind_trees(module);
   bind_expected_counts(module);
+  bind_kept_messages(module);
   bind_counting(module);
   bind_bounds(module);
   bind_optimum(module);

@@ -1,0 +1,125 @@
+"""The variables that a question needs: its own, and their ancestors.
+
+All others are barren, since their tables sum to a constant (Shachter, Evaluating influence diagrams, Operations
+Research 34(6), 1986). Unlike planners/pruning.py, this follows the arcs, so it never looks at what it drops.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate, compress, count
+from operator import is_not
+from typing import Any, NamedTuple
+
+from joininfer import _native
+from joininfer.arrays import np
+from joininfer.auto import costs
+from joininfer.model.causes import Causes
+from joininfer.model.directed import extreme_row_sums, why_not_directed
+from joininfer.model.graph import FactorGraph, FlatTables
+
+# Sums that are equal in exact arithmetic differ by up to this much in doubles.
+ROUNDING = 1e-14
+# In place of costs.PRUNING_SLACK, for a network whose source says that its rows sum to 1. It is what a reader lets one
+# row be off by. A marginal moves by at most a quarter of it.
+DECLARED_SLACK = 1e-5
+# Variables up to which the rounded tables and their ancestors may be kept, so that an answer is exact.
+MAX_FOR_EXACTNESS = 100
+
+
+class RowSums(NamedTuple):
+    """Of a table whose rows do not all sum to 1."""
+
+    spread: float  # (largest - smallest) / smallest
+    log_middle: float
+
+
+def stored_tables(graph: FactorGraph) -> Sequence[Any]:
+    """As the kernels take them. One that two graphs share is the same object in both."""
+    return graph.tables.flats if isinstance(graph.tables, FlatTables) else graph.tables
+
+
+def changed_places(old: Iterable[Any], new: Iterable[Any]) -> list[int]:
+    return list(compress(count(), map(is_not, old, new)))
+
+
+class Ancestry:
+    """Of a graph with one table for each variable and no cycle. The spreads of what it drops stay within `slack`."""
+
+    def __init__(self, graph: FactorGraph, slack: float, places: list[int], off: dict[int, RowSums]) -> None:
+        self._scopes = graph.scopes
+        self._slack = slack
+        self.places = places  # of each variable's table
+        self._off = off  # by variable
+
+    @classmethod
+    def of(cls, graph: FactorGraph) -> "Ancestry | None":
+        if why_not_directed(graph):
+            return None
+        children = [scope[-1] for scope in graph.scopes]
+        places = sorted(range(len(children)), key=children.__getitem__)
+        return cls(graph, 0, places, {}).updated(graph, places, is_declared_bayesian=False)
+
+    def updated(self, graph: FactorGraph, changed: list[int], is_declared_bayesian: bool) -> "Ancestry":
+        """For a graph that has other tables at some places."""
+        slack = DECLARED_SLACK if is_declared_bayesian else costs.PRUNING_SLACK
+        if not changed and slack == self._slack:
+            return self
+        tables = stored_tables(graph)
+        off = dict(self._off)
+        for place in changed:
+            child = graph.scopes[place][-1]
+            off.pop(child, None)
+            if sums := _row_sums(graph, place, tables[place]):
+                off[child] = sums
+        return self if (off, slack) == (self._off, self._slack) else Ancestry(graph, slack, self.places, off)
+
+    def with_ancestors(self, variables: Iterable[int]) -> set[int]:
+        found = set(variables)
+        waiting = list(found)
+        for v in waiting:
+            for parent in self._scopes[self.places[v]]:
+                if parent not in found:
+                    found.add(parent)
+                    waiting.append(parent)
+        return found
+
+    @cached_property
+    def uneven(self) -> tuple[frozenset[int], frozenset[int]]:
+        """The variables whose spread the slack does not cover, since it goes to the smallest. And all that have a
+        spread, with their ancestors, unless those are too many.
+        """
+        by_spread = sorted((sums.spread, v) for v, sums in self._off.items() if sums.spread)
+        totals = accumulate(spread for spread, _ in by_spread)
+        too_uneven = frozenset(v for (_, v), total in zip(by_spread, totals) if total > self._slack)
+        for_exactness = self.with_ancestors(v for _, v in by_spread) if len(by_spread) <= MAX_FOR_EXACTNESS else ()
+        return too_uneven, frozenset(for_exactness if len(for_exactness) <= MAX_FOR_EXACTNESS else ())
+
+    def dropped(self, kept: set[int]) -> RowSums:
+        """What the tables of all other variables sum to, together."""
+        others = [sums for v, sums in self._off.items() if v not in kept]
+        return RowSums(math.fsum(sums.spread for sums in others), math.fsum(sums.log_middle for sums in others))
+
+
+def _row_sums(graph: FactorGraph, place: int, table: Any) -> RowSums | None:
+    low, high = _row_sum_range(graph, place, table)
+    if low >= 1 - ROUNDING and high <= 1 + ROUNDING:
+        return None
+    if not 0 < low <= high < math.inf:
+        return RowSums(math.inf, math.nan)
+    spread = (high - low) / low
+    return RowSums(spread if spread > ROUNDING else 0, math.log(low + (high - low) / 2))
+
+
+def _row_sum_range(graph: FactorGraph, place: int, table: Any) -> tuple[float, float]:
+    if not isinstance(table, tuple):
+        return _native.row_sum_range(table, graph.sizes[graph.scopes[place][-1]])
+    if not isinstance(table, Causes):
+        sums = extreme_row_sums(graph, place)
+        return min(sums), max(sums)
+    if table.outcome is not None or table.log_leak is not None:
+        return 0, math.inf
+    # A row of a noisy-MAX sums to a product: of one row of each parent's effect, and of the leak.
+    small_tables = map(np.ascontiguousarray, (*table.effects, table.leak))
+    lows, highs = zip(*(_native.row_sum_range(rows, len(table.leak)) for rows in small_tables))
+    return math.prod(lows), math.prod(highs)
