@@ -24,6 +24,6 @@ dependencies:
       - pytoulbar2>=1.4; python_version < '3.15' and sys_platform == 'linux' and (platform_machine == 'x86_64' or platform_machine == 'aarch64')
       - pyyaml>=6.0
       - requests>=2.32.2
-      - snakemake>=9.0,<10
+      - snakemake>=9.14,<10
       - urllib3>=2.2
       - .
