@@ -17,7 +17,9 @@ _PLACE_KEYS = ("networks", "name", "path", "url", "evidence", "query", "mirror",
 _NAME_KEYS = ("engines", "like", "scatter", "observe", "variables")
 _SCHEME = r"[A-Za-z][A-Za-z0-9+.-]{0,20}://"
 # A path starts a word, or follows a sign such as = or an option such as -I. A folder's name may have a few words.
-_FOLDERS = r"(?:(?<![\w./})\]…-])|(?<=\B-[A-Za-z]))(?:~\w*)?/+(?:[^\s/:=,]+/+|[\w-]+(?: [\w()-]+){1,3}/+)*(?=[\w.*{])"
+_PATH_START = r"(?:(?<![\w./})\]…-])|(?<=\B-[A-Za-z]))(?:~\w*)?/+"
+# The bound on the depth keeps the search linear in the text's length.
+_FOLDERS = _PATH_START + r"(?:[^\s/:=,]{1,255}+/+|[\w-]+(?: [\w()-]+){1,3}/+){0,40}(?=[\w.*{])"
 _URL_OR_FOLDERS = re.compile(rf"(?P<url>{_SCHEME}[^\s\"<>]*[^\s\"<>'.,:;)\]])|{_FOLDERS}")
 _NUMBERED_HOST = re.compile(r"machine \d+")
 

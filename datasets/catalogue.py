@@ -120,7 +120,6 @@ def _listed_networks() -> Iterator[Network]:
             seed=int(row["seed"]) if row["seed"] else None,
             uai_order=_UAI_ORDER,
             encoding=row["encoding"] or None,
-            normalize=row["normalize"] == "true" or None,
             family=_family(row),
             erratum=errata.get(row["name"], ""),
         )

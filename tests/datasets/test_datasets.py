@@ -37,10 +37,8 @@ def test_the_catalogue_has_the_papers_networks_and_pins_every_source():
     assert all(len(source.sha256) == 64 for n in catalogue().values() for source in n.sources.values())
 
 
-def test_the_catalogue_has_the_options_that_its_files_need():
-    """Mildew has Danish names in a comment, and Munin2 some tables in percent."""
-    options = [(network.encoding, network.normalize) for network in select(["hugin"])]
-    assert options == [(None, None), ("latin-1", None), (None, True)]
+def test_the_catalogue_names_the_encoding_of_the_file_with_danish_names():
+    assert [network.encoding for network in select(["hugin"])] == [None, "latin-1", None]
 
 
 def test_the_finals_have_their_tasks_queries_and_figures():
