@@ -714,6 +714,12 @@ class Walk:
     def least_losses(self) -> list[float]:
         """For each variable that has one, the least loss of a move to a worse state that meets no zero."""
 
+def largest_regret(landscape: Landscape, states: Assignment, /) -> float:
+    """The most by which an entry that the assignment meets is below the largest of its factor, in nats."""
+
+def without_regrets(context: Context, problem: Problem, max_regret: float, /) -> Problem:
+    """A copy in which the entries that are further below the largest of their factor are zero."""
+
 class Annealer:
     """Gibbs sampling."""
 

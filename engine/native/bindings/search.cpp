@@ -3,6 +3,7 @@
 #include "search/marginal_annealer.hpp"
 #include "search/neighbourhoods.hpp"
 #include "search/satisfier.hpp"
+#include "search/strata.hpp"
 
 namespace joininfer {
 namespace {
@@ -80,6 +81,8 @@ void bind_neighbourhoods(nb::module_& module) {
 }  // namespace
 
 void bind_search(nb::module_& module) {
+  module.def("largest_regret", &largest_regret);
+  module.def("without_regrets", &without_regrets, ReleaseGil());
   bind_walks(module);
   bind_annealers(module);
   bind_neighbourhoods(module);

@@ -33,8 +33,8 @@ def wide(tmp_path, monkeypatch):
     """The command for the wide model. Ctrl-C comes in the first round of search, so no test waits for a clock."""
     one_round = LocalSearch.round
 
-    def interrupted(search, turn):
-        one_round(search, turn)
+    def interrupted(*arguments):
+        one_round(*arguments)
         signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(LocalSearch, "round", interrupted)

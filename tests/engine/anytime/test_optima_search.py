@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from random import Random
 
 import numpy as np
 import pytest
@@ -10,9 +11,13 @@ from hypothesis import strategies as st
 
 import joininfer
 from joininfer import Factor, LimitError, Model, SparseFactor, _native
+from joininfer.anytime.optima import neighbourhoods
+from joininfer.anytime.optima.portfolio import Method, run_round
 from joininfer.anytime.optima.schedule import TimedQuery, _exact_turn, best_by_deadline
+from joininfer.anytime.optima.space import space_of
+from joininfer.anytime.optima.strata import Stratification
 from joininfer.auto import costs
-from joininfer.budget import Deadline, Meter, checked_budget
+from joininfer.budget import Deadline, Meter, OutOfTime, checked_budget
 from joininfer.model.model import graph_of
 from joininfer.model.query import checked_query
 from networks import clauses, diagnosis, random_formula, random_network, random_relations, seeded
@@ -149,3 +154,76 @@ def test_the_exact_engine_keeps_its_turn_only_at_a_pace_that_ends_in_time(second
     found = _exact_turn(timed, Deadline(10, lambda: now[0]))
     assert found == (None if is_given_up else "the ranking")
     assert fractions[-1] == (0.01 if is_given_up else 1)
+
+
+def space_for(model, variables=None):
+    query = checked_query(model, None, None, variables)
+    return space_of(_native.Context(2**30, 1, lambda: None), checked_budget(1, None, None), graph_of(model), query)
+
+
+@given(st.integers(0, 2**32))
+def test_stratification_avoids_the_dearest_entries_whenever_that_can_be_done(seed):
+    random = np.random.default_rng(seed)
+    pairs = list(itertools.combinations(range(5), 2))
+    is_dear = random.random((len(pairs), 3, 3)) < random.uniform(0.2, 0.6)
+    is_dear[:, 0, 0] = True
+    is_dear[:, 1, 2] = False
+    tables = np.where(is_dear, 1e-9, 1) * random.uniform(1, 2, is_dear.shape)
+    space = space_for(Model(dict.fromkeys(range(5), 3), list(map(Factor, pairs, tables))))
+
+    def avoids_them(states):
+        return not any(dear[states[a], states[b]] for dear, (a, b) in zip(is_dear, pairs))
+
+    found = Stratification(space).attempt([0] * 5, after(1000))
+    if found is None:
+        assert not any(map(avoids_them, itertools.product(range(3), repeat=5)))
+    else:
+        assert avoids_them(found)
+
+
+def test_no_neighbourhood_of_the_marginal_is_far_dearer_than_that_of_one_variable(monkeypatch):
+    costs_taken = []
+    solve = neighbourhoods.best_of
+    monkeypatch.setattr(
+        neighbourhoods, "best_of", lambda plan, *rest: costs_taken.append(plan.price.cost) or solve(plan, *rest)
+    )
+    monkeypatch.setattr(neighbourhoods.settings, "KEPT_STATES", (8,))
+    model = clique(12, size=8)
+    search = neighbourhoods.NeighbourhoodSearch(space_for(model, list(model.variables)[4:]), Random(0), sums=True)
+    search.improved([0] * 12, after(20), lambda _: None)
+    # Four variables with the four summed ones have 8^8 states.
+    assert 0 < max(costs_taken) < 8**7
+
+
+def test_time_goes_to_the_method_that_gains_and_an_overrun_is_paid_for():
+    now = [0.0]
+    spent = dict.fromkeys(["gaining", "idle", "overrunning"], 0.0)
+
+    def method(name, least_s=0):
+        def run(turn):
+            seconds = max(turn.left(), least_s)
+            spent[name] += seconds
+            now[0] += seconds
+
+        return Method(run, base_share=1)
+
+    methods = [method("gaining"), method("idle"), method("overrunning", least_s=3)]
+    for _ in range(100):
+        run_round(methods, lambda: spent["gaining"], 1, Deadline(1000, lambda: now[0]))
+    assert spent["gaining"] > 5 * spent["idle"] > 0
+    assert spent["overrunning"] == pytest.approx(spent["idle"], abs=3)
+
+
+@pytest.mark.parametrize(("density", "top", "turns"), [(1, 1, 1), (1, 2, 2), (0.99, 1, 2)])
+def test_the_exact_engine_gets_no_second_turn_if_only_the_proof_could_succeed(density, top, turns):
+    calls = []
+
+    def run_out_of_time():
+        calls.append(None)
+        raise OutOfTime
+
+    model = clique(50, size=4, density=density)
+    query = checked_query(model, None, None)
+    timed = TimedQuery(graph_of(model), query, top, checked_budget(1, None, None), Meter(None), run_out_of_time)
+    assert best_by_deadline(timed, after(200)).log_upper is not None
+    assert len(calls) == turns

@@ -62,6 +62,9 @@ class Annealing:
             # The variables draw their states from a few indices, so that many agree.
             indices = generator.integers(sizes.max(), size=self._random.choice(settings.RESTART_INDICES))
             start = array("I", (generator.choice(indices, len(sizes)) % sizes).tolist())
+            if self._random.random() < settings.QUENCHED_RESTARTS:
+                yield self.local_optimum(start)
+                continue
             warm = cold * (hot / cold) ** self._random.random()
             yield self._cooled(start, warm, cold, turn.within(length))
 
@@ -84,7 +87,7 @@ class Annealing:
     def _temperatures(self, losses: list[float]) -> tuple[float, float]:
         """The first and the last, from what single moves lose at a local optimum."""
         losses = sorted(losses) or [1.0]
-        hot = settings.HOT_FACTOR * losses[int(settings.HOT_QUANTILE * len(losses))]
+        hot = max(factor * losses[int(share * len(losses))] for share, factor in settings.HOT_QUANTILES_AND_FACTORS)
         hot *= math.exp(self._random.uniform(*map(math.log, settings.HOT_SPREAD)))
         cold = settings.COLD_FACTOR * losses[int(settings.COLD_QUANTILE * len(losses))]
         return hot, min(max(cold, hot / settings.MAX_COOLING), hot / settings.MIN_COOLING)

@@ -46,7 +46,7 @@ class NeighbourhoodSearch:
             is_cheap = False
             with contextlib.suppress(_native.OverLimit):
                 part = self._neighbourhoods.around(self._space.context, walk, self._next_centre(), round(count), kept)
-                is_cheap = self._solve(part, walk, allowance)
+                is_cheap = self._solve(part, walk, allowance, is_smallest=round(count) == 1)
             count *= settings.FREED_GROWTH if is_cheap else settings.FREED_SHRINKAGE
             self._freed[kept] = min(max(count, 1), len(self._centres))
             checkpoint(walk.states)
@@ -57,7 +57,7 @@ class NeighbourhoodSearch:
             self._unvisited = self._random.sample(self._centres, len(self._centres))
         return self._unvisited.pop()
 
-    def _solve(self, part: _native.Neighbourhood, walk: _native.Walk, allowance: float) -> bool:
+    def _solve(self, part: _native.Neighbourhood, walk: _native.Walk, allowance: float, is_smallest: bool) -> bool:
         """Moves the walk to the part's best assignment, unless that is too dear. Returns whether it was cheap."""
         space = self._space
         planning = space.planning()
@@ -70,8 +70,9 @@ class NeighbourhoodSearch:
         if reduced.has_summed_variables:
             problem = problem.for_marginal_map(space.context, reduced.wanted)
         search = TreeSearch(space.context, problem)
-        if self._sums:
+        if self._sums and is_smallest:
             self._least_cost = min(self._least_cost, search.best.cost)
+        if self._least_cost < math.inf:
             allowance = max(allowance, settings.SUMS_ALLOWANCE_RATIO * self._least_cost)
         if search.best.cost < settings.TREE_SEARCH_GAIN * allowance:
             while search.is_worth_a_round(settings.TREE_SEARCH_SHARE * allowance):

@@ -92,9 +92,27 @@ class Rounds:
                 return
             self._show(incumbents)
             round_s = max(self._round_s, settings.ROUND_PER_WEIGHING * incumbents.weighing_s)
-            self._search.round(until.within(min(round_s, usable_s)))
+            self._search.round(min(round_s, usable_s), until.within(usable_s))
             self._prove(incumbents, min(round_s, until.left()))
             self._round_s = min(settings.ROUND_GROWTH * self._round_s, settings.MAX_ROUND_SHARE * self._whole_s)
+
+    def is_beyond_exact_engine(self) -> bool:
+        """Whether a turn of its own would only repeat the proof that these rounds work on.
+
+        Without zeros, all else that it has is a contraction tree, and no search for one makes up for so dear a start.
+        """
+        space = self._space
+        problem = space.request.problem
+        if self._top > 1 or problem.constraints or not self._has_room_to_prove:
+            return False
+        nanoseconds = NANOSECONDS_PER_S * self._deadline.left()
+        try:
+            if space.has_sums:
+                problem = problem.for_marginal_map(space.context, space.request.wanted)
+            tree = _native.find_tree(space.context, problem, "min_fill", 0, settings.FIRST_TREE_SHARE * nanoseconds)
+        except _native.OverLimit:
+            return False
+        return tree is not None and tree.cost > settings.HOPELESS_TREE_RATIO * nanoseconds
 
     def _prove(self, incumbents: Incumbents, round_s: float) -> None:
         """Gives the exact engine's proof its turn. Each side takes the other's best assignment."""

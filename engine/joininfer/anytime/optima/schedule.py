@@ -59,7 +59,8 @@ def best_by_deadline(timed: TimedQuery, deadline: Deadline) -> Found:
             rounds.start(context, timed.budget)
             with timed.meter.until(deadline):
                 rounds.run(deadline.share(settings.OPENING_SHARE).within(settings.MAX_OPENING_S))
-                if not (is_refused or rounds.is_settled) and (ranking := _exact_turn(timed, deadline)) is not None:
+                has_hope = not (is_refused or rounds.is_settled or rounds.is_beyond_exact_engine())
+                if has_hope and (ranking := _exact_turn(timed, deadline)) is not None:
                     return Found(ranking)
                 rounds.run(deadline)
     except (OutOfTime, _native.Cancelled):

@@ -1,4 +1,4 @@
-"""Rounds of local search. Each anneals a challenger, improves it, and merges it into the best assignment so far."""
+"""Rounds of local search. Each method makes challengers, which are merged into the best assignment so far."""
 
 import contextlib
 import math
@@ -11,7 +11,9 @@ from joininfer.anytime.optima import settings
 from joininfer.anytime.optima.annealing import Annealing
 from joininfer.anytime.optima.incumbents import Incumbents
 from joininfer.anytime.optima.neighbourhoods import NeighbourhoodSearch
+from joininfer.anytime.optima.portfolio import Method, run_round
 from joininfer.anytime.optima.space import Space
+from joininfer.anytime.optima.strata import Stratification
 from joininfer.anytime.pacing import Checkpoints
 from joininfer.arrays import Assignment
 from joininfer.budget import Deadline
@@ -30,9 +32,19 @@ class LocalSearch:
         self._incumbents = incumbents
         self._annealing = Annealing(space, random)
         self._joint_search = NeighbourhoodSearch(space, random, sums=False)
-        self._marginal_search = NeighbourhoodSearch(space, random, sums=True) if space.has_sums else None
+        marginal_search = NeighbourhoodSearch(space, random, sums=True) if space.has_sums else None
         self._joint = blank_assignment(0)
-        self._is_joint_leading = True
+        self._stratification = Stratification(space)
+        self._methods = [
+            Method(self._restart, settings.RESTARTS_SHARE),
+            Method(self._stratify, settings.STRATA_SHARE),
+            Method(self._anneal_jointly, settings.JOINT_SHARE),
+        ]
+        if search := marginal_search:
+            self._methods += [
+                Method(partial(self._anneal_marginally, search), settings.MARGINAL_ANNEALING_SHARE),
+                Method(partial(self._improve_marginally, search), settings.MARGINAL_NEIGHBOURHOODS_SHARE),
+            ]
 
     def uphill_start(self) -> Assignment:
         """A local optimum, which may have no weight."""
@@ -50,40 +62,46 @@ class LocalSearch:
         self._incumbents.offer(states)
         self._merge(states)
 
-    def round(self, turn: Deadline) -> None:
-        if self._marginal_search is None:
-            self._joint_round(turn)
-            return
-        incumbents = self._incumbents
-        log_before = incumbents.best.log_weight
-        share = settings.LEADING_JOINT_SHARE if self._is_joint_leading else settings.TRAILING_JOINT_SHARE
-        self._joint_round(turn.share(share))
-        self._is_joint_leading |= incumbents.best.log_weight > log_before
+    def round(self, seconds: float, until: Deadline) -> None:
+        run_round(self._methods, lambda: self._incumbents.best.log_weight, seconds, until)
 
-        log_before = incumbents.best.log_weight
-        improved = partial(self._marginal_search.improved, checkpoint=self._marginal_checkpoint)
-        # Its tables are a further copy of the problem's, and the search can do without them.
-        with contextlib.suppress(_native.OverLimit):
-            annealing_turn = turn.share(settings.MARGINAL_ANNEALING_SHARE)
-            challenger = self._annealing.marginally(incumbents.best.states, annealing_turn, self._marginal_checkpoint)
-            incumbents.offer(improved(challenger, turn.share(settings.CHALLENGER_SHARE)))
-        self._is_joint_leading &= incumbents.best.log_weight == log_before
-        incumbents.offer(improved(incumbents.best.states, turn))
-
-    def _joint_round(self, turn: Deadline) -> None:
-        checkpoint = self._joint_checkpoint
-        for states in self._annealing.restarts(self._joint, turn.share(settings.RESTARTS_SHARE)):
+    def _restart(self, turn: Deadline) -> None:
+        for states in self._annealing.restarts(self._joint, turn):
             self._merge(states)
             self._checkpoints.if_due(lambda: self._incumbents.offer(self._joint))
+        self._incumbents.offer(self._joint)
+
+    def _stratify(self, turn: Deadline) -> None:
+        # It needs a further copy of the problem, and the search can do without it.
+        with contextlib.suppress(_native.OverLimit):
+            if (found := self._stratification.attempt(self._joint, turn)) is not None:
+                self._challenge(self._annealing.local_optimum(found), turn)
+
+    def _anneal_jointly(self, turn: Deadline) -> None:
+        checkpoint = self._joint_checkpoint
         challenger = self._annealing.jointly(self._joint, turn.share(settings.ANNEALING_SHARE), checkpoint)
-        if self._has_weight(challenger):
-            challenger = self._joint_search.improved(challenger, turn.share(settings.CHALLENGER_SHARE), checkpoint)
-        self._merge(challenger)
-        if not self._space.has_sums:
-            self._incumbents.offer(self._joint)
-            self._incumbents.offer(challenger)  # It may be a runner-up.
+        self._challenge(challenger, turn.share(settings.CHALLENGER_SHARE))
         self._merge(self._joint_search.improved(self._joint, turn, checkpoint))
         self._incumbents.offer(self._joint)
+
+    def _challenge(self, challenger: Assignment, turn: Deadline) -> None:
+        if self._has_weight(challenger):
+            challenger = self._joint_search.improved(challenger, turn, self._joint_checkpoint)
+        self._merge(challenger)
+        self._incumbents.offer(self._joint)
+        if not self._space.has_sums:
+            self._incumbents.offer(challenger)  # It may be a runner-up.
+
+    def _anneal_marginally(self, search: NeighbourhoodSearch, turn: Deadline) -> None:
+        checkpoint = self._marginal_checkpoint
+        # This too needs a further copy.
+        with contextlib.suppress(_native.OverLimit):
+            annealing_turn = turn.share(settings.MARGINAL_COOLING_SHARE)
+            challenger = self._annealing.marginally(self._incumbents.best.states, annealing_turn, checkpoint)
+            self._incumbents.offer(search.improved(challenger, turn, checkpoint))
+
+    def _improve_marginally(self, search: NeighbourhoodSearch, turn: Deadline) -> None:
+        self._incumbents.offer(search.improved(self._incumbents.best.states, turn, self._marginal_checkpoint))
 
     def _joint_checkpoint(self, states: Callable[[], Assignment]) -> None:
         def hand_in() -> None:
