@@ -41,6 +41,8 @@ class Rounds:
         self._incumbents: Incumbents | None = None
         self._prover: Prover | None = None
         self._has_room_to_prove = True
+        self._proving_s = 0.0
+        self._proving_effort = 0.0
         self._is_impossible = False
         self._round_s = settings.FIRST_ROUND_S
         self._whole_s = deadline.left()
@@ -123,7 +125,11 @@ class Rounds:
             incumbents.tighten_upper_bound(prover.log_upper)
             prover.offer(incumbents.best.states, incumbents.best.log_weight)
             share = settings.STUCK_PROVER_SHARE if prover.is_stuck else settings.PROVER_SHARE
-            prover.advance(share * round_s * NANOSECONDS_PER_S)
+            started = self._deadline.now()
+            # Its effort is in nominal nanoseconds, which can be far shorter than this machine's.
+            slowness = max(self._proving_s * NANOSECONDS_PER_S / (self._proving_effort or math.inf), 1)
+            self._proving_effort += prover.advance(share * round_s * NANOSECONDS_PER_S / slowness)
+            self._proving_s += self._deadline.now() - started
         except _native.OverLimit:
             self._has_room_to_prove = False
             self._prover = None

@@ -91,13 +91,15 @@ class Prover:
                 return
         self.gap.offer(Ranking([log_weight], [assignment]))
 
-    def advance(self, effort: float) -> None:
-        """Runs the rounds that this effort pays for. What is left of it counts towards the next call."""
+    def advance(self, effort: float) -> float:
+        """Runs the rounds that this effort pays for, and returns what they took. The rest counts for the next call."""
         self._credit += effort
+        credit_before = self._credit
         while not self.is_proved and self._credit >= self.round_effort:
             effort_before = self._planning.effort
             self.round()
             self._credit -= self._planning.effort - effort_before
+        return credit_before - self._credit
 
     def round(self) -> None:
         gap = self.gap
