@@ -17,7 +17,6 @@ from joininfer.model.model import (
     checked_model,
     graph_of,
     has_zero_rows,
-    is_declared_bayesian,
     observed_indices,
     shared_by,
 )
@@ -25,6 +24,7 @@ from joininfer.model.query import Likelihoods, Query, checked_count, checked_que
 from joininfer.model.rows import RowChecker
 
 if TYPE_CHECKING:
+    from joininfer.auto.questions.ancestry import Ancestry
     from joininfer.auto.questions.kept import Questions
 
 STRATEGIES = (
@@ -67,16 +67,23 @@ class Backend:
         return Backend, (self.model, self.options, self.is_reused)
 
     @cached_property
-    def questions(self) -> "Questions | None":
-        """The quick way to the marginals of some variables: for `auto`, on a model with a directed structure."""
-        if self.options.strategy != "auto":
-            return None
-        from joininfer.auto.questions.kept import KeptPlans, Questions
+    def ancestry(self) -> "Ancestry | None":
+        """None if the model has no directed structure."""
+        from joininfer.auto.questions.kept import KeptPlans
 
         shared = shared_by(self.model)
-        kept = shared.plans = shared.plans or KeptPlans(self.graph)
-        ancestry = kept.ancestry(self.graph, is_declared_bayesian(self.model))
-        return Questions(kept, ancestry, self.graph, self.budget, self.meter, self.engine) if ancestry else None
+        kept: KeptPlans = shared.plans or KeptPlans(self.graph)
+        shared.plans = kept
+        return kept.ancestry(self.graph)
+
+    @cached_property
+    def questions(self) -> "Questions | None":
+        """The quick way to the marginals of some variables: for `auto`, on a model with a directed structure."""
+        if self.options.strategy != "auto" or not self.ancestry:
+            return None
+        from joininfer.auto.questions.kept import Questions
+
+        return Questions(shared_by(self.model).plans, self.ancestry, self.graph, self.budget, self.meter, self.engine)
 
     def ask(
         self,

@@ -132,15 +132,18 @@ def test_a_table_that_stops_summing_to_one_stops_being_barren():
     assert joininfer.solve(changed, variables=["x0"]).marginals["x0"] == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize(("rounded", "kept_variables"), [(10, 1), (90, 1), (299, 300)])
-def test_rounded_rows_of_a_large_network_move_an_answer_within_the_stated_bounds(rounded, kept_variables):
-    model = chain(300)
+@pytest.mark.parametrize(
+    ("rounded", "prior", "variables"), [(39, 0.5, 1), (45, 0.5, 300), (90, 0.1, 1), (90, 0.2, 300), (299, 0.5, 300)]
+)
+def test_rounded_rows_of_a_large_network_move_no_answer_by_a_millionth(rounded, prior, variables):
+    """The worst case: every variable copies the first, so all rounding counts against one of its states."""
+    model = chain(300).with_cpt("x0", [prior, 1 - prior])
     for i in range(1, 300):
         model = model.with_cpt(f"x{i}", [[0.9999999 if i >= 300 - rounded else 1, 0], [0, 1]])
     whole, part = (joininfer.solve(model, variables=wanted) for wanted in (None, ["x0"]))
-    assert len(plans_of(model)[0].part.variables) == kept_variables
-    assert part.marginals["x0"] == pytest.approx(whole.marginals["x0"], abs=2.5e-6)
-    assert part.log10_z == pytest.approx(whole.log10_z, abs=5e-7)
+    assert len(plans_of(model)[-1].part.variables) == variables
+    assert part.marginals["x0"] == pytest.approx(whole.marginals["x0"], abs=1e-6)
+    assert part.log10_z == pytest.approx(whole.log10_z, abs=1e-6)
 
 
 def test_impossible_evidence_is_refused_where_it_is_d_separated_from_the_target(without_engine):

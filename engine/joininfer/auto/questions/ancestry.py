@@ -13,16 +13,17 @@ from typing import Any, NamedTuple
 
 from joininfer import _native
 from joininfer.arrays import np
-from joininfer.auto import costs
 from joininfer.model.causes import Causes
 from joininfer.model.directed import extreme_row_sums, why_not_directed
 from joininfer.model.graph import FactorGraph, FlatTables
 
 # Sums that are equal in exact arithmetic differ by up to this much in doubles.
 ROUNDING = 1e-14
-# In place of costs.PRUNING_SLACK, for a network whose source says that its rows sum to 1. It is what a reader lets one
-# row be off by. A marginal moves by at most a quarter of it.
-DECLARED_SLACK = 1e-5
+# The most that dropping rounded tables may move a marginal or log10 Z: just under the manual's 1e-6.
+MAX_ERROR = 0.99e-6
+# Tables whose spreads add up to s move a probability p by at most s p (1 - p), and log10 Z by at most s / (2 ln 10).
+SLACK = 4 * MAX_ERROR
+LOG10_Z_SHIFT = 1 / (2 * math.log(10))
 # Variables up to which the rounded tables and their ancestors may be kept, so that an answer is exact.
 MAX_FOR_EXACTNESS = 100
 
@@ -43,12 +44,19 @@ def changed_places(old: Iterable[Any], new: Iterable[Any]) -> list[int]:
     return list(compress(count(), map(is_not, old, new)))
 
 
-class Ancestry:
-    """Of a graph with one table for each variable and no cycle. The spreads of what it drops stay within `slack`."""
+class Uneven(NamedTuple):
+    """The variables whose tables' rows have different sums, however slightly."""
 
-    def __init__(self, graph: FactorGraph, slack: float, places: list[int], off: dict[int, RowSums]) -> None:
+    spread: float  # of all together
+    beyond_slack: frozenset[int]  # what must stay, so that the others' spreads fit the slack
+    for_exactness: frozenset[int]  # all of them with their ancestors, or none if those are too many
+
+
+class Ancestry:
+    """Of a graph with one table for each variable and no cycle."""
+
+    def __init__(self, graph: FactorGraph, places: list[int], off: dict[int, RowSums]) -> None:
         self._scopes = graph.scopes
-        self._slack = slack
         self.places = places  # of each variable's table
         self._off = off  # by variable
 
@@ -58,21 +66,15 @@ class Ancestry:
             return None
         children = [scope[-1] for scope in graph.scopes]
         places = sorted(range(len(children)), key=children.__getitem__)
-        return cls(graph, 0, places, {}).updated(graph, places, is_declared_bayesian=False)
+        return cls(graph, places, {}).updated(graph, places)
 
-    def updated(self, graph: FactorGraph, changed: list[int], is_declared_bayesian: bool) -> "Ancestry":
+    def updated(self, graph: FactorGraph, changed: list[int]) -> "Ancestry":
         """For a graph that has other tables at some places."""
-        slack = DECLARED_SLACK if is_declared_bayesian else costs.PRUNING_SLACK
-        if not changed and slack == self._slack:
-            return self
         tables = stored_tables(graph)
-        off = dict(self._off)
-        for place in changed:
-            child = graph.scopes[place][-1]
-            off.pop(child, None)
-            if sums := _row_sums(graph, place, tables[place]):
-                off[child] = sums
-        return self if (off, slack) == (self._off, self._slack) else Ancestry(graph, slack, self.places, off)
+        found = {graph.scopes[place][-1]: _row_sums(graph, place, tables[place]) for place in changed}
+        if all(self._off.get(v) == sums for v, sums in found.items()):
+            return self
+        return Ancestry(graph, self.places, {v: sums for v, sums in (self._off | found).items() if sums})
 
     def with_ancestors(self, variables: Iterable[int]) -> set[int]:
         found = set(variables)
@@ -85,18 +87,18 @@ class Ancestry:
         return found
 
     @cached_property
-    def uneven(self) -> tuple[frozenset[int], frozenset[int]]:
-        """The variables whose spread the slack does not cover, since it goes to the smallest. And all that have a
-        spread, with their ancestors, unless those are too many.
-        """
+    def uneven(self) -> Uneven:
         by_spread = sorted((sums.spread, v) for v, sums in self._off.items() if sums.spread)
-        totals = accumulate(spread for spread, _ in by_spread)
-        too_uneven = frozenset(v for (_, v), total in zip(by_spread, totals) if total > self._slack)
+        totals = list(accumulate(spread for spread, _ in by_spread))
         for_exactness = self.with_ancestors(v for _, v in by_spread) if len(by_spread) <= MAX_FOR_EXACTNESS else ()
-        return too_uneven, frozenset(for_exactness if len(for_exactness) <= MAX_FOR_EXACTNESS else ())
+        return Uneven(
+            max(totals, default=0),
+            frozenset(v for (_, v), total in zip(by_spread, totals) if total > SLACK),
+            frozenset(for_exactness if len(for_exactness) <= MAX_FOR_EXACTNESS else ()),
+        )
 
-    def dropped(self, kept: set[int]) -> RowSums:
-        """What the tables of all other variables sum to, together."""
+    def sums_without(self, kept: set[int]) -> RowSums:
+        """Of the tables of all other variables together."""
         others = [sums for v, sums in self._off.items() if v not in kept]
         return RowSums(math.fsum(sums.spread for sums in others), math.fsum(sums.log_middle for sums in others))
 

@@ -13,11 +13,9 @@ from typing import Any
 
 from joininfer import _native
 from joininfer.arrays import Vector, zeros
-from joininfer.auto import costs
-from joininfer.auto.questions.ancestry import Ancestry, changed_places, stored_tables
+from joininfer.auto.questions.ancestry import LOG10_Z_SHIFT, MAX_ERROR, SLACK, Ancestry, changed_places, stored_tables
 from joininfer.auto.questions.planner import SMALL_VARIABLES, Plan, plan_for_shape, plan_for_whole
 from joininfer.budget import Budget, Meter
-from joininfer.errors import LimitError
 from joininfer.junction.engine import Engine, Posterior
 from joininfer.model.graph import FactorGraph
 from joininfer.model.query import Query
@@ -27,6 +25,8 @@ MAX_KEPT_BYTES = 2**27
 # Bytes to record that a shape has no plan: whatever its size, and for each variable that it names.
 SHAPE_BYTES = 1000
 NAMED_BYTES = 100
+# With a larger spread, too few answers would show that all rounded tables can be dropped.
+MAX_TRIED_SPREAD = 4 * SLACK
 
 
 class KeptPlans:
@@ -39,13 +39,12 @@ class KeptPlans:
         self._most_bytes = 0  # that the plans can have
         self._lock = threading.Lock()
 
-    def ancestry(self, graph: FactorGraph, is_declared_bayesian: bool) -> Ancestry | None:
+    def ancestry(self, graph: FactorGraph) -> Ancestry | None:
         """None if the graph has no directed structure."""
         last_tables, ancestry = self._last
-        if ancestry is not None:
-            tables = stored_tables(graph)
-            changed = [] if tables is last_tables else changed_places(last_tables, tables)
-            ancestry = ancestry.updated(graph, changed, is_declared_bayesian)
+        tables = stored_tables(graph)
+        if ancestry is not None and tables is not last_tables:
+            ancestry = ancestry.updated(graph, changed_places(last_tables, tables))
             self._last = (tables, ancestry)
         return ancestry
 
@@ -88,7 +87,7 @@ class Questions:
 
     def posterior(self, query: Query) -> Posterior | None:
         """None if the query needs the general engine. Raises the query's error if its evidence is impossible."""
-        found = self._run(query, _native.KeptMessages.marginals, query.wanted)
+        found = self._run_within_error(query, _marginals_shift, _native.KeptMessages.marginals, query.wanted)
         if found is None:
             return None
         if found[1] is None:
@@ -97,31 +96,39 @@ class Questions:
         return posterior if query.wanted else Posterior(posterior.log_z, zeros(0))
 
     def log_z(self, query: Query) -> float:
-        """The general engine is asked if the rounding of the dropped rows leaves more doubt than it would."""
-        found = self._run(query, _native.KeptMessages.log_z)
+        found = self._run_within_error(query, lambda _: LOG10_Z_SHIFT, _native.KeptMessages.log_z)
         if found is None:
             return self._engine.posterior(query.for_z()).log_z
-        dropped = self._ancestry.dropped(found[0].part.variables)
-        if dropped.spread > costs.PRUNING_SLACK:
-            with contextlib.suppress(LimitError):
-                return self._engine.posterior(query.for_z()).log_z
-        return float(found[1] + dropped.log_middle)
+        return float(found[1] + found[0].dropped(self._ancestry).log_middle)
 
-    def _run(self, query: Query, ask: Callable[..., Any], *arguments: object) -> tuple[Plan, Any] | None:
+    def _run_within_error(
+        self, query: Query, shift: Callable[[Any], float], ask: Callable[..., Any], *arguments: object
+    ) -> tuple[Plan, Any] | None:
+        """First tries to drop all rounded tables. `shift` says how far a unit of their spread can move that answer."""
+        spread, staying, _ = self._ancestry.uneven
+        if staying and spread < MAX_TRIED_SPREAD:
+            found = self._run(query, frozenset(), ask, arguments)
+            if found is None or found[0].dropped(self._ancestry).spread * shift(found[1]) <= MAX_ERROR:
+                return found
+        return self._run(query, staying, ask, arguments)
+
+    def _run(
+        self, query: Query, staying: frozenset[int], ask: Callable[..., Any], arguments: Sequence[object]
+    ) -> tuple[Plan, Any] | None:
         """None if there is no plan, or plain numbers do not suffice. A plan that is interrupted is not put back."""
         key: Hashable = self._limits
         if not self._may_be_small:
             shape = frozenset(query.observed), frozenset(query.likelihoods), query.wanted
-            key = shape, self._ancestry.uneven, self._limits
+            key = shape, staying, self._ancestry.uneven.for_exactness, self._limits
         plans = self._kept.plans
         entry = plans.pop(key, None)
         if entry is None or (entry[0] and entry[0].mark is not self._mark and not self._take_tables(entry[0])):
-            entry = self._new_entry(query)
+            entry = self._new_entry(query, staying)
         plan = entry[0]
         if plan is None:
             plans[key] = entry
             was_for_whole, self._may_be_small = self._may_be_small, False
-            return self._run(query, ask, *arguments) if was_for_whole else None
+            return self._run(query, staying, ask, arguments) if was_for_whole else None
         try:
             if plan.is_dear:
                 found = self._run_in_threads(plan, query, ask, arguments)
@@ -144,15 +151,20 @@ class Questions:
         plan.mark = self._mark
         return plan.part.take_tables(plan.context, self.graph)
 
-    def _new_entry(self, query: Query) -> tuple[Plan | None, int]:
+    def _new_entry(self, query: Query, staying: frozenset[int]) -> tuple[Plan | None, int]:
         if self._may_be_small:
             plan = plan_for_whole(self.graph, self._ancestry, self._limits)
         else:
-            plan = plan_for_shape(self.graph, self._ancestry, self._limits, query)
+            plan = plan_for_shape(self.graph, self._ancestry, self._limits, query, staying)
         named = len(query.observed) + len(query.likelihoods) + len(query.wanted or ())
         size = SHAPE_BYTES + NAMED_BYTES * named + (plan.bytes if plan else 0)
         self._kept.make_room(size, self._limits.memory)
         return plan, size
+
+
+def _marginals_shift(probabilities: list[float] | None) -> float:
+    """Those near 0 and 1 move least."""
+    return max([p * (1 - p) for p in probabilities]) if probabilities else 0
 
 
 class FewMarginals(Posterior):

@@ -2,7 +2,7 @@
 
 from joininfer import _native
 from joininfer.auto import costs
-from joininfer.auto.questions.ancestry import Ancestry
+from joininfer.auto.questions.ancestry import Ancestry, RowSums
 from joininfer.auto.questions.part import Part
 from joininfer.budget import Budget
 from joininfer.model.graph import FactorGraph
@@ -29,6 +29,14 @@ class Plan:
         self.context = context
         self.is_dear = part.tree.cost > costs.MIN_THREADED_COST
         self.bytes = context.held + VARIABLE_BYTES * len(part.variables)
+        self._dropped: tuple[Ancestry, RowSums] | None = None
+
+    def dropped(self, ancestry: Ancestry) -> RowSums:
+        """What the tables that it lacks sum to."""
+        known = self._dropped
+        if known is None or known[0] is not ancestry:
+            known = self._dropped = ancestry, ancestry.sums_without(self.part.variables)
+        return known[1]
 
 
 def plan_for_whole(graph: FactorGraph, ancestry: Ancestry, limits: Budget) -> Plan | None:
@@ -37,12 +45,14 @@ def plan_for_whole(graph: FactorGraph, ancestry: Ancestry, limits: Budget) -> Pl
     return _plan(graph, ancestry, _for_small(limits), everything, set(), everything)
 
 
-def plan_for_shape(graph: FactorGraph, ancestry: Ancestry, limits: Budget, query: Query) -> Plan | None:
-    """Tables that are barren only up to rounding stay, if the part is small even with them."""
+def plan_for_shape(
+    graph: FactorGraph, ancestry: Ancestry, limits: Budget, query: Query, staying: frozenset[int]
+) -> Plan | None:
+    """Of the tables that are barren only up to rounding, some are `staying`: all, if the part is then still small."""
     observed = set(query.observed)
     open_variables = {*query.likelihoods, *(query.wanted or ())}
-    too_uneven, for_exactness = ancestry.uneven
-    needed = ancestry.with_ancestors(observed | open_variables | too_uneven)
+    for_exactness = ancestry.uneven.for_exactness
+    needed = ancestry.with_ancestors(observed | open_variables | staying)
     if not for_exactness <= needed and len(exact := needed | for_exactness) <= SMALL_VARIABLES:
         plan = _plan(graph, ancestry, _for_small(limits), exact, observed, open_variables)
         if plan:
