@@ -10,7 +10,7 @@ The names in `__all__` are the public interface, and docs/library.md is their ma
 
 from typing import TYPE_CHECKING
 
-from joininfer.api import fit, information, most_probable, sample, solve
+from joininfer.api import fit, information, most_probable, sample, sensitivity, solve
 from joininfer.errors import ImpossibleEvidenceError, InputError, JoinInferError, LimitError, did_you_mean
 from joininfer.formats import load, save
 from joininfer.formats.models.table import MODEL_SUFFIXES
@@ -62,6 +62,7 @@ __all__ = [
     "read_text",
     "sample",
     "save",
+    "sensitivity",
     "solve",
     "unguard_formula",
     "write_atomically",

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from joininfer.budget import Progress, checked_budget
 from joininfer.model.model import Evidence, Model
-from joininfer.model.query import is_frame
+from joininfer.model.query import Likelihoods, is_frame
 from joininfer.solver import SingleUseSolver, Solver
+from joininfer.tasks.backend import Backend, Options
 from joininfer.tasks.marginals import Result
 
 if TYPE_CHECKING:
@@ -135,6 +136,55 @@ def information(
     """
     solver, others = _solver_for(model, keywords, is_reused=True)
     return solver.information(variable, evidence, **others)
+
+
+def sensitivity(
+    model: Model,
+    variable: str,
+    state: str | int,
+    evidence: Evidence | None = None,
+    *,
+    likelihoods: Likelihoods | None = None,
+    do: Evidence | None = None,
+    threads: int | None = None,
+    memory_limit: int | str | None = None,
+    work_limit: float | None = None,
+    progress: Progress | None = None,
+) -> pandas.DataFrame:
+    """How much one posterior probability depends on each entry of each table of a Bayesian network.
+
+    As an entry rises, the others of its row give way in proportion. If they are all 0, they change alike.
+
+    Args:
+        model: a Bayesian network. A noisy gate counts as its full table, as `model.cpt` gives it.
+        variable: the name of the variable that you want to know about.
+        state: the state of it whose probability is meant.
+        evidence: {variable: state}, or one row of a table, in which NaN and None are unobserved.
+        likelihoods: soft evidence: {variable: a weight for each state, in order or by name}.
+        do: interventions: {variable: state}. Each variable is set, and cut from its parents.
+        threads: default: the cores, at most 8. It never changes the answer.
+        memory_limit: bytes, or a size such as "4G", for the tables. Default: three quarters of the machine's.
+        work_limit: the most arithmetic operations that it may take. Default: 1e12.
+        progress: called about 20 times a second in a long run, with the stage and its fraction done, or None.
+
+    Returns:
+        A DataFrame with a row for each entry, largest effect first. Its columns are `variable`, `parents` (a tuple of
+        their states, in the order of `model.parents`), `state`, the entry's `value`, and the `derivative` by it.
+
+    Raises:
+        InputError: the model is no Bayesian network, or a name, state, weight or option is unknown or malformed.
+        ImpossibleEvidenceError: the evidence has probability zero.
+        LimitError: the computation, or its answer, is over the memory limit or the work limit.
+
+    Example:
+        >>> entries = joininfer.sensitivity(joininfer.load("docs/garden.bif"), "rain", "yes").round(2)
+        >>> entries.query("variable == 'season'").values.tolist()
+        [['season', (), 'dry', 0.6, -0.6], ['season', (), 'wet', 0.4, 0.6]]
+    """
+    from joininfer.tasks.sensitivity import find_sensitivity
+
+    backend = Backend(model, Options("auto", threads, memory_limit, work_limit), False, progress)
+    return find_sensitivity(backend, variable, state, evidence, likelihoods, do)
 
 
 def fit(

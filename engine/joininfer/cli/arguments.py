@@ -18,6 +18,7 @@ _EXAMPLES = {
   joininfer solve asia.bif --do smoke=no --task mmap --variable lung --variable bronc""",
     "sample": "  joininfer sample asia.bif --observe dysp=yes --count 1000 --seed 1 > samples.csv",
     "information": "  joininfer information asia.bif --variable lung --observe dysp=yes",
+    "sensitivity": "  joininfer sensitivity asia.bif --variable lung --state yes --observe dysp=yes --top 10",
     "fit": "  joininfer fit asia.bif patients.csv fitted.bif --prior 1",
     "measure": "  joininfer measure asia.bif --format json",
     "draw": """  joininfer draw asia.bif asia.svg --observe dysp=yes
@@ -68,6 +69,7 @@ def parser() -> argparse.ArgumentParser:
     solve = command("solve", "compute marginals, log10 Z, or the most probable assignments")
     sample = command("sample", "draw exact, independent samples given the evidence, as CSV")
     information = command("information", "rank the other variables by their mutual information with one, in bits")
+    sensitivity = command("sensitivity", "rank the tables' entries by how much one probability depends on each")
     fit = command("fit", "learn a Bayesian network's tables from cases, which may have gaps")
     measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
     draw = command("draw", "draw the network with a bar for each state, or the paper's tree of bags")
@@ -85,12 +87,15 @@ def parser() -> argparse.ArgumentParser:
         "--query", metavar="FILE", help="the variables of mmap: a UAI query file, or a name on each line"
     )
     solve.add_argument("--top", type=int, metavar="K", help="give the K best assignments, in order")
-    for each in (solve, sample, information, measure, draw):
+    for each in (solve, sample, information, sensitivity, measure, draw):
         each.add_argument("--evidence", metavar="FILE", help=_EVIDENCE)
         each.add_argument("--evidence-encoding", metavar="NAME", help="if it differs from the model's")
         _repeatable(each, "--observe", "NAME=STATE", "one observation")
     solve.add_argument("--cases", metavar="FILE", help=_CASES)
     information.add_argument("--variable", action="append", required=True, metavar="NAME", help="the one to know about")
+    for flag, summary in (("--variable", "the one to know about"), ("--state", "the one whose probability is meant")):
+        sensitivity.add_argument(flag, action="append", required=True, metavar="NAME", help=summary)
+    sensitivity.add_argument("--top", type=int, metavar="K", help="give the K largest effects; default: all")
     fit.add_argument("cases", metavar="CASES", help=_CASES)
     fit.add_argument("output", metavar="OUT", help=_OUTPUT)
     fit.add_argument("--iterations", type=int, metavar="N", help="of EM; default: until it converges, at most 1000")
@@ -103,11 +108,12 @@ def parser() -> argparse.ArgumentParser:
     for each in (solve, fit):
         each.add_argument("--cases-encoding", metavar="NAME", help="if it differs from the model's")
         each.add_argument("--keep-empty-rows", action="store_true", help="an empty row is a case without evidence")
-    for each in (solve, sample, information, draw):
+    for each in (solve, sample, information, sensitivity, draw):
         _repeatable(each, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")
         _repeatable(each, "--do", "NAME=STATE", "an intervention: set a variable, and cut it from its parents")
+    for each in (solve, sample, information, draw):
         each.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
-    for each in (solve, sample, information, fit, draw):
+    for each in (solve, sample, information, sensitivity, fit, draw):
         each.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")
         each.add_argument("--memory-limit", metavar="SIZE", help="such as 4G; default: 3/4 of the machine's")
         each.add_argument(
@@ -119,7 +125,8 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("--seed", type=int, metavar="S", help="of the search under --time-limit; default: 0")
     solve.add_argument("--stream", action="store_true", help="under --time-limit, print each better answer at once")
     solve.add_argument("--format", choices=("table", "json", "csv", "wide", "uai"), default="table", help=_FORMATS)
-    information.add_argument("--format", choices=("table", "json", "csv"), default="table")
+    for each in (information, sensitivity):
+        each.add_argument("--format", choices=("table", "json", "csv"), default="table")
     for each in (fit, measure):
         each.add_argument("--format", choices=("table", "json"), default="table")
 

@@ -70,6 +70,12 @@ def information(arguments: Namespace) -> None:
     information(arguments)
 
 
+def sensitivity(arguments: Namespace) -> None:
+    from joininfer.cli.sensitivity import sensitivity
+
+    sensitivity(arguments)
+
+
 def fit(arguments: Namespace) -> None:
     from joininfer.cli.fit import fit
 
@@ -101,6 +107,7 @@ COMMANDS = {
     "solve": solve,
     "sample": sample,
     "information": information,
+    "sensitivity": sensitivity,
     "fit": fit,
     "measure": measure,
     "draw": draw,
