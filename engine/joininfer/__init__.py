@@ -57,6 +57,7 @@ __all__ = [
     "load_query",
     "measure",
     "most_probable",
+    "over_time",
     "parse_bytes",
     "parse_seconds",
     "read_text",
@@ -80,6 +81,7 @@ _MODULE_OF = {
     "from_pyagrum": "model.libraries",
     "load_evidence": "formats.evidence",
     "load_query": "formats.evidence.query",
+    "over_time": "tasks.over_time",
 }
 
 if TYPE_CHECKING:
@@ -91,6 +93,7 @@ if TYPE_CHECKING:
     from joininfer.tasks.best import Explanation
     from joininfer.tasks.fit.em import Fit
     from joininfer.tasks.measures import Measures, measure
+    from joininfer.tasks.over_time import over_time
 else:
 
     def __getattr__(name: str) -> object:

@@ -17,7 +17,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from joininfer.arrays import Assignment, Floats, Mask, Places, States, Vector
+from joininfer.arrays import Assignment, Floats, Ints, Mask, Places, States, Vector
 from joininfer.model.factors import Entries
 
 # Errors, limits and threads (runtime/)
@@ -921,3 +921,46 @@ class MeanField:
 
     def improve(self, context: Context, q: Vector, /) -> None:
         """After a finite `bound` for the same `q`: one sweep of coordinate ascent on it, in place."""
+
+# A process over time (temporal/)
+
+def tree_steps(tree: Tree, /) -> tuple[list[tuple[int, int, int, list[int]]], list[int]]:
+    """Each inner node, after its children: its number, theirs, and its scope. And the roots. Leaf i is factor i."""
+
+class Sweep:
+    """The same products of dense tables at each step, which turn one message into the next, and give marginals."""
+
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        scopes: Sequence[Sequence[int]],
+        factors: list[Floats],
+        products: Sequence[tuple[int, int, int]],
+        indicators: Sequence[tuple[int, int]],
+        marginals: Sequence[tuple[int, int, int]],
+        messages: tuple[int, int, int],
+        is_backward: bool,
+        /,
+    ) -> None:
+        """Tables are numbered as their `scopes`, and the first are the `factors`, which are not copied.
+
+        A product is (a, b, result), an indicator (table, column of the evidence), and a marginal (table, column, place
+        in a row of the answer). The `messages` are the incoming, the outgoing, and that of the opposite direction.
+        """
+
+    def run(
+        self,
+        context: Context,
+        evidence: Ints,
+        log_incoming: Floats,
+        log_outgoing: Floats,
+        logarithmic: bool,
+        marginals: Floats,
+        forward_messages: Floats | None,
+        log_scales: Floats | None,
+        /,
+    ) -> int:
+        """Returns the steps done: it stops before an impossible one. Raises OutOfRange if it has to be `logarithmic`.
+
+        A forward sweep writes each step's incoming message to `forward_messages`, and a backward one reads them.
+        """

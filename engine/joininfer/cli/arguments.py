@@ -20,6 +20,7 @@ _EXAMPLES = {
     "information": "  joininfer information asia.bif --variable lung --observe dysp=yes",
     "sensitivity": "  joininfer sensitivity asia.bif --variable lung --state yes --observe dysp=yes --top 10",
     "fit": "  joininfer fit asia.bif patients.csv fitted.bif --prior 1",
+    "over-time": "  joininfer over-time pump.bif log.csv --variable pump --smooth > states.csv",
     "measure": "  joininfer measure asia.bif --format json",
     "draw": """  joininfer draw asia.bif asia.svg --observe dysp=yes
   joininfer draw alarm.bif bags.pdf --decomposition
@@ -71,6 +72,13 @@ def parser() -> argparse.ArgumentParser:
     information = command("information", "rank the other variables by their mutual information with one, in bits")
     sensitivity = command("sensitivity", "rank the tables' entries by how much one probability depends on each")
     fit = command("fit", "learn a Bayesian network's tables from cases, which may have gaps")
+    over_time = command("over-time", "filter or smooth a network of two slices, named x0 and xt, as CSV")
+    over_time.add_argument(
+        "steps", metavar="STEPS", help="CSV, .xlsx or .cas: a header of variables, then a step a row"
+    )
+    over_time.add_argument("--smooth", action="store_true", help="given all steps; default: given the steps so far")
+    over_time.add_argument("--steps-encoding", metavar="NAME", help="if it differs from the model's")
+    _repeatable(over_time, "--variable", "NAME", "compute only this variable's marginals")
     measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
     draw = command("draw", "draw the network with a bar for each state, or the paper's tree of bags")
     draw.add_argument("output", metavar="OUT", help="ends in .svg, .png, .pdf or .dot")
@@ -113,7 +121,7 @@ def parser() -> argparse.ArgumentParser:
         _repeatable(each, "--do", "NAME=STATE", "an intervention: set a variable, and cut it from its parents")
     for each in (solve, sample, information, draw):
         each.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
-    for each in (solve, sample, information, sensitivity, fit, draw):
+    for each in (solve, sample, information, sensitivity, fit, over_time, draw):
         each.add_argument("--threads", type=int, metavar="N", help="for auto; default: the cores, at most 8")
         each.add_argument("--memory-limit", metavar="SIZE", help="such as 4G; default: 3/4 of the machine's")
         each.add_argument(

@@ -82,6 +82,12 @@ def fit(arguments: Namespace) -> None:
     fit(arguments)
 
 
+def over_time(arguments: Namespace) -> None:
+    from joininfer.cli.over_time import over_time
+
+    over_time(arguments)
+
+
 def convert(arguments: Namespace) -> None:
     reading = inputs.read(arguments)
     if inputs.is_model(arguments, arguments.output):
@@ -109,6 +115,7 @@ COMMANDS = {
     "information": information,
     "sensitivity": sensitivity,
     "fit": fit,
+    "over-time": over_time,
     "measure": measure,
     "draw": draw,
     "convert": convert,

@@ -59,23 +59,27 @@ def write_best(output: "BestOutput", own: OwnColumns) -> None:
 def _write(
     own: OwnColumns, header: list[str], printing: Printing, rows_of_cases: Iterable[Iterable[Sequence[Cell]]]
 ) -> None:
-    titles = [title for title, _ in own]
-    taken = set(titles)
     stream_columns = printing.stream_columns()
-    for title in [*header, *stream_columns]:
-        # The user's titles stay as they are, and ours give way.
+    if printing.is_first:
+        print(header_line([title for title, _ in own], [*header, *stream_columns]))
+    for own_cells, rows in zip(zip(*(cells for _, cells in own)), rows_of_cases):
+        for row in rows:
+            print(",".join(map(field, (*own_cells, *row, *stream_columns.values()))))
+
+
+def header_line(own_titles: list[str], added_titles: list[str]) -> str:
+    """The user's titles stay as they are, and ours give way."""
+    titles = list(own_titles)
+    taken = set(titles)
+    for title in added_titles:
         while title in taken:
             title += "_"
         taken.add(title)
         titles.append(title)
-    if printing.is_first:
-        print(",".join(map(_field, titles)))
-    for own_cells, rows in zip(zip(*(cells for _, cells in own)), rows_of_cases):
-        for row in rows:
-            print(",".join(map(_field, (*own_cells, *row, *stream_columns.values()))))
+    return ",".join(map(field, titles))
 
 
-def _field(cell: Cell) -> str:
+def field(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell and csv_field(cell)
     if isinstance(cell, bool):

@@ -72,7 +72,7 @@ def checked_query(
     return Query(
         {graph.positions[name]: state for name, state in observed.items()},
         {} if likelihoods is None else _likelihoods(model, likelihoods),
-        None if variables is None else _wanted(graph, variables),
+        None if variables is None else wanted_positions(graph, variables),
     )
 
 
@@ -82,7 +82,7 @@ def checked_count(number: Any, what: str, least: int) -> int:
     return int(number)
 
 
-def _wanted(graph: FactorGraph, variables: Iterable[str]) -> tuple[int, ...]:
+def wanted_positions(graph: FactorGraph, variables: Iterable[str]) -> tuple[int, ...]:
     if type(variables) is not list and (isinstance(variables, str | bytes) or not isinstance(variables, Iterable)):
         raise InputError(f"variables must be a list of names, not {quoted(variables)}")
     return tuple(sorted(set(map(graph.position, variables))))

@@ -41,7 +41,7 @@ def marginals_frame(backend: Backend, query: Query, frame: Any) -> "pandas.DataF
         done = rows.stop
     table[is_impossible] = np.nan
     _warn_of_impossible(frame, is_impossible[distinct_of_row])
-    header = _marginals_header(model, variables) if places else ["log10_z"]
+    header = marginals_header(model, variables) if places else ["log10_z"]
     return pandas.DataFrame(table[distinct_of_row], frame.index, header, copy=False)
 
 
@@ -72,7 +72,7 @@ def timed_marginals_frame(backend: Backend, query: Query, frame: Any, deadline: 
     is_impossible = table[:, -1] == -math.inf
     table[is_impossible] = np.nan
     _warn_of_impossible(frame, is_impossible[distinct_of_row])
-    header = _marginals_header(backend.model, variables)
+    header = marginals_header(backend.model, variables)
     answers = pandas.DataFrame(table[distinct_of_row], frame.index, copy=False)
     answers["exact"] = is_exact[distinct_of_row]
     added.append("exact")
@@ -86,7 +86,7 @@ def _places(backend: Backend, variables: list[str]) -> list[int]:
     return [place for v in map(backend.graph.position, variables) for place in range(offsets[v], offsets[v + 1])]
 
 
-def _marginals_header(model: Model, variables: list[str]) -> "pandas.MultiIndex":
+def marginals_header(model: Model, variables: list[str]) -> "pandas.MultiIndex":
     import pandas
 
     names = [name for name in variables for _ in model.variables[name]]

@@ -3,6 +3,7 @@
 #include "bounds.hpp"
 #include "joins/join.hpp"
 #include "runtime/vectorised.hpp"
+#include "temporal.hpp"
 
 using namespace joininfer;
 
@@ -47,4 +48,5 @@ NB_MODULE(_native, module) {
   bind_optimum(module);
   bind_search(module);
   bind_streaming(module);
+  bind_temporal(module);
 }

@@ -2,6 +2,7 @@
 
 import pickle
 
+import pandas
 import pytest
 
 import joininfer
@@ -73,8 +74,38 @@ def test_a_clique_without_names_takes_those_of_another():
     assert solve(from_pgmpy(tree)).marginals["b"]["yes"] == pytest.approx(0.6)
 
 
+def dynamic_network():
+    """The sensor has a table in the first slice only."""
+    network = models.DynamicBayesianNetwork([(("sky", 0), ("sky", 1)), (("sky", 0), ("wet", 0))])
+    names = {("sky", 0): ["sun", "rain"], ("sky", 1): ["sun", "rain"], ("wet", 0): ["no", "yes"]}
+    network.add_cpds(
+        factors.TabularCPD(("sky", 0), 2, [[0.5], [0.5]], state_names=names),
+        factors.TabularCPD(("wet", 0), 2, [[0.8, 0.1], [0.2, 0.9]], [("sky", 0)], [2], names),
+        factors.TabularCPD(("sky", 1), 2, [[0.7, 0.3], [0.3, 0.7]], [("sky", 0)], [2], names),
+    )
+    return network
+
+
+@pytest.mark.parametrize("is_initialized", [False, True])
+def test_a_dynamic_network_becomes_one_of_two_slices(is_initialized):
+    network = dynamic_network()
+    if is_initialized:
+        network.initialize_initial_state()
+    model = from_pgmpy(network)
+    assert list(model.variables) == ["sky0", "wet0", "skyt", "wett"]
+    found = joininfer.over_time(model, pandas.DataFrame({"wet": ["yes", "yes"]}))
+    assert found["sky", "rain"].round(3).tolist() == [0.818, 0.883]
+
+
+@pytest.mark.parametrize("time", [0, 1])
+def test_a_variable_that_follows_the_step_before_needs_both_tables(time):
+    network = dynamic_network()
+    network.remove_cpds(network.get_cpds(("sky", time)))
+    with pytest.raises(InputError, match=rf"'sky', {time}\) has no table"):
+        from_pgmpy(network)
+
+
 def test_other_models_are_refused_by_name():
-    dynamic = models.DynamicBayesianNetwork([(("a", 0), ("a", 1))])
-    for source, kind in ((dynamic, "dynamic network"), (models.LinearGaussianBayesianNetwork(), "continuous")):
+    for source, kind in ((models.MarkovChain(), "chain"), (models.LinearGaussianBayesianNetwork(), "continuous")):
         with pytest.raises(InputError, match=kind):
             from_pgmpy(source)

@@ -1,16 +1,16 @@
 """Models from pgmpy."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from joininfer.arrays import np
 from joininfer.errors import InputError, listed, quoted, warn
 from joininfer.model.factors import Factor
 from joininfer.model.libraries.shared import as_bayesian, as_weights, refuse_by_class
 from joininfer.model.model import Model
+from joininfer.model.slices import FIRST, LATER
 
 _REFUSED = {
-    "DynamicBayesianNetwork": "a dynamic network, which is not supported; unroll it into a DiscreteBayesianNetwork",
-    "MarkovChain": "a dynamic network, which is not supported; unroll it into a DiscreteBayesianNetwork",
+    "MarkovChain": "a sampler's chain, which is not supported; write it as a DynamicBayesianNetwork",
     "LinearGaussianBayesianNetwork": "a network of continuous variables; only discrete ones are supported",
     "FunctionalBayesianNetwork": "a network given by functions; only discrete tables are supported",
     "SEMGraph": "a structural equation model; only discrete tables are supported",
@@ -24,14 +24,15 @@ def from_pgmpy(network: Any, *, normalize: bool = False) -> Model:
     """Converts a discrete model of pgmpy.
 
     Args:
-        network: a Bayesian network, Markov network, factor graph, junction tree or cluster graph.
+        network: a Bayesian network, Markov network, factor graph, junction tree or cluster graph. In a dynamic
+            Bayesian network, ("x", 0) becomes "x0" and ("x", 1) becomes "xt", as `over_time` takes them.
         normalize: whether to rescale every row of a Bayesian network. Default: only rounded rows and percentages.
 
     Returns:
         A Model, in which the name of each node and state is its `str`. Evidence and results also take the original.
 
     Raises:
-        InputError: it is another kind of model, such as a dynamic network, a table is missing or not discrete, or
+        InputError: it is another kind of model, such as a Gaussian one, a table is missing or not discrete, or
             a row does not sum to 1.
 
     Example:
@@ -44,6 +45,8 @@ def from_pgmpy(network: Any, *, normalize: bool = False) -> Model:
         0.25
     """
     refuse_by_class(network, _REFUSED)
+    if _is_a(network, "DynamicBayesianNetwork"):
+        return as_bayesian(_two_slices(network), "from_pgmpy", normalize)
     is_bayesian = hasattr(network, "get_cpds")
     if not (is_bayesian or hasattr(network, "get_factors")):
         raise InputError(f"expected a discrete pgmpy model, not {type(network).__name__}")
@@ -61,9 +64,45 @@ def from_pgmpy(network: Any, *, normalize: bool = False) -> Model:
     return as_bayesian(model, "from_pgmpy", normalize) if is_bayesian else model
 
 
+def _is_a(network: Any, kind: str) -> bool:
+    return any(base.__name__ == kind for base in type(network).__mro__)
+
+
+class _Table(NamedTuple):
+    """What is read of a conditional table of pgmpy, under other names."""
+
+    variable: str
+    variables: list[str]
+    state_names: States
+    values: Any
+
+
+def _two_slices(network: Any) -> Model:
+    stems = list(dict.fromkeys(stem for stem, _ in network.nodes))
+    given = {tuple(table.variable): table for table in reversed(network.cpds)}  # pgmpy takes the first of several
+    tables = [_in_slice(network, given, stem, time) for time in (0, 1) for stem in stems]
+    states = _states(tables)
+    return Model(
+        {table.variable: states[table.variable] for table in tables}, [_factor(t, states, True) for t in tables]
+    )
+
+
+def _in_slice(network: Any, given: dict[tuple[Any, ...], Any], stem: Any, time: int) -> _Table:
+    """As in pgmpy, a variable that does not depend on the step before needs its table in only one of the slices."""
+    table = given.get((stem, time))
+    if is_copied := table is None:
+        table = given.get((stem, 1 - time))
+        later_parents = network.get_parents((stem, 1)) if (stem, 1) in network.nodes else []
+        if table is None or any(its_time == 0 for _, its_time in later_parents):
+            raise InputError(f"variable {quoted((stem, time))} has no table")
+    names = [f"{name}{(FIRST, LATER)[time if is_copied else its_time]}" for name, its_time in table.variables]
+    state_names = {name: table.state_names[node] for name, node in zip(names, table.variables)}
+    return _Table(names[0], names, state_names, table.values)
+
+
 def _variable_names(network: Any) -> list[Any]:
     """The nodes of a cluster graph are groups of variables, and those of a factor graph include its factors."""
-    if any(base.__name__ == "ClusterGraph" for base in type(network).__mro__):
+    if _is_a(network, "ClusterGraph"):
         return list(dict.fromkeys(name for cluster in network.nodes for name in cluster))
     return [node for node in network.nodes if not hasattr(node, "state_names")]
 

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "bindings.hpp"
+
+namespace joininfer {
+
+void bind_temporal(nb::module_& module);
+
+}  // namespace joininfer
