@@ -13,7 +13,7 @@ from joininfer.cli import inputs
 from joininfer.cli.cells import aligned, log10_text
 from joininfer.cli.progress import progress_line
 from joininfer.errors import listed, quoted, warn
-from joininfer.formats import model_text, warn_of_evidence
+from joininfer.formats import format_to_write, model_text, warn_of_evidence
 from joininfer.formats.evidence.cases import case_batches
 from joininfer.output import check_writable
 from joininfer.tasks.fit.em import Fit, Settings, fit_tables, starting_parameters, summary_of
@@ -31,10 +31,11 @@ def fit(arguments: Namespace) -> None:
     with progress_line() as progress:
         fitted = fit_tables(model, batches, settings, budget, progress)
     joininfer.save(fitted.model, arguments.output)
-    if gates := [quoted(factor.scope[-1]) for factor in model.factors if isinstance(factor, NoisyMax)]:
+    gates = [quoted(factor.scope[-1]) for factor in model.factors if isinstance(factor, NoisyMax)]
+    if gates and not format_to_write(arguments.output).keeps_gates:
         warn(
             f"{arguments.output}: its format has no noisy gates, so these are fitted as gates and written as full "
-            f"tables: {listed(gates)}"
+            f"tables: {listed(gates)}. An .xdsl file would keep them"
         )
     _write_report(fitted, arguments.format)
     if fitted.never_observed:

@@ -7,7 +7,7 @@ A model's format is detected by its content when it is read, and taken from the 
 from joininfer.errors import InputError, quoted, warn
 from joininfer.formats.models.detect import module_of, parse
 from joininfer.formats.models.reading import Reading
-from joininfer.formats.models.table import written_formats
+from joininfer.formats.models.table import Format, written_formats
 from joininfer.formats.text.decoding import read_source
 from joininfer.formats.text.files import PathLike, suffix_of, write_text
 from joininfer.model.model import Model, checked_model, declare_bayesian, graph_of, normalized, with_checked_rows
@@ -52,11 +52,12 @@ def save(model: Model, path: PathLike) -> None:
 
     Args:
         model: what `load` returns, or a Model built in memory.
-        path: the file. Its extension chooses the format, such as .uai or .bif. A further .gz, .xz, .bz2 or .zip
-            compresses it.
+        path: the file. Its extension chooses the format, such as .uai or .bif. Only .xdsl keeps noisy gates, and
+            .xmlbif takes the most names. A further .gz, .xz, .bz2 or .zip compresses it.
 
     Raises:
-        InputError: the extension is unknown, the format cannot hold this model, or the file cannot be written.
+        InputError: the extension is unknown, the file cannot be written, or the format cannot hold this model or hand
+            its names to pyAgrum and pgmpy. The message names the formats that can.
         LimitError: a sparse or noisy factor is over the limit as a full table.
 
     Example:
@@ -69,12 +70,21 @@ def save(model: Model, path: PathLike) -> None:
 
 def model_text(model: Model, path: PathLike) -> str:
     """What `save` would write to this path."""
+    from joininfer.formats.models.portable import check_portable
+
+    form = format_to_write(path)
+    check_portable(checked_model(model), form)
+    if not form.keeps_gates:
+        graph_of(model).check_expandable()
+    text: str = module_of(form).write(model)
+    return text
+
+
+def format_to_write(path: PathLike) -> Format:
     formats = written_formats()
     if (suffix := suffix_of(path)) not in formats:
         raise InputError(f"{path}: the extension must be one of {', '.join(formats)}")
-    graph_of(checked_model(model)).check_expandable()
-    text: str = module_of(formats[suffix]).write(model)
-    return text
+    return formats[suffix]
 
 
 def read_model(path: PathLike, uai_order: str | None, normalize: bool, encoding: str | None) -> Reading:

@@ -12,25 +12,37 @@ from joininfer.model.rows import COARSE_TOLERANCE
 _MAX_SHOWN = 10
 
 
-def find_cycle(scopes: Sequence[Scope], names: Sequence[str]) -> list[str]:
-    """From parent to child, and back to the first. Each scope has a variable's parents, and then itself."""
-    children: list[list[int]] = [[] for _ in names]
-    waiting = [0] * len(names)
+def parents_first(scopes: Sequence[Scope], count: int) -> list[int]:
+    """So many variables in their own order, except that each waits for its parents. Those of a cycle are left out.
+
+    Each scope has a variable's parents, and then itself. This is Kahn's topological sort.
+    """
+    children: list[list[int]] = [[] for _ in range(count)]
+    waiting = [0] * count
     for scope in filter(None, scopes):
         waiting[scope[-1]] += len(scope) - 1
         for parent in scope[:-1]:
             children[parent].append(scope[-1])
-    # Kahn's topological sort, which takes a variable once it has taken its parents.
-    taken = [v for v, count in enumerate(waiting) if not count]
-    for parent in taken:
-        for child in children[parent]:
-            waiting[child] -= 1
-            if not waiting[child]:
-                taken.append(child)
-    if len(taken) == len(names):
+    order = []
+    for v in range(count):
+        # A variable that was passed over is taken as soon as its last parent is.
+        ready = [] if waiting[v] else [v]
+        for parent in ready:
+            for child in children[parent]:
+                waiting[child] -= 1
+                if not waiting[child] and child < v:
+                    ready.append(child)
+        order += ready
+    return order
+
+
+def find_cycle(scopes: Sequence[Scope], names: Sequence[str]) -> list[str]:
+    """From parent to child, and back to the first."""
+    left = set(range(len(names))).difference(parents_first(scopes, len(names)))
+    if not left:
         return []
     # Each variable that is left has a parent that is left, so going up must come round.
-    parent_of = {child: parent for parent, its in enumerate(children) if waiting[parent] for child in its}
+    parent_of = {scope[-1]: max(parents) for scope in scopes if (parents := left.intersection(scope[:-1]))}
     step_of: dict[int, int] = {}
     v = min(parent_of)
     while v not in step_of:

@@ -91,11 +91,10 @@ def test_an_impossible_case_loses_none_of_the_others(run, write):
     ]
 
 
-def test_names_stay_text(run, tmp_path):
-    model = joininfer.Model({"=1+1": ["@x", "\x1b[2J"]}, [joininfer.Factor(["=1+1"], [0.5, 0.5])])
-    joininfer.save(model, tmp_path / "m.bif")
-    assert "'=1+1,'@x,0.5" in run("solve", tmp_path / "m.bif", "--format", "csv")
-    assert "\x1b" not in run("solve", tmp_path / "m.bif")
+def test_names_stay_text(run, write):
+    path = write('variable "=1+1" { type discrete [2] { "@x", "\x1b[2J" }; } probability ("=1+1") { table 0.5, 0.5; }')
+    assert "'=1+1,'@x,0.5" in run("solve", path, "--format", "csv")
+    assert "\x1b" not in run("solve", path)
 
 
 def test_exit_statuses(run, write, tmp_path):

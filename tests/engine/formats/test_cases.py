@@ -124,9 +124,9 @@ def test_a_workbook_as_people_lay_it_out(solve, write):
 
 def test_typed_and_merged_cells(solve, write, tmp_path):
     variables = {"flag": ["false", "true"], "count": ["3", "0.3"], "day": ["2026-01-05", "later"]}
-    joininfer.save(Model(variables, [Factor([name], [0.25, 0.75]) for name in variables]), tmp_path / "m.bif")
+    joininfer.save(Model(variables, [Factor([name], [0.25, 0.75]) for name in variables]), tmp_path / "m.xmlbif")
     rows = [list(variables), [True, 3.0, datetime.date(2026, 1, 5)], [None, 0.1 + 0.2, "#N/A"]]
-    answer = solve(tmp_path / "m.bif", "--cases", write(workbook(["A2:A3"], cases=rows)))[0]
+    answer = solve(tmp_path / "m.xmlbif", "--cases", write(workbook(["A2:A3"], cases=rows)))[0]
     assert [10 ** case["log10_z"] for case in answer["cases"]] == pytest.approx([0.75 * 0.25**2, 0.75**2])
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import joininfer
 from joininfer import Factor, InputError, Model
@@ -91,25 +90,6 @@ def test_a_hugin_potential_without_data_is_uniform(write):
     assert model.factors[0].table.tolist() == [0.25] * 4
 
 
-names = st.text(st.sampled_from("aZ09 ,;é中=|(){}<>%/*\"\\'#-_."), min_size=1, max_size=8)
-
-
-@pytest.mark.parametrize("suffix", [".bif", ".net", ".bif.gz"])
-@given(variables=st.dictionaries(names, st.lists(names, min_size=1, max_size=3, unique=True), min_size=1, max_size=4))
-def test_round_trips_keep_names_and_every_digit(tmp_path_factory, suffix, variables):
-    random, order = np.random.default_rng(0), list(variables)
-    factors = []
-    for i in range(len(order)):
-        scope = order[max(0, i - 2) : i + 1]
-        table = random.random([len(variables[name]) for name in scope]) ** 40
-        factors.append(Factor(scope, table / table.sum(axis=-1, keepdims=True)))
-    model, path = Model(variables, factors), tmp_path_factory.mktemp("saved") / f"model{suffix}"
-    joininfer.save(model, path)
-    again = joininfer.load(path)
-    assert list(again.variables.items()) == list(model.variables.items())
-    assert [(f.scope, f.table.tolist()) for f in again.factors] == [(f.scope, f.table.tolist()) for f in factors]
-
-
 @pytest.mark.parametrize("suffix", [".uai", ".fg"])
 @given(query=queries)
 def test_round_trips_of_any_model_keep_every_digit(tmp_path_factory, suffix, query):
@@ -120,13 +100,13 @@ def test_round_trips_of_any_model_keep_every_digit(tmp_path_factory, suffix, que
     assert posterior(again)[0] == posterior(model)[0]
 
 
-@pytest.mark.parametrize("suffix", [".bif", ".net"])
+@pytest.mark.parametrize("suffix", [".bif", ".net", ".xmlbif", ".xdsl"])
 def test_rows_that_could_not_be_read_again_are_not_written(tmp_path, suffix):
     with pytest.raises(InputError, match="does not sum to 1"):
-        joininfer.save(Model({"a": 2}, [Factor(["a"], [0.8, 0.1])]), tmp_path / f"model{suffix}")
+        joininfer.save(Model({"a": 2}, [Factor(["a"], [0.8, 0.19])]), tmp_path / f"model{suffix}")
 
 
-@pytest.mark.parametrize("suffix", [".bif", ".net"])
+@pytest.mark.parametrize("suffix", [".bif", ".net", ".xmlbif", ".xdsl"])
 def test_a_markov_network_is_not_written_as_a_bayesian_one(write, suffix):
     path = write("kept", f"model{suffix}")
     with pytest.raises(InputError, match="one conditional table per variable"):

@@ -42,8 +42,8 @@ def ways_in(model, value, folder):
     book.active.append(["x"])
     book.active.append([value])
     book.save(folder / "cases.xlsx")
-    joininfer.save(model, folder / "x.bif")
-    command = parser().parse_args(["solve", str(folder / "x.bif"), "--observe", f"x={value}"])
+    joininfer.save(model, folder / "x.xmlbif")
+    command = parser().parse_args(["solve", str(folder / "x.xmlbif"), "--observe", f"x={value}"])
     return {
         "mapping": lambda: observed(model, {"x": value}),
         "row": lambda: observed(model, pd.Series({"x": value})),

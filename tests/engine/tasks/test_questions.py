@@ -186,6 +186,6 @@ def test_the_command_streams_the_librarys_samples(run, garden):
 
 
 def test_sampled_names_stay_text(run, tmp_path):
-    joininfer.save(Model({"a,b": ['say "=1"', "=cmd", "-1"]}, [Factor(["a,b"], [0.4, 0.3, 0.3])]), tmp_path / "odd.net")
-    header, *rows = csv.reader(io.StringIO(run("sample", tmp_path / "odd.net", "--count", 50, "--seed", 0)))
+    joininfer.save(Model({"a,b": ['say "=1"', "=cmd", "-1"]}, [Factor(["a,b"], [0.4, 0.3, 0.3])]), tmp_path / "odd.xml")
+    header, *rows = csv.reader(io.StringIO(run("sample", tmp_path / "odd.xml", "--count", 50, "--seed", 0)))
     assert (header, {cell for (cell,) in rows}) == (["a,b"], {'say "=1"', "'=cmd", "-1"})

@@ -4,16 +4,14 @@ import itertools
 import re
 
 from joininfer import _native
-from joininfer.errors import InputError, quoted
+from joininfer.errors import quoted
 from joininfer.formats.models.bayesian import NetworkBuilder
 from joininfer.formats.models.labelled import Block, add_tables
 from joininfer.formats.models.names import INNER_SEMICOLON, declared_states
 from joininfer.formats.models.reading import Reading
-from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
+from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, unquote, without_comments
 from joininfer.formats.text.source import Source
-from joininfer.model.directed import why_not_bayesian
-from joininfer.model.model import Model, graph_of
-from joininfer.model.rows import COARSE_TOLERANCE
+from joininfer.model.model import Model
 
 # A property is free text up to ";". Some writers omit that, so a line that starts a statement ends it too.
 _STATEMENT = r"[ \t]*+(?:\}|\(|(?:property|type|table|default)\b)"
@@ -106,24 +104,18 @@ def _read_variable(lexer: Lexer, network: NetworkBuilder, opening: re.Match[str]
 
 
 def write(model: Model) -> str:
-    if reason := why_not_bayesian(graph_of(model), COARSE_TOLERANCE, allows_zero_rows=True):
-        raise InputError(f"BIF holds only Bayesian networks, and this model is none: {reason}")
     lines = ["network unknown {", "}"]
-    states = {name: [_name(state) for state in labels] for name, labels in model.variables.items()}
+    states = model.variables
     for name, labels in states.items():
-        lines += [f"variable {_name(name)} {{", f"  type discrete [ {len(labels)} ] {{ {', '.join(labels)} }};", "}"]
+        lines += [f"variable {name} {{", f"  type discrete [ {len(labels)} ] {{ {', '.join(labels)} }};", "}"]
     for factor in model.factors:
         *parents, child = factor.scope
         text = _native.format_numbers(model.table(factor).ravel(), len(states[child])).replace(" ", ", ")
         if parents:
-            lines.append(f"probability ( {_name(child)} | {', '.join(map(_name, parents))} ) {{")
+            lines.append(f"probability ( {child} | {', '.join(parents)} ) {{")
             labelled = zip(itertools.product(*(states[parent] for parent in parents)), text.split("\n"))
             lines += [f"  ({', '.join(labels)}) {row};" for labels, row in labelled]
         else:
-            lines += [f"probability ( {_name(child)} ) {{", f"  table {text};"]
+            lines += [f"probability ( {child} ) {{", f"  table {text};"]
         lines.append("}")
     return "\n".join(lines) + "\n"
-
-
-def _name(name: str) -> str:
-    return name if re.fullmatch(r"[\w.+<>=-]+", name, re.A) else quote(name)

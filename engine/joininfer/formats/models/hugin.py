@@ -7,16 +7,15 @@ from itertools import pairwise
 
 from joininfer import _native
 from joininfer.arrays import Vector
-from joininfer.errors import InputError, quoted
+from joininfer.errors import quoted
 from joininfer.formats.models.bayesian import Family, NetworkBuilder
 from joininfer.formats.models.names import INNER_SEMICOLON, SpacedNames, interval_labels, interval_words
+from joininfer.formats.models.portable import HUGIN_IDENTIFIER, identifiers
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.lexer import CLOSE, END, STRING, Lexer, pattern, quote, unquote, without_comments
 from joininfer.formats.text.source import Source
 from joininfer.model.declarations import with_aliases
-from joininfer.model.directed import why_not_bayesian
-from joininfer.model.model import Model, graph_of
-from joininfer.model.rows import COARSE_TOLERANCE
+from joininfer.model.model import Model
 
 # NET names are identifiers. Any other name travels in this attribute, which other programs ignore.
 _NAME_ATTRIBUTE = "joininfer_name"
@@ -118,9 +117,7 @@ def _table(network: NetworkBuilder, family: Family, attributes: Attributes) -> V
 
 
 def write(model: Model) -> str:
-    if reason := why_not_bayesian(graph_of(model), COARSE_TOLERANCE, allows_zero_rows=True):
-        raise InputError(f".net holds only Bayesian networks, and this model is none: {reason}")
-    nodes = _identifiers(list(model.variables))
+    nodes = identifiers(list(model.variables), HUGIN_IDENTIFIER)
     lines = ["net", "{", "}"]
     for name, states in model.variables.items():
         lines += [f"node {nodes[name]}", "{", f"  states = ( {' '.join(map(quote, states))} );"]
@@ -134,19 +131,7 @@ def write(model: Model) -> str:
         # One level of parentheses for each parent, from the last to the first.
         for size in table.shape[-2::-1]:
             groups = ["(" + "\n    ".join(groups[i : i + size]) + ")" for i in range(0, len(groups), size)]
-        head = " ".join([child, "|", *parents] if parents else [child])
+        # pgmpy takes "node x" for a declaration wherever it stands, as in the parents "lymph_node x".
+        head = f"{child} | {' '.join(parents)}".replace("node ", "node\n  ") if parents else child
         lines += [f"potential ( {head} )", "{", f"  data = {groups[0]};", "}"]
     return "\n".join(lines) + "\n"
-
-
-def _identifiers(names: list[str]) -> dict[str, str]:
-    """For each name, itself if NET allows it, and otherwise an identifier that no other variable has."""
-    nodes = {name: name for name in names if re.fullmatch(r"[A-Za-z_]\w*", name, re.A)}
-    taken = set(nodes)
-    for i, name in enumerate(names):
-        if name not in nodes:
-            node = f"n{i}_" + re.sub(r"\W", "_", name, flags=re.A)
-            while node in taken:
-                node += "_"
-            nodes[name] = node
-    return nodes

@@ -25,8 +25,10 @@ class Format(NamedTuple):
     starts: tuple[str, ...]
     # Given the text and the offset of its first word: whether it is surely this format, and no other that starts alike.
     sign: Callable[[str, int], bool] | None = None
-    # Whether `save` writes it, for its first extension.
-    is_written: bool = False
+    # The extensions for which `save` writes it.
+    written_as: tuple[str, ...] = ()
+    # Whether it is written with each noisy-MAX as a gate, and not as a full table.
+    keeps_gates: bool = False
     # The keywords of `load` that its `read` takes.
     options: tuple[str, ...] = ()
 
@@ -47,17 +49,19 @@ def _has_dsc_sign(text: str, first_word: int) -> bool:
 _HUGIN_WORDS = ("net", "class", "node", "discrete", "continuous", "decision", "utility", "potential")
 # Files written by hand often leave out the outer elements.
 _XMLBIF_ROOTS = ("<bif", "<network", "<name", "<variable")
+# pgmpy knows the format by the first, and pyAgrum by the second.
+_XMLBIF_SUFFIXES = (".xmlbif", ".bifxml", ".xml")
 
 # Formats that start alike, and have no sign, are tried in this order.
 FORMATS = (
-    Format("UAI", "uai", (".uai", ".lg"), ("bayes", "markov"), is_written=True, options=("uai_order",)),
-    Format("BIF", "bif", (".bif",), ("network", "variable", "probability"), is_written=True),
-    Format("XMLBIF", "xmlbif", (".xml", ".xmlbif", ".bifxml"), _XMLBIF_ROOTS),
-    Format("Hugin", "hugin", (".net", ".hugin"), _HUGIN_WORDS, is_written=True),
-    Format("XDSL", "xdsl", (".xdsl",), ("<smile",)),
+    Format("UAI", "uai", (".uai", ".lg"), ("bayes", "markov"), written_as=(".uai",), options=("uai_order",)),
+    Format("BIF", "bif", (".bif",), ("network", "variable", "probability"), written_as=(".bif",)),
+    Format("XMLBIF", "xmlbif", _XMLBIF_SUFFIXES, _XMLBIF_ROOTS, written_as=_XMLBIF_SUFFIXES),
+    Format("Hugin", "hugin", (".net", ".hugin"), _HUGIN_WORDS, written_as=(".net",)),
+    Format("XDSL", "xdsl", (".xdsl",), ("<smile",), written_as=(".xdsl",), keeps_gates=True),
     Format("Netica", "netica", (".dne", ".dnet"), ("bnet",)),
     Format("DSC", "dsc", (".dsc",), ("belief", "network", "node", ANOTHER_WORD), _has_dsc_sign),
-    Format("libDAI", "libdai", (".fg",), (A_NUMBER,), is_written=True),
+    Format("libDAI", "libdai", (".fg",), (A_NUMBER,), written_as=(".fg",)),
     Format("Ergo", "ergo", (".erg",), (A_NUMBER,), _has_ergo_comment),
 )
 
@@ -66,7 +70,7 @@ MODEL_SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.suffixes)
 
 def written_formats() -> dict[str, Format]:
     """By the extension that asks for each."""
-    return {each.suffixes[0]: each for each in FORMATS if each.is_written}
+    return {suffix: each for each in FORMATS for suffix in each.written_as}
 
 
 def readable() -> str:
@@ -75,4 +79,4 @@ def readable() -> str:
 
 
 def one_of(words: list[str]) -> str:
-    return f"{', '.join(words[:-1])} or {words[-1]}"
+    return f"{', '.join(words[:-1])} or {words[-1]}" if len(words) > 1 else words[0]

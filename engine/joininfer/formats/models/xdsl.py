@@ -1,5 +1,6 @@
 """GeNIe's XDSL: cpt, deterministic and noisymax nodes. The child runs fastest."""
 
+import math
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
@@ -8,6 +9,7 @@ from joininfer.errors import listed, quoted
 from joininfer.formats.models.bayesian import Family, NetworkBuilder
 from joininfer.formats.models.names import SpacedNames, phrasings
 from joininfer.formats.models.reading import Reading
+from joininfer.formats.models.xdsl_writer import NAME, POSITION, REVERSED, with_reversed_states, write
 from joininfer.formats.text.source import Source
 from joininfer.formats.text.xmltree import Document, attribute, text_of, texts
 from joininfer.model.causes import Causes
@@ -15,16 +17,19 @@ from joininfer.model.declarations import with_aliases
 from joininfer.model.factors import checked_scope
 from joininfer.model.noisy import NoisyMax, check_probabilities, noisy_factor
 
+__all__ = ["read", "write"]
+
 
 def read(source: Source) -> Reading:
     document = Document(source)
     root = document.root
-    nodes = list(document.one(root, "nodes"))
+    nodes = sorted(document.one(root, "nodes"), key=_position)
     network = NetworkBuilder(document)
     for dynamic in root.findall("dynamic") + [node for node in nodes if node.get("dynamic") == "plate"]:
         raise document.error(dynamic, "this is a dynamic network; unroll it in GeNIe first")
+    names = {}
     for node in nodes:
-        name = attribute(node, "id")
+        name = names[attribute(node, "id")] = _property(node, NAME) or attribute(node, "id")
         if node.tag not in _TABLES:
             raise network.refusal(node, name, node.tag, ", ".join(_TABLES))
         states = node.findall("state")
@@ -33,16 +38,29 @@ def read(source: Source) -> Reading:
     # aGrUM names itself here, and unlike GeNIe lists the entries with the first parent fastest.
     writers = [attribute(genie, "app") for part in root.findall("extensions") for genie in part.findall("genie")]
     direction = -1 if any(writer.startswith("aGrUM") for writer in writers) else 1
-    spaced = SpacedNames(network, {name: name for name in network.states})
+    spaced = SpacedNames(network, names)
     for node, child in zip(nodes, network.states):
         entries = node.findtext("probabilities", "")
         parents = spaced.parents(node, child, " ".join(texts(node, "parents")), entries)[::direction]
         family = network.family(node, child, parents, is_full=node.tag != "noisymax")
         network.add(family, _TABLES[node.tag](network, document, family))
     reading = network.finish(root)
+    reversed_names = {name for node, name in zip(nodes, network.states) if _property(node, REVERSED)}
+    reading.model = with_reversed_states(reading.model, reversed_names)
     cases = [case for part in root.findall("cases") for case in part.findall("case") if case.findall("evidence")]
     _note_cases(reading, cases)
     return reading
+
+
+def _property(node: Element, key: str) -> str:
+    """One of those that our writer leaves, or no text."""
+    return next((text_of(each) for each in node.findall("property") if each.get("id") == key), "")
+
+
+def _position(node: Element) -> float:
+    """Nodes that another program has added come last."""
+    text = _property(node, POSITION)
+    return float(text) if text.isdecimal() else math.inf
 
 
 def _note_cases(reading: Reading, cases: list[Element]) -> None:

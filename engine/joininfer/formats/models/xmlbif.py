@@ -2,11 +2,13 @@
 
 from xml.etree.ElementTree import Element
 
+from joininfer import _native
 from joininfer.arrays import Vector
 from joininfer.formats.models.bayesian import NetworkBuilder, with_child_fastest
 from joininfer.formats.models.reading import Reading
 from joininfer.formats.text.source import Source
-from joininfer.formats.text.xmltree import Document, attribute, text_of, texts
+from joininfer.formats.text.xmltree import DECLARATION, Document, attribute, escaped, text_of, texts
+from joininfer.model.model import Model
 
 
 def read(source: Source) -> Reading:
@@ -52,3 +54,17 @@ def _add_table(network: NetworkBuilder, document: Document, definition: Element)
         }
         table = network.with_rows(family, table, rows)
     network.add(family, table)
+
+
+def write(model: Model) -> str:
+    lines = [DECLARATION, '<BIF VERSION="0.3">', "<NETWORK>", "<NAME>unknown</NAME>"]
+    for name, states in model.variables.items():
+        outcomes = (f"  <OUTCOME>{escaped(state)}</OUTCOME>" for state in states)
+        lines += ['<VARIABLE TYPE="nature">', f"  <NAME>{escaped(name)}</NAME>", *outcomes, "</VARIABLE>"]
+    for factor in model.factors:
+        *parents, child = map(escaped, factor.scope)
+        table = model.table(factor)
+        rows = _native.format_numbers(table.ravel(), table.shape[-1]).replace("\n", "\n    ")
+        given = (f"  <GIVEN>{parent}</GIVEN>" for parent in parents)
+        lines += ["<DEFINITION>", f"  <FOR>{child}</FOR>", *given, f"  <TABLE>{rows}</TABLE>", "</DEFINITION>"]
+    return "\n".join([*lines, "</NETWORK>", "</BIF>", ""])

@@ -1,5 +1,6 @@
 """XML as a tree whose elements know their lines, within limits, and with no entities but the five built in."""
 
+import html
 import re
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -12,6 +13,8 @@ _COMMENT = r"(?s)(<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z))|<!-[^<]*?->"
 _BARE_XMLBIF = r"(?is)(?>\s++|<!--.*?-->)*+<(?:name|variable)[\s>]"
 # Characters that are parsed at a time.
 _PIECE_LENGTH = 2**20
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
 class Document(Source):
@@ -91,6 +94,11 @@ def attribute(element: Element, name: str, default: str = "") -> str:
     if (value := element.get(name)) is not None:
         return value
     return next((value for key, value in element.items() if key.lower() == name), default)
+
+
+def escaped(text: str) -> str:
+    """For an element or an attribute. Parsers would change tabs and line ends, and pyAgrum's merges spaces."""
+    return re.sub(r"[\t\n\r]|(?<= ) ", lambda match: f"&#{ord(match[0])};", html.escape(text))
 
 
 def _depth_of_last(element: Element) -> int:
