@@ -22,7 +22,7 @@ scatter: []          # pairs of engines to plot against each other, such as [[au
 
 ablations: []        # the networks on which Tables 4-6 are timed
 # Also time threads, start-up, readers, many cases, samples and fitting (docs/method.md).
-benchmarks: false
+benchmarks: false    # true, or a list such as [reading, start_up]
 
 mirror: null         # a folder of source files, tried before any download; JOININFER_MIRROR overrides it
 offline: false       # true: download nothing

@@ -82,7 +82,7 @@ properties:
   compare: {type: [string, "null"], minLength: 1}
   scatter: {type: array, items: {$ref: "#/$defs/names", minItems: 2, maxItems: 2}}
   ablations: {$ref: "#/$defs/names"}
-  benchmarks: {type: boolean}
+  benchmarks: {type: [boolean, array], items: {type: string}}
   mirror: {type: [string, "null"]}
   offline: {type: boolean}
   downloads: {$ref: "#/$defs/text"}

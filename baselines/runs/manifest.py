@@ -50,7 +50,9 @@ def manifest_for(config: dict[str, Any], networks: list[PlannedNetwork], runs: d
     results = Path(config["results"])
     limits = Limits(timeout=max(config["timeout"], MIN_TIMEOUT_S), memory=parse_bytes(config["memory"]))
     inputs = digest(joininfer_fingerprint(), limits, [entry.notes for entry in networks])
-    benchmarks = BENCHMARKS if config["benchmarks"] else {}
+    benchmarks = list(BENCHMARKS) if config["benchmarks"] is True else config["benchmarks"] or []
+    if unknown := [name for name in benchmarks if name not in BENCHMARKS]:
+        raise InputError(f"config: unknown benchmark {unknown[0]!r}; valid: {', '.join(BENCHMARKS)}")
     return {
         "config": config | {"compare": _compared_folder(config), "scatter": _scatter_pairs(config)},
         "results": str(results),

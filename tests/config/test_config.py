@@ -3,6 +3,7 @@
 import pytest
 
 from baselines.adapters import ADAPTERS
+from baselines.driver.schedule import Schedule
 from baselines.runs.requests import forecast, plan_runs
 from common.tasks import TASKS
 from config import settings
@@ -184,6 +185,16 @@ def test_every_key_has_one_default_and_the_schema_knows_the_tasks():
     assert "'default'" not in str(schema)
     assert schema["$defs"]["tasks"]["items"]["enum"] == list(TASKS)
     assert settings.load({"timeout": "null"}, [])["timeout"] == defaults["timeout"]
+
+
+def test_benchmarks_can_be_chosen(tmp_path):
+    def chosen(benchmarks):
+        config = settings.load(OWN | {"benchmarks": benchmarks, "results": str(tmp_path)}, [])
+        return list(Schedule(config, afresh=False).manifest["benchmarks"])
+
+    assert (chosen(False), chosen(["reading"]), len(chosen(True))) == ([], ["reading"], 9)
+    with pytest.raises(InputError, match="unknown benchmark 'raeding'"):
+        chosen(["raeding"])
 
 
 def test_a_solver_may_have_its_own_time_limit():
