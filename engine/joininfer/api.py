@@ -236,7 +236,8 @@ def fit(
         >>> joininfer.fit(model, cases, iterations=20).model.factors[1].table.round(1).tolist()
         [[0.9, 0.1], [0.3, 0.7]]
     """
-    from joininfer.tasks.fit.em import Settings, fit_tables, network_and_batches
+    from joininfer.tasks.fit.em import fit_tables, network_and_batches
+    from joininfer.tasks.fit.iterations import Settings
 
     budget = checked_budget(threads, memory_limit, work_limit)
     network, batches = network_and_batches(model, cases, encoding, weights)

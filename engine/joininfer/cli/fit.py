@@ -16,7 +16,8 @@ from joininfer.errors import listed, quoted, warn
 from joininfer.formats import format_to_write, model_text, warn_of_evidence
 from joininfer.formats.evidence.cases import case_batches
 from joininfer.output import check_writable
-from joininfer.tasks.fit.em import Fit, Settings, fit_tables, starting_parameters, summary_of
+from joininfer.tasks.fit.em import Fit, fit_tables, starting_parameters, summary_of
+from joininfer.tasks.fit.iterations import Settings
 
 
 def fit(arguments: Namespace) -> None:

@@ -17,7 +17,7 @@ from conftest import GARDEN
 from joininfer import Factor, InputError, Model, NoisyMax, NoisyOr, SparseFactor
 from joininfer.auto import expected_counts
 from joininfer.formats.evidence import columns
-from joininfer.tasks.fit import em
+from joininfer.tasks.fit import em, iterations
 from networks import distributions, random_noisy_max, wide_network
 from oracle import posterior, summed_onto
 
@@ -29,11 +29,11 @@ WAYS = {
 seeds = st.integers(0, 2**32).map(np.random.default_rng)
 
 
-def quiet_fit(*arguments, way="lanes", random_starts=em.RANDOM_STARTS, **keywords):
+def quiet_fit(*arguments, way="lanes", random_starts=iterations.RANDOM_STARTS, **keywords):
     with warnings.catch_warnings(action="ignore", category=UserWarning), pytest.MonkeyPatch.context() as patch:
         for name, value in WAYS[way].items():
             patch.setattr(expected_counts, name, value)
-        patch.setattr(em, "RANDOM_STARTS", random_starts)
+        patch.setattr(iterations, "RANDOM_STARTS", random_starts)
         return joininfer.fit(*arguments, **keywords)
 
 
@@ -263,7 +263,7 @@ def test_memory_does_not_grow_with_the_cases(garden, monkeypatch):
     for batches in (3, 3, 60):
         tracemalloc.start()
         with warnings.catch_warnings(action="ignore"):
-            assert em.fit_tables(garden, [batch] * batches, em.Settings(1), budget, None).cases == 1000 * batches
+            assert em.fit_tables(garden, [batch] * batches, iterations.Settings(1), budget, None).cases == 1000 * batches
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.5 * peaks[1]
@@ -368,7 +368,7 @@ def test_a_sample_size_with_gaps_and_on_the_command_line(garden, run, write, tmp
 
 
 def test_progress_names_each_iteration_and_giving_up_is_reported(garden, monkeypatch):
-    monkeypatch.setattr(em, "MAX_ITERATIONS", 2)
+    monkeypatch.setattr(iterations, "MAX_ITERATIONS", 2)
     stages = []
     cases = joininfer.sample(garden, 200, seed=0).drop(columns="rain")
     with pytest.warns(UserWarning, match="not converged after 2"):

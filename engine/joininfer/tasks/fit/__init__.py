@@ -1,6 +1,12 @@
 """The task fit: a Bayesian network's tables, learnt from cases.
 
-em.py has the iterations and their answer, starts.py where they start, parameters.py what is learnt (the M step),
-training_set.py the cases that it is learnt from, and e_step.py their counts, which come from auto/expected_counts.py.
-arcs.py makes a network of its parents alone.
+| File | Has |
+|---|---|
+| em.py | the whole task, and its answer |
+| arcs.py | a network from its parents alone |
+| starts.py | the tables that EM starts from |
+| iterations.py | EM itself |
+| e_step.py | the counts of the cases, from auto/expected_counts.py |
+| parameters.py | what is learnt, and the M step |
+| training_set.py | the stored cases |
 """

@@ -1,20 +1,13 @@
-"""Expectation-maximisation (EM), of which counting complete cases is the first and only iteration.
+"""Fits a network: reads the cases, makes them all possible, runs EM, and reports what could not be learnt."""
 
-See Dempster, Laird and Rubin, Maximum likelihood from incomplete data via the EM algorithm, JRSS B 39, 1977; and for
-Bayesian networks Lauritzen, The EM algorithm for graphical association models with missing data, Computational
-Statistics and Data Analysis 19, 1995.
-"""
-
-import math
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
-from joininfer.arrays import Flags, Floats, np
+from joininfer.arrays import np
 from joininfer.auto.expected_counts import ExpectedCounts
 from joininfer.budget import Budget, Meter, Progress
 from joininfer.errors import InputError, LimitError, listed, quoted, warn
@@ -27,18 +20,11 @@ from joininfer.model.model import Model, check_bayesian, checked_model
 from joininfer.model.query import checked_count
 from joininfer.tasks.fit import starts
 from joininfer.tasks.fit.arcs import network_for
-from joininfer.tasks.fit.e_step import EStep, Expectation
+from joininfer.tasks.fit.e_step import EStep
+from joininfer.tasks.fit.iterations import Em, Settings
 from joininfer.tasks.fit.parameters import Parameters
 from joininfer.tasks.fit.training_set import MAX_BYTES_IN_MEMORY, MAX_COUNT, Cases, TrainingSet
 
-# EM has converged once an iteration gains less than this in log10, for each case: a likelihood ratio of 1.00000002.
-CONVERGED_GAIN = 1e-8
-# Iterations after which EM gives up converging. Hidden variables can make it crawl for many thousands.
-MAX_ITERATIONS = 1000
-# Further runs, from random rows, where the model's own tables leave EM on a saddle point.
-RANDOM_STARTS = 8
-# One of those must gain this many times CONVERGED_GAIN over the model's own start, to be kept in its place.
-_CLEAR_GAIN = 100
 _MAX_LISTED_ROWS = 3
 
 
@@ -84,15 +70,6 @@ def summary_of(fit: Fit) -> str:
         f"{fit.cases:,.15g} case{'' if fit.cases == 1 else 's'} in {iterations:,} "
         f"iteration{'' if iterations == 1 else 's'}, {'converged' if fit.converged else 'not converged'}"
     )
-
-
-class Settings(NamedTuple):
-    """As the user gave them."""
-
-    iterations: int | None = None
-    prior: float = 0
-    seed: int = 0
-    sample_size: float = 0
 
 
 def network_and_batches(
@@ -142,7 +119,7 @@ def fit_tables(
         own_counts = sample_size * e_step.of_one_case() if sample_size else np.zeros(len(parameters.start))
         if impossible:
             e_step = _with_all_cases_possible(e_step.parameters, data, e_step_of)
-        em = _Em(e_step, data, prior + e_step.parameters.placed(parameters, own_counts), settings, report)
+        em = Em(e_step, data, prior + e_step.parameters.placed(parameters, own_counts), settings, report)
         best = em.best_run()
     fit = Fit(
         e_step.parameters.model_with(best.values),
@@ -156,7 +133,8 @@ def fit_tables(
     )
     _warn_of_gaps(fit)
     if iterations is None and not fit.converged:
-        warn(f"EM has not converged after {MAX_ITERATIONS:,} iterations; to go on, fit the fitted model again")
+        done = len(fit.log10_likelihoods) - 1
+        warn(f"EM has not converged after {done:,} iterations; to go on, fit the fitted model again")
     return fit
 
 
@@ -193,76 +171,6 @@ def _with_all_cases_possible(
         if opened is None:
             raise LimitError("a case meets a zero of a sparse table that is too large to be given other entries")
         parameters = Parameters(opened)
-
-
-class _Run(NamedTuple):
-    values: Floats
-    objective: float
-    log10_likelihoods: list[float]
-    converged: bool
-
-
-class _Em:
-    def __init__(
-        self, e_step: EStep, data: TrainingSet, prior_counts: Floats, settings: Settings, report: Progress
-    ) -> None:
-        self._prior_counts = prior_counts
-        self._e_step = e_step
-        self._parameters = e_step.parameters
-        self._data = data
-        self._settings = settings
-        self._report = report
-        self._least_gain = CONVERGED_GAIN * math.log(10) * data.weight
-        self.is_informed: Flags = e_step.informed(data)
-
-    def best_run(self) -> _Run:
-        """Random starts change only what EM is stuck on, so that the other hidden states keep their meaning."""
-        parameters = self._parameters
-        best = self._run(parameters.start, self._e_step.from_start(), "")
-        if not self._data.incomplete_batches or self._settings.iterations == 0:
-            return best
-        model = parameters.model_with(parameters.start)
-        ties = starts.tied_states(model, (name for name, lacks in zip(model.variables, self._data.is_missed) if lacks))
-        if not (ties := starts.tied_states(parameters.model_with(best.values), ties)):
-            return best
-        random = np.random.default_rng(self._settings.seed)
-        to_beat = best.objective + _CLEAR_GAIN * self._least_gain
-        for number in range(1, RANDOM_STARTS + 1):
-            name = f"random start {number} of {RANDOM_STARTS}"
-            drawn = Parameters(starts.with_random_rows(model, ties, random)).start
-            values = np.where(self.is_informed, drawn, parameters.start)
-            run = self._run(values, self._e_step.expect(self._data, values, partial(self._report, name)), f"{name}, ")
-            if run.objective > to_beat:
-                best = run
-                to_beat = run.objective
-        return best
-
-    def _run(self, values: Floats, found: Expectation, name: str) -> _Run:
-        """A given number of iterations is only cut short by one that gains nothing at all."""
-        iterations = self._settings.iterations
-        is_complete = not self._data.incomplete_batches
-        history = [found.log_likelihood / math.log(10)]
-        converged = False
-        for iteration in range(1, (MAX_ITERATIONS if iterations is None else iterations) + 1):
-            new_values = self._parameters.normalised((found.counts + self._prior_counts) * self.is_informed, values)
-            stage = f"{name}log10 likelihood {history[-1]:.10g}, iteration {iteration}"
-            new_found = self._e_step.expect(self._data, new_values, partial(self._report, stage))
-            gain = self._objective(new_values, new_found) - self._objective(values, found)
-            converged = is_complete or gain < self._least_gain
-            # Only rounding can make it negative, and then the tables were as good as they get.
-            if gain >= 0:
-                values = new_values
-                found = new_found
-                history.append(found.log_likelihood / math.log(10))
-            if is_complete or gain <= 0 or (converged and iterations is None):
-                break
-        return _Run(values, self._objective(values, found), history, converged)
-
-    def _objective(self, values: Floats, found: Expectation) -> float:
-        """What EM raises: the log-likelihood, with the prior counts as further observations."""
-        has_prior = self._prior_counts > 0
-        with np.errstate(divide="ignore"):
-            return found.log_likelihood + float(self._prior_counts[has_prior] @ np.log(values[has_prior]))
 
 
 def _checked_cases(count: object, what: str) -> float:
