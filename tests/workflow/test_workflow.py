@@ -184,20 +184,22 @@ def test_a_folder_with_a_broken_file(folder):
         shutil.copy(ROOT / "tests" / "cases" / name, folder / "models")
     (folder / "config" / "config.yaml").write_text(
         "networks: [models/, {path: models/observed.bif, evidence: models/observed.bif}, "
-        "{name: mended, like: percent, normalize: true}]\nengines: [auto, pairwise]\ntimeout: 60s\nmax_waiting: 1\n"
+        "{name: mended, like: percent, normalize: true}, {name: unobserved, path: models/observed.bif}]\n"
+        "engines: [auto, pairwise]\ntimeout: 60s\nmax_waiting: 1\n"
     )
     console = snakemake(folder)
     # Snakemake prints two lines for each job: prepare, time, gather, draw and all.
     assert len(console.splitlines()) < 20 + 2 * 5
-    assert "Warning on percent: models/percent.bif" in console
+    assert "percent is unreadable: models/percent.bif, line 4" in console
+    assert "Warning on unobserved: models/observed.bif" in console
     assert "Evidence is read from 花园.evid" in console and "broken is unreadable: models/broken.bif, line" in console
     rows = list(csv.reader((folder / "results" / "marginals.csv").read_text("utf-8").splitlines()))
     assert rows[0] == ["network", "variable", "state", "probability"]
     assert ["花园", "rain", "yes", "0.7421875"] in rows and ["花园", "lawn", "soaked", "1"] in rows
-    assert [row["status"] for row in runs(folder).values()] == ["unavailable"] * 2 + ["ok"] * 8
+    assert [row["status"] for row in runs(folder).values()] == (["unavailable"] * 2 + ["ok"] * 2) * 2 + ["ok"] * 4
     assert ["mended", "water", "hot", "0.52"] in rows and ["observed", "power", "on", "0.6666666667"] in rows
     assert console.count("Warning on") == 1
-    assert "set normalize" in (folder / "results" / "report.html").read_text("utf-8")
+    assert "normalize: true" in (folder / "results" / "report.html").read_text("utf-8")
 
 
 def test_a_results_folder_of_the_first_release_resumes(folder):
