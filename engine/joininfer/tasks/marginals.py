@@ -41,11 +41,14 @@ def _marginals(
 ) -> "Result":
     last: Result | None = None
 
+    def shown(result: Result) -> object:
+        return result._log_bounds, result.log10_z, query.has_marginals and result._posterior.marginals
+
     def offer(result: Result) -> Result:
         nonlocal last
         if result.log10_z == -math.inf:
             raise query.impossible()
-        if last is None or (last._log_bounds, last._posterior) != (result._log_bounds, result._posterior):
+        if last is None or shown(last) != shown(result):
             last = result
             if improved:
                 improved(result)

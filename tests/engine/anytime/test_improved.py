@@ -51,14 +51,19 @@ def test_each_assignment_is_better_than_the_last_and_has_its_true_weight(summed)
         assert each.log10_upper >= best.log10_upper
 
 
-def test_the_bounds_of_the_estimates_hold_and_never_widen():
+@pytest.mark.parametrize("variables", [None, []])
+def test_each_estimate_is_new_and_its_bounds_hold_and_never_widen(variables):
     found = []
-    result = estimate(improved=found.append)
+    result = estimate(improved=found.append, variables=variables)
     assert len(found) > 2
     assert found[-1] is result
     log10_z = joininfer.solve(GRID).log10_z
     for before, after in itertools.pairwise(found):
         assert not before.exact
+        assert any(
+            getattr(before, key) != getattr(after, key)
+            for key in ("log10_lower", "log10_z", "log10_upper", "marginals")
+        )
         assert before.log10_lower <= after.log10_lower <= log10_z <= after.log10_upper <= before.log10_upper
 
 
