@@ -32,7 +32,8 @@ class Difference:
         """Of the first."""
         if not self.interval or self.interval.level < CONFIDENCE:
             return "too few problems"
-        if self.interval.low <= 0 <= self.interval.high or self.ties == self.problems:
+        is_within_noise = self.ties == self.problems or abs(self.mean) <= self.measure.tie_gap
+        if self.interval.low <= 0 <= self.interval.high or is_within_noise:
             return "no clear difference"
         return "better" if self.measure.sign * self.interval.low > 0 else "worse"
 

@@ -130,6 +130,12 @@ def test_whether_a_difference_is_real(leads, counts, conclusion):
     assert difference(*pair, INTEGRAL).conclusion == conclusion
 
 
+def test_a_steady_lead_of_milliseconds_is_no_clear_difference():
+    cells = {str(i): {"mine": improving((1, 100)), "bp": improving((1.01 if i else 1.1, 100))} for i in range(9)}
+    found = difference(*entrants(results_of(cells).marginals), INTEGRAL)
+    assert (found.wins, found.interval.high < 0, found.conclusion) == (1, True, "no clear difference")
+
+
 def test_exact_engines_are_compared_by_time_and_tie_within_the_noise():
     cells = {str(s): {"mine": {"process_s": s}, "auto": {"process_s": 1}} for s in (0.5, 1.1, 3)}
     found = difference(*entrants(results_of(cells).marginals), PAR2)
