@@ -77,7 +77,6 @@ def parser() -> argparse.ArgumentParser:
         "steps", metavar="STEPS", help="CSV, .xlsx or .cas: a header of variables, then a step a row"
     )
     over_time.add_argument("--smooth", action="store_true", help="given all steps; default: given the steps so far")
-    over_time.add_argument("--steps-encoding", metavar="NAME", help="if it differs from the model's")
     _repeatable(over_time, "--variable", "NAME", "compute only this variable's marginals")
     measure = command("measure", "show the widths and ratios of the paper's decomposition, and auto's plan")
     draw = command("draw", "draw the network with a bar for each state, or the paper's tree of bags")
@@ -113,8 +112,9 @@ def parser() -> argparse.ArgumentParser:
     weighing.add_argument("--weights", metavar="COLUMN", help=_WEIGHTS)
     weighing.add_argument("--no-weights", dest="weights", action="store_const", const=False, help="a row is one case")
     fit.add_argument("--seed", type=int, default=0, metavar="S", help="of the random starts; default: 0")
-    for each in (solve, fit):
+    for each in (solve, fit, over_time):
         each.add_argument("--cases-encoding", metavar="NAME", help="if it differs from the model's")
+    for each in (solve, fit):
         each.add_argument("--keep-empty-rows", action="store_true", help="an empty row is a case without evidence")
     for each in (solve, sample, information, sensitivity, draw):
         _repeatable(each, "--likelihood", "NAME=W1,W2", "soft evidence: a weight for each state")

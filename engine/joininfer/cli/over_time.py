@@ -32,7 +32,7 @@ def over_time(arguments: Namespace) -> None:
             monitor = Monitor(context, budget, process, arguments.variable or None, arguments.smooth)
             meter.begin("steps")
             titles = [f"{name}={state}" for name in monitor.names for state in process.columns.variables[name]]
-            batches = step_batches(process, arguments.steps, arguments.steps_encoding or arguments.encoding, True)
+            batches = step_batches(process, arguments.steps, arguments.cases_encoding or arguments.encoding, True)
             length = max(_PRINTED_NUMBERS // monitor.width, 1)
             for batch in [_joined(batches, monitor)] if arguments.smooth else _pieces(batches, length):
                 _answer_and_print(monitor, batch, titles, length)

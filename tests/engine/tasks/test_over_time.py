@@ -259,3 +259,11 @@ def test_filtering_a_file_takes_constant_memory(write, monkeypatch, tmp_path):
                 tracemalloc.stop()
 
     assert peak(1000) * 1.2 > peak(4000)
+
+
+def test_the_command_takes_the_option_that_an_encoding_error_names(tmp_path, capsys):
+    (path := tmp_path / "log.csv").write_text("day,noise\nmärz,loud\n", "cp1252")
+    assert main(["over-time", str(PUMP), str(path)]) == 2
+    assert "--cases-encoding" in capsys.readouterr().err
+    assert main(["over-time", str(PUMP), str(path), "--cases-encoding", "cp1252"]) == 0
+    assert "\nmärz," in capsys.readouterr().out

@@ -14,7 +14,7 @@ from joininfer.model.libraries.shared import as_bayesian, as_weights, refuse_by_
 from joininfer.model.model import Model
 
 _REFUSED = {
-    "KTBN": "a dynamic network, which is not supported; unroll it first",
+    "KTBN": "a dynamic network in a form that is not supported; over_time takes a BayesNet with names x0 and xt",
     "CTBN": "a dynamic network in continuous time, which is not supported",
     "InfluenceDiagram": "an influence diagram; only discrete chance nodes are supported",
     "CredalNet": "a credal network; only tables of single probabilities are supported",
