@@ -13,7 +13,10 @@ import joininfer
 from conftest import readings
 from joininfer import Factor, ImpossibleEvidenceError, LimitError, Model, NoisyOr, SparseFactor, _native
 from joininfer.anytime.sums import answer
-from joininfer.budget import Deadline, Meter, OutOfTime
+from joininfer.auto.planners.choice import choose_plan
+from joininfer.auto.planners.planning import Planning
+from joininfer.auto.rewrites.rewriter import Rewriter
+from joininfer.budget import Deadline, Meter, OutOfTime, checked_budget
 from joininfer.model.model import graph_of
 from networks import permutations, random_formula, random_network, random_relations, seeded
 from oracle import clique, flat, grid, posterior, queries
@@ -143,6 +146,17 @@ def test_what_is_kept_about_small_factors_counts_against_the_memory_limit():
         assert context.held == held_before
     with pytest.raises(LimitError, match="over the memory limit"):
         joininfer.most_probable(model, time_limit=readings(10), memory_limit=150 * len(model.factors))
+
+
+@pytest.mark.parametrize(("memory_limit", "is_kept"), [("40M", False), ("4G", True)])
+def test_the_exact_engine_keeps_no_large_share_of_the_memory_between_queries(chain, memory_limit, is_kept):
+    context = _native.Context(joininfer.parse_bytes(memory_limit), 1, lambda: None)
+    planning = Planning(context, checked_budget(1, memory_limit, None), choose_plan)
+    graph = graph_of(chain)
+    doubled = graph.extended([], graph.scopes, graph.tables)
+    rewriter = Rewriter(doubled)
+    rewriter._problem(planning, {}, array("d"))
+    assert (context.held > 0) == is_kept
 
 
 COUNT = 20_000

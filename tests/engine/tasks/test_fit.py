@@ -263,7 +263,9 @@ def test_memory_does_not_grow_with_the_cases(garden, monkeypatch):
     for batches in (3, 3, 60):
         tracemalloc.start()
         with warnings.catch_warnings(action="ignore"):
-            assert em.fit_tables(garden, [batch] * batches, iterations.Settings(1), budget, None).cases == 1000 * batches
+            assert (
+                em.fit_tables(garden, [batch] * batches, iterations.Settings(1), budget, None).cases == 1000 * batches
+            )
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.5 * peaks[1]

@@ -22,6 +22,10 @@ MIN_COST_TO_RECOGNISE = 3e7
 RECOGNITION_RATIO = 100
 # Recognised gates are used if they leave at most this fraction of the cost. Less gain may be the luck of the search.
 RECOGNITION_GAIN = 0.5
+# The listed problem is kept for later queries if it takes so few bytes, or this fraction of the memory limit. Other
+# work on the model, such as a search under a time limit, does not know of it.
+ALWAYS_KEPT_BYTES = 2**22
+MAX_KEPT_SHARE = 0.05
 
 # By the position of the factor that each stands for.
 Gates = Mapping[int, Causes | Floats]
@@ -41,7 +45,7 @@ class Rewriter:
         """Declared gates always become chains. Recognised ones do if the first tree is dear, and they gain much."""
 
         def rewritten(gates: Gates) -> Rewritten | None:
-            problem = self._problem(planning.context, gates, log_weights)
+            problem = self._problem(planning, gates, log_weights)
             request = Request(problem, log_weights, wanted, goal, levers, planning.effort_limit())
             return _padded_and_simplified(planning, request) if gates else simplified(planning, request)
 
@@ -74,15 +78,19 @@ class Rewriter:
             self._recognised = recognised_gates(self._graph)
         return self._recognised
 
-    def _problem(self, context: _native.Context, gates: Gates, log_weights: Vector) -> _native.Problem:
+    def _problem(self, planning: Planning, gates: Gates, log_weights: Vector) -> _native.Problem:
+        context = planning.context
         if gates:
             from joininfer.auto.rewrites.chains import with_chains
 
             return _native.list_problem(context, *with_chains(self._graph, gates, np.asarray(log_weights)))
         if self._problem_without_chains is None:
             held_before = context.held
-            self._problem_without_chains = self._graph.problem(context)
+            problem = self._graph.problem(context)
             self._problem_bytes = context.held - held_before
+            if self._problem_bytes > max(ALWAYS_KEPT_BYTES, MAX_KEPT_SHARE * planning.budget.memory):
+                return problem
+            self._problem_without_chains = problem
         elif self._last_context and self._last_context() is not context:
             # A plan depends on the memory that is left, which must be the same for a later query as for the first.
             context.charge(self._problem_bytes)
