@@ -21,6 +21,9 @@ _PATH_START = r"(?:(?<![\w./})\]…-])|(?<=\B-[A-Za-z]))(?:~\w*)?/+"
 # The bound on the depth keeps the search linear in the text's length.
 _FOLDERS = _PATH_START + r"(?:[^\s/:=,]{1,255}+/+|[\w-]+(?: [\w()-]+){1,3}/+){0,40}(?=[\w.*{])"
 _URL_OR_FOLDERS = re.compile(rf"(?P<url>{_SCHEME}[^\s\"<>]*[^\s\"<>'.,:;)\]])|{_FOLDERS}")
+# What follows an option or a variable whose name says that it is secret, such as --api-key or GITHUB_TOKEN.
+_SECRET_NAME = r"(?:[\w-]{0,40}[_-])?(?:(?:api|access|licen[cs]e)?key|token|secret|passw(?:or)?d|credentials?)"
+_SECRET = re.compile(rf"(?i)((?<![\w-])(?:-*{_SECRET_NAME}=|--?{_SECRET_NAME}\s+))[^\s\"']+")
 _NUMBERED_HOST = re.compile(r"machine \d+")
 
 
@@ -33,10 +36,13 @@ def shareable(value: Any, hosts: Iterable[str] = ()) -> Any:
             for key, each in value.items()
         }
     if isinstance(value, list | tuple):
-        return [shareable(each, hosts) for each in value]
+        # A command may give an option and its value as two words.
+        after_secret = [False, *(bool(re.fullmatch(rf"(?i)--?{_SECRET_NAME}", str(each))) for each in value)]
+        return ["[secret]" if is_secret else shareable(each, hosts) for each, is_secret in zip(value, after_secret)]
     if not isinstance(value, str):
         return value
     text = _URL_OR_FOLDERS.sub(lambda found: _public_url(found["url"]) if found["url"] else "", value)
+    text = _SECRET.sub(r"\1[secret]", text)
     names = {name for host in (platform.node(), *hosts) for name in (host, host.partition(".")[0]) if name}
     for name in sorted(names, key=len, reverse=True):
         text = re.sub(rf"(?<![\w-]){re.escape(name)}(?![\w-])", "[host]", text)

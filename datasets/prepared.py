@@ -4,7 +4,7 @@ from pathlib import Path
 
 import joininfer
 
-# Every pickle starts with this byte, and no text file does.
+# A pickle of protocol 2 or later starts with this byte, and no text file does.
 _PICKLE_START = b"\x80"
 # Fixed, since a file's checksum names its records.
 _PICKLE_PROTOCOL = 5
@@ -30,7 +30,7 @@ def save_prepared(model: joininfer.Model, stem: Path) -> Path:
 def load_prepared(path: str | Path) -> joininfer.Model:
     with open(path, "rb") as file:
         if not file.peek(1).startswith(_PICKLE_START):
-            return joininfer.load(path)
+            return joininfer.load(path, uai_order="spec")
         import pickle
 
         model: joininfer.Model = pickle.load(file)

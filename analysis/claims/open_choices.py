@@ -74,7 +74,7 @@ def _rejudged(rule: Rule, runs: ClaimRuns, choice: Choice) -> Rejudged | None:
     variants = {}
     for name in filter(choice.variants.__contains__, runs.names):
         cells = [offered.cell(name, role) for role in runs.engines]
-        if all(cell.is_evidence and (len(cell.runs) >= MIN_REPEATS or not cell.is_solved) for cell in cells):
+        if all(cell.can_back_verdict and (len(cell.runs) >= MIN_REPEATS or not cell.is_solved) for cell in cells):
             variants[name] = choice.variants[name]
     if not variants:
         return None

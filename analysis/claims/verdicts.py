@@ -135,7 +135,9 @@ def _claim_runs(results: Results, rule: Rule, present: list[str], engines: dict[
     if not (has_peers and engines.keys() >= set(rule.ours)):
         return None
     study = results.marginals
-    names = tuple(name for name in present if all(study.cell(name, engine).is_evidence for engine in engines.values()))
+    names = tuple(
+        name for name in present if all(study.cell(name, engine).can_back_verdict for engine in engines.values())
+    )
     return ClaimRuns(results, names, len(names) == len(rule.networks), engines) if names else None
 
 
@@ -170,7 +172,7 @@ def _needs(study: Study, rule: Rule, listed: list[str], present: list[str]) -> l
             needs.append(f"add {peer} to engines")
         elif peer not in study.engines:
             needs.append(f"install {'Merlin, for IJGP' if peer == 'ijgp' else label(peer)} (docs/engines.md)")
-        elif present and not study.run_by(peer, present):
+        elif present and not study.networks_run_by(peer, present):
             needs.append(f"run {peer} on the claim's networks")
     if unlisted := [f"{role}_input" for role in rule.ours if f"{role}_input" not in study.listed_engines]:
         needs.append(f"add {', '.join(unlisted)} to engines")

@@ -50,9 +50,9 @@ def band_result(study: Study, band: int, variants: Mapping[str, str] | None = No
         name = (variants or {}).get(base, base)
         ours = study.cell(name, joins)
         peer, theirs = study.best(name, peers)
-        if ours.is_evidence and theirs.is_evidence and (ours.is_timed or theirs.is_timed):
+        if ours.can_back_verdict and theirs.can_back_verdict and (ours.has_solve_time or theirs.has_solve_time):
             wins["JoinInfer" if ours.seconds < theirs.seconds else label(peer)] += 1
-        if ours.is_timed and theirs.is_timed:
+        if ours.has_solve_time and theirs.has_solve_time:
             speedups.append(theirs.seconds / ours.seconds)
     return BandResult(wins, speedups)
 
@@ -73,4 +73,4 @@ def engine_for(study: Study, role: str) -> str:
 def printed_over_ours(study: Study, networks: Iterable[str], role: str, engine: str) -> list[float]:
     """The paper's time in a role over our engine's, on each of these networks that both finish."""
     pairs = [(printed(1)[name][TIME_COLUMNS[role]], study.cell(name, engine)) for name in networks]
-    return [seconds / cell.seconds for seconds, cell in pairs if cell.is_timed and not isinstance(seconds, str)]
+    return [seconds / cell.seconds for seconds, cell in pairs if cell.has_solve_time and not isinstance(seconds, str)]

@@ -76,7 +76,7 @@ def _pairs(results: Results) -> dict[tuple[str, str, str], Cell]:
     return {
         (study.task, name, engine): cell
         for study in results.studies
-        for name in study.ran
+        for name in study.networks_run
         for engine, cell in study.cells(name).items()
         if cell.status != "disturbed"
     }

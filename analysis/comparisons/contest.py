@@ -41,7 +41,7 @@ def contest(study: Study, every: list[Entrant]) -> Contest | None:
     approximate engines share.
     """
     approximate = [entrant for entrant in every if entrant.is_approximate and not entrant.is_tuned]
-    own = [entrant for entrant in approximate if study.is_own(entrant.engine)]
+    own = [entrant for entrant in approximate if study.is_user_solver(entrant.engine)]
 
     def covering(lead: Entrant) -> list[Entrant]:
         return [entrant for entrant in approximate if entrant.cells.keys() >= lead.cells.keys()]

@@ -44,7 +44,7 @@ def differences(every: list[Entrant], featured: list[str], named: Sequence[Seque
     pairs = [(first, second) for first, second in named if {first, second} <= by_name.keys()]
     shown = [entrant for entrant in every if not entrant.is_one_of_many]
     leading = [entrant for entrant in shown if entrant.engine in featured] or shown[:1]
-    leading.sort(key=lambda entrant: not entrant.study.is_own(entrant.engine))
+    leading.sort(key=lambda entrant: not entrant.study.is_user_solver(entrant.engine))
     for first, second in itertools.product(leading, shown):
         # A tuned grid is made of its settings' runs.
         is_own_setting = (first.is_tuned or second.is_tuned) and second.engine in first.study.siblings(first.engine)

@@ -54,7 +54,9 @@ def entrants(study: Study) -> list[Entrant]:
     found = []
     for engine in study.engines_on(names):
         found.append(
-            Entrant(engine, engine, study, {name: study.cell(name, engine) for name in study.run_by(engine, names)})
+            Entrant(
+                engine, engine, study, {name: study.cell(name, engine) for name in study.networks_run_by(engine, names)}
+            )
         )
     for solver, settings in study.grids.items():
         members = [entrant for entrant in found if entrant.name in settings]

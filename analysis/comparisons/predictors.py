@@ -38,7 +38,9 @@ def observed(study: Study) -> dict[str, float]:
     return {
         name: math.log10(joins.seconds / dense.seconds)
         for name, (joins, dense) in pairs.items()
-        if joins.is_timed and dense.is_timed and all(study.networks[name][key] is not None for key in PREDICTORS)
+        if joins.has_solve_time
+        and dense.has_solve_time
+        and all(study.networks[name][key] is not None for key in PREDICTORS)
     }
 
 

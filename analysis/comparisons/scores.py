@@ -88,7 +88,7 @@ def _has_reference(study: Study, network: str) -> bool:
 def solved_by_one(study: Study) -> dict[str, list[str]]:
     """By engine: the networks that it solves, and that others ran on and did not."""
     found = defaultdict(list)
-    for name in study.ran:
+    for name in study.networks_run:
         cells = study.cells(name)
         solvers = [engine for engine, cell in cells.items() if cell.is_solved]
         if len(solvers) == 1 and len(cells) > 1 and all(cell.status != "disturbed" for cell in cells.values()):
@@ -99,7 +99,7 @@ def solved_by_one(study: Study) -> dict[str, list[str]]:
 def families(study: Study) -> dict[str, list[str]]:
     """The networks that ran, by family. Variants stand apart from their originals."""
     found = defaultdict(list)
-    for name in study.ran:
+    for name in study.networks_run:
         row = study.networks[name]
         found[row["set"] if row["variant_of"] else row["family"]].append(name)
     return found

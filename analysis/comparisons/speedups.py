@@ -69,7 +69,7 @@ def java_note(study: Study) -> str:
     if not solved:
         return ""
     warmed = [study.cell(run["network"], run["engine"]) for run in solved if run[WARM_SOLVE] is not None]
-    gains = [cell.cost(SOLVE) / cell.cost(WARM_SOLVE) for cell in warmed if cell.is_timed]
+    gains = [cell.cost(SOLVE) / cell.cost(WARM_SOLVE) for cell in warmed if cell.has_solve_time]
     if not gains:
         return "ACE was timed only on a cold Java machine, which is usually slower than a warm one."
     return (

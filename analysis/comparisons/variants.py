@@ -27,7 +27,7 @@ def choices(study: Study) -> list[Choice]:
     """
     found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     unchanged = unchanged_by_consistency(study)
-    for name in study.ran:
+    for name in study.networks_run:
         row = study.networks[name]
         is_same = row["variant"] == CONSISTENCY and row["variant_of"] in unchanged
         if row["variant_of"] and row["variant"] in KIND_NAMES and not is_same:
@@ -63,7 +63,7 @@ def seed_groups(study: Study) -> dict[str, list[str]]:
     for choice in choices(study):
         if choice.kind == SEED:
             for base, variant in choice.variants.items():
-                groups.setdefault(base, [base] if base in study.ran else []).append(variant)
+                groups.setdefault(base, [base] if base in study.networks_run else []).append(variant)
     return groups
 
 
@@ -86,5 +86,5 @@ def sweep_speedups(study: Study) -> dict[tuple[int, float], float]:
 
 def main_networks(study: Study) -> list[str]:
     """Those that ran, less the variants and the sweep, which have their own tables. With no others, all that ran."""
-    rows = [study.networks[name] for name in study.ran]
-    return [row["network"] for row in rows if not row["variant_of"] and row["set"] != "sweep"] or study.ran
+    rows = [study.networks[name] for name in study.networks_run]
+    return [row["network"] for row in rows if not row["variant_of"] and row["set"] != "sweep"] or study.networks_run

@@ -8,7 +8,7 @@ from functools import cached_property
 from analysis.data.rows import Row
 
 SOLVE, PROCESS, MEMORY = "solve_s", "process_s", "memory_mb"
-# The solve clock, but on a warm Java machine where the run measured that. Leads over peers use it; verdicts do not.
+# The solve clock, but on a warm Java machine where the run measured that. Speed-ups use it; verdicts do not.
 WARM_SOLVE = "warm_solve_s"
 _CLOCKS = (SOLVE, PROCESS, WARM_SOLVE, "inference_s", "answer_s")
 # Each status but "ok", as a table shows it. T, F, E and A are the paper's letters.
@@ -57,7 +57,7 @@ class Cell:
         return "disturbed" if self.is_disturbed and status != "ok" else status
 
     @property
-    def is_evidence(self) -> bool:
+    def can_back_verdict(self) -> bool:
         """Whether a verdict may rest on it."""
         return self.was_run and self.status != "wrong" and not self.is_disturbed
 
@@ -80,7 +80,7 @@ class Cell:
         return self.was_run and not self.is_answered
 
     @property
-    def is_timed(self) -> bool:
+    def has_solve_time(self) -> bool:
         """Solved, with a solve time. A solver that the config defines may have no clock of its own."""
         return self.seconds < math.inf
 
@@ -116,7 +116,7 @@ class Cell:
         return "the machine was busy" if self.is_disturbed else str(self.deciding_run["detail"] or self.status)
 
     def values(self, column: str) -> list[float]:
-        if column in _CLOCKS and not self.is_evidence:
+        if column in _CLOCKS and not self.can_back_verdict:
             return []
         found = [run[column] for run in self.runs if run[column] is not None]
         if column == WARM_SOLVE:

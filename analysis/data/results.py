@@ -18,7 +18,7 @@ from common.privacy import shareable, shareable_rows
 from common.tasks import MAR, TASKS
 from joininfer import InputError, read_text
 
-# The newest format of runs.csv that this release reads.
+# The newest format of runs.csv that this release reads. It is that of the records that the rows come from.
 FORMAT = 3
 _RUN_NUMBERS = (
     "solve_s", "warm_solve_s", "inference_s", "process_s", "answer_s", "memory_mb", "timeout_s", "memory_limit_mb",
@@ -65,8 +65,6 @@ class Results:
         runs = read_shareable(folder / "runs.csv", ("network", "engine", "status"), _RUN_NUMBERS)
         _check_runs(folder / "runs.csv", runs, {row["network"] for row in networks})
         for run in runs:
-            # benchmarks.csv has numbers under this name, but here it is an engine's.
-            run["reference"] = run["reference"] if run["reference"] is None else str(run["reference"])
             if run["log"] and not _is_file_in(folder, run["log"]):
                 run["log"] = None
         progress = _optional_rows(folder / "progress.csv", ("network", "task", "engine", "repeat", "seconds"))
@@ -90,7 +88,9 @@ class Results:
     @cached_property
     def user_solvers(self) -> list[str]:
         """The engines that the config defines by a command."""
-        return list(dict.fromkeys(engine for study in self.studies for engine in study.engines if study.is_own(engine)))
+        return list(
+            dict.fromkeys(engine for study in self.studies for engine in study.engines if study.is_user_solver(engine))
+        )
 
 
 def _check_runs(path: Path, runs: list[Row], networks: set[str]) -> None:

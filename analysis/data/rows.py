@@ -18,7 +18,7 @@ _TRUTH_VALUES = {"true": True, "false": False}
 
 
 class Row(dict[str, Any]):
-    """A column that the row lacks reads as None, so the files of earlier releases need no other care."""
+    """A column that the row lacks reads as None, as those do that an earlier release did not write."""
 
     def __missing__(self, column: str) -> None:
         return None
@@ -26,7 +26,12 @@ class Row(dict[str, Any]):
 
 def read_rows(path: Path, required: Sequence[str] = (), numeric: Sequence[str] = ()) -> list[Row]:
     """Empty cells are None. Raises InputError if a `required` cell is empty, or a `numeric` one holds no number."""
-    rows = [Row((column, _parsed(column, cell)) for column, cell in row.items()) for row in read_csv(path, required)]
+    # `reference` names an engine, except in benchmarks.csv, where it is a measurement.
+    texts = _TEXT_COLUMNS if path.name == "benchmarks.csv" else _TEXT_COLUMNS | {"reference"}
+    rows = [
+        Row((column, _parsed(cell) if cell and column not in texts else cell or None) for column, cell in row.items())
+        for row in read_csv(path, required)
+    ]
     for position, row in enumerate(rows, 1):
         for column in required:
             if row[column] is None:
@@ -37,9 +42,7 @@ def read_rows(path: Path, required: Sequence[str] = (), numeric: Sequence[str] =
     return rows
 
 
-def _parsed(column: str, cell: str) -> Any:
-    if not cell or column in _TEXT_COLUMNS:
-        return cell or None
+def _parsed(cell: str) -> Any:
     try:
         return int(cell) if cell.removeprefix("-").isdecimal() else float(cell)
     except ValueError:

@@ -47,23 +47,23 @@ class Study:
         names = list(networks)
         return [engine for engine in self.listed_engines if any(self.cell(name, engine).was_run for name in names)]
 
-    def run_by(self, engine: str, networks: Iterable[str]) -> list[str]:
+    def networks_run_by(self, engine: str, networks: Iterable[str]) -> list[str]:
         return [name for name in networks if self.cell(name, engine).was_run]
 
     @cached_property
-    def listed(self) -> list[str]:
+    def asked_networks(self) -> list[str]:
         """The networks that this task was asked of, in the config's order, with those that could not be had."""
         asked = {run["network"] for run in self.runs}
         return [name for name in self.networks if name in asked]
 
     @cached_property
-    def ran(self) -> list[str]:
+    def networks_run(self) -> list[str]:
         """The networks on which some engine ran."""
-        return [name for name in self.listed if self.cells(name)]
+        return [name for name in self.asked_networks if self.cells(name)]
 
     def in_sets(self, *sets: str, band: int | None = None) -> list[str]:
         """The listed networks of these sets of the catalogue, and if it is given, of this computed band."""
-        rows = [self.networks[name] for name in self.listed]
+        rows = [self.networks[name] for name in self.asked_networks]
         members = [row for row in rows if {*sets} & {*(row["sets"] or row["set"]).split()}]
         return [row["network"] for row in members if band in (None, row["band"])]
 
@@ -79,7 +79,7 @@ class Study:
         """Whether it does not set out to be exact, or gave an answer that it did not prove."""
         return not self.is_exact(engine) or engine in self._gave_approximate
 
-    def is_own(self, engine: str) -> bool:
+    def is_user_solver(self, engine: str) -> bool:
         """Whether the config defines it by a command."""
         return bool(self._first_runs[engine]["is_own"])
 
@@ -107,7 +107,7 @@ class Study:
     def _horizons(self) -> dict[str, float]:
         return {
             name: max((self.is_approximate(engine), cell.time_limit) for engine, cell in self.cells(name).items())[1]
-            for name in self.ran
+            for name in self.networks_run
         }
 
     def rivals(self, engine: str) -> list[str]:
@@ -117,7 +117,7 @@ class Study:
     def best(self, network: str, engines: Iterable[str], column: str = SOLVE) -> tuple[str, Cell]:
         """The engine of least time or memory. If none solved the network: one that timed out, or else one that ran.
 
-        None is the fastest if one was disturbed.
+        If any was disturbed, no engine is named the fastest.
         """
         cells = [(engine, self.cell(network, engine)) for engine in engines]
         if column != MEMORY and any(cell.is_disturbed for _, cell in cells):

@@ -164,7 +164,7 @@ def error_against_time(study: Study, styles: dict[str, Style]) -> Drawing | None
     lines = [
         (engine, [row["seconds"] or 1e-3 for row in found], [max(row["error"], LEAST_ERROR) for row in found])
         for engine in filter(study.is_approximate, study.engines)
-        for name in study.ran
+        for name in study.networks_run
         if (cell := study.cell(name, engine)).is_answered
         and (found := [row for row in answers(cell.runs[0]) if row["error"] is not None and row["error"] < math.inf])
     ]

@@ -32,7 +32,7 @@ def same_networks(study: Study, networks: Sequence[str], engines: Sequence[str])
 
     An engine that ran on only some networks gets a panel for those, shared with the engines that cover them.
     """
-    coverage = {engine: ran for engine in engines if (ran := study.run_by(engine, networks))}
+    coverage = {engine: ran for engine in engines if (ran := study.networks_run_by(engine, networks))}
     distinct = sorted(dict.fromkeys(map(tuple, coverage.values())), key=len, reverse=True)
     return [(list(names), [e for e, ran in coverage.items() if set(names) <= set(ran)]) for names in distinct]
 
@@ -67,7 +67,7 @@ def _solved(study: Study, names: Sequence[str], engine: str) -> list[Cell]:
 
 def _reached(study: Study, names: Sequence[str], engine: str) -> list[float]:
     """For an engine that approximates: its times to the best known value, where it gets there."""
-    cells = [cell for name in names if (cell := study.cell(name, engine)).is_evidence]
+    cells = [cell for name in names if (cell := study.cell(name, engine)).can_back_verdict]
     if not any(cell.status == "approximate" for cell in cells):
         return []
     return sorted(seconds or HALF_TICK_S for seconds in map(seconds_to_best, cells) if seconds < math.inf)
@@ -110,7 +110,7 @@ def _cactus_panel(axes: Axes, study: Study, names: list[str], engines: list[str]
 
 def scatter(study: Study, first: str, second: str, styles: dict[str, Style]) -> Drawing | None:
     """Whole-process times of two engines, on the networks that both ran on. None if there are none."""
-    both = study.run_by(second, study.run_by(first, study.ran))
+    both = study.networks_run_by(second, study.networks_run_by(first, study.networks_run))
     names = [name for name in both if not any(study.cell(name, engine).is_disturbed for engine in (first, second))]
     if not names:
         return None

@@ -123,7 +123,7 @@ class Contents:
             if not found.contest:
                 yield from self._experiments(found)
             engines = featured_engines(results, study) if len(results.studies) > 1 else []
-            means = [line for engine in engines for line in speedup(study, study.ran, engine)]
+            means = [line for engine in engines for line in speedup(study, study.networks_run, engine)]
             yield Section(solvers.speedups(results, study), [self._speedup_plot(study)], details=means)
             yield from self._times(found)
 
@@ -147,10 +147,12 @@ class Contents:
         yield Section(networks.overview(study))
         plots: dict[str, list[Plot]] = {SOLVE: [], PROCESS: [*scatters]}
         plots[network_figures.runtime_clock(study)].append(partial(network_figures.runtime, study, self._styles))
-        yield Section(networks.by_engine(study, "times", "Solve times", study.ran, SOLVE, is_tidy=True), plots[SOLVE])
-        process_times = networks.by_engine(study, "process_times", "Whole-process times", study.ran, PROCESS)
+        yield Section(
+            networks.by_engine(study, "times", "Solve times", study.networks_run, SOLVE, is_tidy=True), plots[SOLVE]
+        )
+        process_times = networks.by_engine(study, "process_times", "Whole-process times", study.networks_run, PROCESS)
         yield Section(process_times, plots[PROCESS])
-        yield Section(networks.by_engine(study, "memory", "Peak memory", study.ran, MEMORY, is_tidy=True))
+        yield Section(networks.by_engine(study, "memory", "Peak memory", study.networks_run, MEMORY, is_tidy=True))
 
     def _appendix(self) -> Iterator[Section]:
         results, study = self.results, self.results.marginals
@@ -175,7 +177,7 @@ class Contents:
         """Of the cactus plot. A reproduction's are on the paper's networks, with each strategy in one order."""
         engines = study.engines
         if not (self.is_reproduction and study.task == MAR):
-            return solver_figures.same_networks(study, study.ran, engines)
+            return solver_figures.same_networks(study, study.networks_run, engines)
         in_other_order = [strategy for strategy in PAPER_STRATEGIES if study.in_input_order(strategy) != strategy]
         of_paper = paper_networks(study)
         panels = solver_figures.same_networks(study, of_paper, [e for e in engines if e not in in_other_order])
@@ -185,7 +187,7 @@ class Contents:
     def _speedup_plot(self, study: Study) -> Plot:
         engines = featured_engines(self.results, study)
         if not (self.is_reproduction and study.task == MAR):
-            return partial(network_figures.speedups, study, study.ran, engines, self._styles)
+            return partial(network_figures.speedups, study, study.networks_run, engines, self._styles)
         engines += [engine for engine in study.engines if engine == "hyjar"]
         names = sorted(main_networks(study), key=lambda name: study.networks[name]["band"] or 0)
         return partial(network_figures.speedups, study, names, engines, self._styles, by_band=True)

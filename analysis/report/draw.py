@@ -1,6 +1,6 @@
 """Writes a results folder's tables, figures, report and summary, and removes those that no longer apply."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from analysis.claims.verdicts import tally
@@ -9,6 +9,7 @@ from analysis.data.results import Results
 from analysis.figures.fonts import load_fonts
 from analysis.report import paper_summary, summary
 from analysis.report.contents import Contents, Section
+from analysis.report.earlier_release import PAGE, SUMMARY, set_aside_unledgered_files
 from analysis.report.page import Picture, collection_titles, page
 from analysis.tables.files import csv_files, readable_files
 from common import ledger
@@ -16,15 +17,11 @@ from common.files import write_atomically
 from common.privacy import shareable
 from joininfer import InputError
 
-_PAGE, _SUMMARY = "report.html", "summary.txt"
-# Where a release kept no ledger, its tables cannot be told from the user's. Those that are in the way move here.
-_SET_ASIDE = "before_upgrade"
 
-
-def draw(folder: Path, earlier: Path | None = None, scatter: Sequence[Sequence[str]] = ()) -> list[str]:
+def draw(folder: Path, compared: Path | None = None, scatter: Sequence[Sequence[str]] = ()) -> list[str]:
     """Draws everything from the folder's raw files, and returns the lines of the summary.
 
-    `earlier` and `scatter` take the place of the config's `compare` and `scatter`. Raises InputError or OSError if
+    `compared` and `scatter` take the place of the config's `compare` and `scatter`. Raises InputError or OSError if
     they are wrong, if a raw file is absent or damaged, or if a file of the user's is in the way. What is wrong only in
     the config is a line of the summary.
     """
@@ -33,14 +30,14 @@ def draw(folder: Path, earlier: Path | None = None, scatter: Sequence[Sequence[s
         raise InputError(f"{unknown[0]!r} did not run here; the engines are {', '.join(results.engines)}")
     scatter = scatter or results.config["scatter"] or ()
     warnings = [f"No scatter plot has {name}, which did not run." for name in _unknown_engines(results, scatter)]
-    comparison = _comparison(results, folder, earlier) if earlier else None
-    if not earlier and results.config["compare"]:
+    comparison = _comparison(results, folder, compared) if compared else None
+    if not compared and results.config["compare"]:
         try:
             comparison = _comparison(results, folder, folder / results.config["compare"])
         except (InputError, OSError) as error:
             warnings.append(shareable(f"Nothing is compared: {error}"))
     if undrawn := load_fonts([*results.networks, *results.engines]):
-        warnings.append(f"No installed font has {undrawn[:20]}, so the figures show their numbers.")
+        warnings.append(f"No installed font has {undrawn[:20]}, so the figures show their code points.")
 
     contents = Contents(results, comparison, scatter)
     sections = contents.sections()
@@ -56,12 +53,12 @@ def draw(folder: Path, earlier: Path | None = None, scatter: Sequence[Sequence[s
 
     on_page, on_console = _findings(contents)
     faults = [*summary.faults(results, with_causes=False), *warnings]
-    files[_PAGE] = page(contents, drawn, on_page, faults, folder).encode()
+    files[PAGE] = page(contents, drawn, on_page, faults, folder).encode()
     lines = [*on_console, *summary.faults(results, with_causes=True), *warnings]
     if contents.is_reproduction:
         lines += [tally(contents.verdicts), *paper_summary.remedies(contents.verdicts)]
-    lines += _take_over(folder, files)
-    files[_SUMMARY] = "".join(f"{line}\n" for line in lines).encode()
+    lines += set_aside_unledgered_files(folder, files)
+    files[SUMMARY] = "".join(f"{line}\n" for line in lines).encode()
     # Version control changes a published run's files, so their checksums would not hold.
     with ledger.replacing(folder / ledger.DRAWN, files, with_checksums=not collection_titles(folder.resolve())):
         for name, content in files.items():
@@ -83,10 +80,10 @@ def _unknown_engines(results: Results, pairs: Sequence[Sequence[str]]) -> list[s
     return [engine for engine in dict.fromkeys(e for pair in pairs for e in pair) if engine not in results.engines]
 
 
-def _comparison(results: Results, folder: Path, earlier: Path) -> Comparison:
-    if earlier.resolve() == folder.resolve():
-        raise InputError(f"{earlier} is this run's own folder; copy it before the change, and compare with the copy")
-    return compare(Results.read(earlier), results, earlier.resolve().name)
+def _comparison(results: Results, folder: Path, compared: Path) -> Comparison:
+    if compared.resolve() == folder.resolve():
+        raise InputError(f"{compared} is this run's own folder; copy it before the change, and compare with the copy")
+    return compare(Results.read(compared), results, compared.resolve().name)
 
 
 def _findings(contents: Contents) -> tuple[list[str], list[str]]:
@@ -104,25 +101,10 @@ def _findings(contents: Contents) -> tuple[list[str], list[str]]:
         [*(summary.solved(study, with_task=len(results.studies) > 1) for study in results.studies), *limits]
     )
     study = results.marginals
-    own = [line for e in results.user_solvers if e in study.engines for line in summary.speedup(study, study.ran, e)]
+    own = [
+        line
+        for e in results.user_solvers
+        if e in study.engines
+        for line in summary.speedup(study, study.networks_run, e)
+    ]
     return [*first, *paper_summary.findings(results, contents.verdicts), *own, counts], [*first, *own, counts]
-
-
-def _take_over(folder: Path, files: Mapping[str, bytes]) -> list[str]:
-    """Prepares a folder in which an earlier release drew last. Returns a line for the summary, if files were moved."""
-    drawn = folder / ledger.DRAWN
-    if _PAGE in ledger.entries(drawn) or not (folder / _PAGE).is_file():
-        return []
-    if b"<title>JoinInfer: " not in (folder / _PAGE).read_bytes():
-        return []
-    in_the_way = [] if drawn.exists() else [name for name in files if name != _PAGE and (folder / name).is_file()]
-    ledger.refuse_others(drawn, [f"{_SET_ASIDE}/{name}" for name in in_the_way])
-    for name in in_the_way:
-        (folder / _SET_ASIDE / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).rename(folder / _SET_ASIDE / name)
-    ledger.adopt(drawn, [_PAGE, _SUMMARY])
-    return (
-        [f"An earlier release drew here. The files that would be replaced are now in {_SET_ASIDE}/."]
-        if in_the_way
-        else []
-    )

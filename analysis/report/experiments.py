@@ -68,7 +68,7 @@ class Experiments:
                 "problem the setting that is best on the others, and so shows what to expect on a new one."
             )
         in_grids = {sibling for entrant in tuned for sibling in self.study.siblings(entrant.engine)}
-        own = [e for e in self.entrants if self.study.is_own(e.engine) and e.name not in in_grids]
+        own = [e for e in self.entrants if self.study.is_user_solver(e.engine) and e.name not in in_grids]
         for entrant in own[:MAX_HEADLINES]:
             rivals = [other for other in in_full(self.entrants) if other.engine in self.study.rivals(entrant.engine)]
             rival = _strongest(entrant, rivals)

@@ -145,7 +145,7 @@ def _take_lead_picture(contents: Contents, parts: list[Part]) -> Picture | None:
 
 
 def _has_own_approximate(study: Study) -> bool:
-    return any(study.is_own(engine) and study.is_approximate(engine) for engine in study.engines)
+    return any(study.is_user_solver(engine) and study.is_approximate(engine) for engine in study.engines)
 
 
 def collection_titles(place: Path) -> dict[str, str]:

@@ -41,7 +41,9 @@ def order_inside_bags(study: Study) -> str:
             for name in paper_networks(study, band)
             for join in JOINS
         ]
-        ratios = [given.seconds / greedy.seconds for given, greedy in pairs if given.is_timed and greedy.is_timed]
+        ratios = [
+            given.seconds / greedy.seconds for given, greedy in pairs if given.has_solve_time and greedy.has_solve_time
+        ]
         if mean := geometric_mean(ratios):
             means[band] = mean
     if not means:

@@ -61,5 +61,5 @@ def _published_files(source: Path, results: Results) -> dict[str, str]:
 
 def _logs(results: Results) -> list[str]:
     """Of the runs that failed."""
-    cells = [cell for study in results.studies for name in study.ran for cell in study.cells(name).values()]
+    cells = [cell for study in results.studies for name in study.networks_run for cell in study.cells(name).values()]
     return [cell.log for cell in cells if cell.has_failed and cell.log]

@@ -32,7 +32,7 @@ def findings(results: Results) -> Iterator[str]:
         yield from _no_reference(study)
         yield from _winners(study)
         for engine in featured_engines(results, study):
-            yield from speedup(study, study.ran, engine)
+            yield from speedup(study, study.networks_run, engine)
     else:
         for study in results.studies:
             yield sentences(solved(study, with_task=True) + _by_engine(study), *_no_reference(study))
@@ -40,9 +40,9 @@ def findings(results: Results) -> Iterator[str]:
 
 
 def solved(study: Study, with_task: bool) -> str:
-    count = sum(any(cell.is_solved for cell in study.cells(name).values()) for name in study.ran)
-    missing = sum(bool(study.networks[name]["missing"]) for name in study.listed)
-    text = f"{count} of {counted(len(study.listed), 'network')} solved"
+    count = sum(any(cell.is_solved for cell in study.cells(name).values()) for name in study.networks_run)
+    missing = sum(bool(study.networks[name]["missing"]) for name in study.asked_networks)
+    text = f"{count} of {counted(len(study.asked_networks), 'network')} solved"
     if any(map(study.is_approximate, study.engines)):
         text += " exactly"
     if with_task:
@@ -51,21 +51,21 @@ def solved(study: Study, with_task: bool) -> str:
 
 
 def _by_engine(study: Study) -> str:
-    found = [standing(study, study.ran, engine) for engine in study.engines]
+    found = [standing(study, study.networks_run, engine) for engine in study.engines]
     solvers = [own for own in found if own.solved or study.is_exact(own.engine)]
     parts = [f"{label(own.engine)} {own.solved} of {own.networks}" for own in solvers]
     return f" By engine: {'; '.join(parts)}." if len(found) > 1 and parts else ""
 
 
 def _no_reference(study: Study) -> Iterator[str]:
-    found = [standing(study, study.ran, engine) for engine in study.engines]
+    found = [standing(study, study.networks_run, engine) for engine in study.engines]
     if any(own.answered > own.solved for own in found) and not any(own.scored for own in found):
         yield _NO_REFERENCE
 
 
 def _winners(study: Study) -> Iterator[str]:
     for column, words in _BEST.items():
-        names = [name for name in study.ran if study.best(name, study.engines, column)[0]]
+        names = [name for name in study.networks_run if study.best(name, study.engines, column)[0]]
         costs = {name: sorted(cell.cost(column) for cell in study.cells(name).values()) for name in names}
         contested = {name: own for name, own in costs.items() if len(own) > 1 and own[0] < math.inf}
         if contested and _has_rivalry(study, column):
@@ -79,7 +79,7 @@ def _has_rivalry(study: Study, column: str) -> bool:
     """Whether two exact engines have this measure. One without a clock of its own does not lose on that clock."""
     unmeasured = {
         engine
-        for name in study.ran
+        for name in study.networks_run
         for engine, cell in study.cells(name).items()
         if cell.is_solved and not cell.is_disturbed and cell.cost(column) == math.inf
     }

@@ -24,7 +24,7 @@ def values(study: Study) -> Table:
         is_tidy=True,
     )
     if study.task != MAR and any(run["status"] in ("approximate", "wrong") for run in study.runs):
-        for name in study.ran:
+        for name in study.networks_run:
             best = _best_known(study, name)
             found = [_value(study.cell(name, engine), study.value_column) for engine in keys.values()]
             table.add(name, None if best is None else Value(_decimals(best), best), _reference(study, name), *found)
@@ -91,7 +91,7 @@ def errors(study: Study) -> Table:
         is_tidy=True,
     )
     if any(run["status"] == "approximate" and run["score"] is not None for run in study.runs):
-        for name in study.ran:
+        for name in study.networks_run:
             if any(study.cell(name, engine).was_run for engine in engines):
                 found = [_accuracy(study.cell(name, engine), measure) for engine, measure in keys.values()]
                 table.add(name, _reference(study, name), *found)

@@ -36,7 +36,7 @@ def overview(study: Study) -> Table:
         spanners={"fastest": "Fastest solve", "solve_s": "Fastest solve", "leanest": "Leanest", "memory_mb": "Leanest"}
         | {"fastest_process": "Fastest process", "process_s": "Fastest process"},
     )
-    for name in study.listed:
+    for name in study.asked_networks:
         values: list[str | float | None] = []
         for column in MEASURES:
             engine, cell = study.best(name, study.engines, column)
@@ -87,7 +87,9 @@ def answers(study: Study) -> Table:
     timings = {f"{engine}_{clock}": (engine, clock) for clock in clocks for engine in study.engines}
     # An engine that proves nothing has no time to an exact answer. The table of values has its answers.
     unproved = [
-        e for e in study.engines if not (study.is_exact(e) or any(study.cell(n, e).is_solved for n in study.ran))
+        e
+        for e in study.engines
+        if not (study.is_exact(e) or any(study.cell(n, e).is_solved for n in study.networks_run))
     ]
     table = Table(
         study.task,
@@ -100,7 +102,7 @@ def answers(study: Study) -> Table:
         csv_only=tuple(key for key, (engine, _) in timings.items() if engine in unproved),
         is_tidy=True,
     )
-    for name in study.ran:
+    for name in study.networks_run:
         found = exact_answer(study, name)
         winners = {clock: study.best(name, study.engines, clock)[0] for clock in clocks}
         times = [measured(study.cell(name, e), clock, e == winners[clock]) for e, clock in timings.values()]
@@ -139,7 +141,12 @@ def repeats(study: Study) -> Table:
         | {"min_s": "Min", "max_s": "Max", "sd_s": "Standard deviation"},
         key_columns=2,
     )
-    timed = {(n, e): cell.values(SOLVE) for n in study.ran for e, cell in study.cells(n).items() if cell.is_timed}
+    timed = {
+        (n, e): cell.values(SOLVE)
+        for n in study.networks_run
+        for e, cell in study.cells(n).items()
+        if cell.has_solve_time
+    }
     if any(len(seconds) > 1 for seconds in timed.values()):
         for (name, engine), seconds in timed.items():
             centres = statistics.fmean(seconds), statistics.median(seconds)

@@ -102,7 +102,7 @@ def thinning(study: Study) -> Table:
         "Assignments of non-zero weight in each thinned network. Joins list only those, so few make their work easy.",
         {"network": "Network", "density": "Density", "n": "N", "log10_assignments": "Assignments"},
     )
-    for name in study.ran:
+    for name in study.networks_run:
         row = study.networks[name]
         if (left := row["log10_assignments"]) is not None and row["set"] not in ("sweep", "synthetic"):
             table.add(name, row["density"], row["n"], Value(from_log10(left), left))
@@ -155,8 +155,8 @@ def seeds(study: Study) -> Table:
     engines = seed_engines(study)
     for base, names in seed_groups(study).items():
         for engine in engines:
-            cells = [study.cell(name, engine) for name in study.run_by(engine, names)]
-            if seconds := [cell.seconds for cell in cells if cell.is_timed]:
+            cells = [study.cell(name, engine) for name in study.networks_run_by(engine, names)]
+            if seconds := [cell.seconds for cell in cells if cell.has_solve_time]:
                 spread = (min(seconds), statistics.median(seconds), max(seconds), ratio(max(seconds) / min(seconds)))
                 table.add(base, label(engine), len(cells), share(len(seconds), len(cells)), *spread)
     return table

@@ -33,7 +33,7 @@ _SCORES_NOTE = (
 
 
 def scores(results: Results) -> Table:
-    rows = [([study.task], standing) for study in results.studies for standing in standings(study, study.ran)]
+    rows = [([study.task], standing) for study in results.studies for standing in standings(study, study.networks_run)]
     return _standings("scores", "Scores", _SCORES_NOTE, {"task": "Task"}, rows)
 
 
@@ -86,7 +86,7 @@ def only_one_solves(results: Results) -> Table:
     )
     for study in results.studies:
         for engine, names in solved_by_one(study).items():
-            total = sum(len(study.cells(name)) > 1 for name in study.run_by(engine, study.ran))
+            total = sum(len(study.cells(name)) > 1 for name in study.networks_run_by(engine, study.networks_run))
             table.add(study.task, engine_name(engine), share(len(names), total), _names(names))
     return table
 
@@ -147,11 +147,11 @@ def speedups(results: Results, study: Study) -> Table:
         key_columns=2,
     )
     peers = [engine for engine in study.engines if study.program(engine) != OUR_PROGRAM]
-    for name in study.ran:
+    for name in study.networks_run:
         values = [_speedup(study, name, engine, clock) for engine, clock in pairs.values()]
         if any(value.number for value in values):
             peer, cell = study.best(name, peers, WARM_SOLVE)
-            if not cell.is_timed:
+            if not cell.has_solve_time:
                 peer, cell = study.best(name, peers, PROCESS)
             table.add(study.networks[name]["band"], name, label(peer), measured(cell, WARM_SOLVE), *values)
     # An approximate engine has no speed-up at all, and one without a clock of its own has none on that clock.
@@ -183,7 +183,7 @@ def unfinished(results: Results) -> Table:
     grouped = defaultdict(list)
     for study in results.studies:
         for engine in study.engines:
-            for name in study.ran:
+            for name in study.networks_run:
                 if (cell := study.cell(name, engine)).has_failed or cell.is_disturbed:
                     status = "disturbed" if cell.is_disturbed else cell.status
                     grouped[label(engine, study.task), status, cell.reason].append((name, cell))

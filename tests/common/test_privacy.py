@@ -12,6 +12,8 @@ from common.privacy import shareable, shareable_config, shareable_rows
         ("https://me:SE/CR?ET@data.org:81/m.uai.gz;key=SECRET", "https://data.org:81/m.uai.gz"),
         ("--from=https://SECRET@data.org/s/SECRET/m.uai, twice", "--from=https://data.org/…/m.uai, twice"),
         ("'postgres://me:p@ss@data.org/SECRET'", "'postgres://data.org/…'"),
+        ("s --api-key SECRET GH_TOKEN=SECRET --monkey=1", "s --api-key [secret] GH_TOKEN=[secret] --monkey=1"),
+        (["s", "--password", "SECRET", "a key 7"], ["s", "--password", "[secret]", "a key 7"]),
         ("https://data.org/m.uai?mail=me@SECRET.org", "https://data.org/m.uai"),
         ('File "/home/me/study/worker.py", line 3', 'File "worker.py", line 3'),
         ("unreadable: /home/Ann Smith/My models/a.bif, line 2", "unreadable: a.bif, line 2"),

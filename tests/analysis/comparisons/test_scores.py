@@ -28,7 +28,9 @@ def test_standings_by_hand():
             "d": {"auto": "memory", "mine": "timeout", "bp": guessed(30)},
         }
     ).marginals
-    found = [(s.engine, s.networks, s.solved, s.answered, s.par2_s, s.score) for s in standings(study, study.ran)]
+    found = [
+        (s.engine, s.networks, s.solved, s.answered, s.par2_s, s.score) for s in standings(study, study.networks_run)
+    ]
     assert found == [
         ("auto", 4, 2, 2, (1 + 120 + 2 + 120) / 4, 50),
         ("mine", 4, 2, 2, (3 + 5 + 120 + 120) / 4, 50),
@@ -41,12 +43,12 @@ def test_standings_by_hand():
 def test_a_network_without_a_reference_is_in_no_score():
     cells = {"a": {"auto": 1.0, "bp": guessed(80)}, "b": {"auto": "timeout", "bp": guessed(None)}}
     study = results_of(cells).marginals
-    assert [(s.scored, s.score) for s in standings(study, study.ran)] == [(1, 100), (1, 80), (1, 100)]
+    assert [(s.scored, s.score) for s in standings(study, study.networks_run)] == [(1, 100), (1, 80), (1, 100)]
 
 
 def test_an_engine_is_not_charged_for_networks_that_it_did_not_run_on():
     study = results_of({"a": {"auto": 1.0, "ace": 1.0}, "b": {"auto": 1.0, "ace": "unavailable"}}).marginals
-    assert [(s.networks, s.par2_s) for s in standings(study, study.ran)] == [(2, 2), (1, 2), (2, 2)]
+    assert [(s.networks, s.par2_s) for s in standings(study, study.networks_run)] == [(2, 2), (1, 2), (2, 2)]
     assert not solved_by_one(study)
 
 

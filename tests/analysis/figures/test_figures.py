@@ -29,7 +29,7 @@ def test_each_engine_has_its_own_colour_and_marker():
 def test_the_engines_of_a_cactus_plot_ran_on_the_same_networks():
     results = results_of({"a": {"auto": 2.0, "ace": 3.0, "merlin": 5.0}, "b": {"auto": 1.0, "ace": "timeout"}})
     study = results.marginals
-    panels = same_networks(study, study.ran, study.engines)
+    panels = same_networks(study, study.networks_run, study.engines)
     assert panels == [(["a", "b"], ["auto", "ace"]), (["a"], ["auto", "ace", "merlin"])]
     assert points(cactus(study, panels, styles_of(study.engines)).figure.axes[0]) == [[(1, 1), (2, 2)], [(1, 3)]]
 
@@ -76,7 +76,7 @@ def test_each_problems_error_falls_with_time():
 def test_a_cactus_plot_has_the_time_in_which_an_approximate_engine_reaches_the_best():
     mine = {"a": [improving((1, 50), (5, 100)), improving((7, 100)), improving((1, 99))], "b": improving((1, 99))}
     study = results_of({name: {"auto": 0.5, "mine": runs} for name, runs in mine.items()}).marginals
-    (axes,) = cactus(study, [(study.ran, study.engines)], styles_of(study.engines)).figure.axes
+    (axes,) = cactus(study, [(study.networks_run, study.engines)], styles_of(study.engines)).figure.axes
     assert (points(axes), axes.get_title("left")) == ([[(1, 2), (2, 2)], [(1, 7)]], "On own networks")
 
 
