@@ -58,7 +58,7 @@ def from_pyagrum(network: Any, *, normalize: bool = False) -> Model:
         NoisyOr(scope=('burglary', 'storm', 'alarm'))
     """
     refuse_by_class(network, _REFUSED)
-    is_bayesian = hasattr(network, "cpt")
+    is_bayesian = hasattr(network, "cpt") and hasattr(network, "nodes")
     if is_bayesian:
         tensors = [network.cpt(node) for node in sorted(network.nodes())]
     elif hasattr(network, "factors") and hasattr(network, "factor"):
