@@ -60,18 +60,18 @@ def script(name, text):
     return ["sh", name]
 
 
-def run_stages(**overrides):
+def run_stages(forced_rules=(), **overrides):
     """Runs a config in the current folder and in this process. Returns the number of pairs that it timed."""
     base = {"networks": [str(GARDEN)], "offline": True, "timeout": 60, "ablations": [], "tune_allocator": False}
     # The tests count runs, and must pass on a busy machine.
     base["max_waiting"] = 1
-    schedule = Schedule(settings.load(base | overrides, []), afresh=False)
+    schedule = Schedule(settings.load(base | overrides, []), forced_rules)
     before = _records()
     schedule.start()
     for job in schedule.jobs.values():
         if job.rule == "prepare":
-            run_job.prepare(schedule.manifest, job.items, print, processes=1, afresh=False)
-        else:
+            run_job.prepare(schedule.manifest, job.items, print, processes=1, forced_rules=forced_rules)
+        elif job.rule == "time":
             run_job.time(schedule.manifest, job.items, print)
     gather.main(str(schedule.folder / "manifest.json"))
     return len(_records() - before)

@@ -16,7 +16,7 @@ import psutil
 import yaml
 
 from baselines.benchmarks import ablations, library
-from baselines.driver.schedule import state
+from baselines.driver.schedule import gather_inputs_digest
 from baselines.judging.named_answers import ASSIGNMENT_COLUMNS, MARGINAL_COLUMNS, assignment_rows, marginal_rows
 from baselines.judging.problem import Problem, Row
 from baselines.runs.manifest import Entry, Manifest, ablations_of, absence, notes_of
@@ -135,7 +135,7 @@ def main(manifest_path: str) -> None:
     folder = Path(manifest["results"])
     with ledger.gathering(folder):
         _write_raw_files(manifest, folder)
-    gathered = {"call": Path(manifest_path).parent.name, "state": state(manifest)}
+    gathered = {"call": Path(manifest_path).parent.name, "state": gather_inputs_digest(manifest)}
     write_atomically(folder / "jobs" / "gathered.json", json.dumps(gathered))
 
 

@@ -26,6 +26,16 @@ def hold(folder: Path) -> IO[bytes]:
     return file
 
 
+def is_held(folder: Path) -> bool:
+    """Whether the local call that has this folder still runs."""
+    try:
+        with (folder / _NAME).open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
 def follow(folder: Path) -> None:
     """In a job. It exits in good order, which stops its solver and removes its scratch folder."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

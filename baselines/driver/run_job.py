@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
@@ -28,20 +28,28 @@ Done = Callable[[str], None]
 _READ_OPTIONS = ("encoding", "normalize", "uai_order")
 
 
-def prepare(manifest: Manifest, names: list[str], done: Done, processes: int, afresh: bool) -> None:
+def prepare(manifest: Manifest, names: list[str], done: Done, processes: int, forced_rules: Collection[str]) -> None:
     from datasets.store import prepare_all
 
-    entries = [manifest["networks"][name] for name in names]
+    entries = [manifest["networks"][n] for n in names if "prepare" in forced_rules or not _prepared(manifest, n)]
     prepare_all({entry["notes"]: entry["recipe"] for entry in entries}, processes, lambda n: done(f"{n}: prepared"))
-    if not afresh:
-        return
-    # All at once, so that a run that is stopped and resumed cannot mix in an old measurement.
-    for path in manifest["benchmarks"].values():
-        Path(path).unlink(missing_ok=True)
-    for entry in entries:
-        if notes := _prepared(manifest, entry["name"]):
+    discard_measurements(manifest, names, forced_rules)
+    for name in sorted(set(names) - {entry["name"] for entry in entries}):
+        done(f"{name}: already prepared")
+
+
+def discard_measurements(manifest: Manifest, names: list[str], rules: Collection[str]) -> None:
+    """All before any is made again, so that a call that is stopped and resumed cannot mix in an old one."""
+    if "run_benchmark" in rules:
+        for path in manifest["benchmarks"].values():
+            Path(path).unlink(missing_ok=True)
+    for name in names:
+        if not (notes := _prepared(manifest, name)):
+            continue
+        if "ablate" in rules:
             ablations_of(manifest, notes).unlink(missing_ok=True)
-            for request in filter(None, (run["request"] for run in entry["runs"])):
+        if "time" in rules:
+            for request in filter(None, (run["request"] for run in manifest["networks"][name]["runs"])):
                 record.discard(request, records_of(manifest, notes))
 
 
@@ -133,7 +141,7 @@ def main(marker: str, log_path: str, processes: str) -> None:
     lifeline.follow(Path(marker).parent)
     job = read_json(Path(marker).with_suffix(".json"))
     rules: dict[str, Callable[[Manifest, list[Any], Done], None]] = {
-        "prepare": partial(prepare, processes=int(processes), afresh=job["afresh"]),
+        "prepare": partial(prepare, processes=int(processes), forced_rules=job["forced_rules"]),
         "time": time,
         "ablate": ablate,
         "run_benchmark": run_benchmark,

@@ -10,12 +10,15 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
 from baselines.benchmarks.library import LEARNING_TIMEOUT_S
+from baselines.driver import lifeline
 from baselines.driver.jobs import MAX_CLUSTER_JOB_S, Job, Work, batches
+from baselines.process.launch import ROOT
 from baselines.process.supervisor import GRACE_S
 from baselines.runs import record
 from baselines.runs.manifest import MIN_TIMEOUT_S, Manifest, ablations_of, manifest_for, notes_of, records_of
@@ -38,12 +41,12 @@ ATTEMPTS = 2
 
 
 class Schedule:
-    """Making one reads files, and writes and downloads nothing. With `afresh`, no stored measurement counts."""
+    """Making one reads files, and writes and downloads nothing. What `forced_rules` stored does not count."""
 
-    def __init__(self, config: dict[str, Any], afresh: bool, is_local: bool = True) -> None:
+    def __init__(self, config: dict[str, Any], forced_rules: Collection[str] = (), is_local: bool = True) -> None:
         self.notices: list[str] = []
         self._config = config
-        self._afresh = afresh
+        self._forced_rules = sorted(forced_rules)
         self._is_local = is_local
         self._networks = select(config["networks"], self.notices)
         self._runs = plan_runs(config, self._networks, self.notices)
@@ -51,7 +54,7 @@ class Schedule:
         self.jobs = {f"{job.rule}-{number}": job for number, job in enumerate(self._jobs())}
         self.root = Path(config["results"], "jobs")
         last = read_json(self.root / "gathered.json")
-        is_current = not self.jobs and last and last["state"] == state(self.manifest)
+        is_current = not self.jobs and last and last["state"] == gather_inputs_digest(self.manifest)
         self.call: str = last["call"] if is_current else f"{time.time_ns():x}"
         if not is_current and not self.jobs:
             self.jobs = {"prepare-0": Job("prepare", [])}
@@ -87,16 +90,23 @@ class Schedule:
                 job.work = [each for each in job.work if not entries[each.network]["missing"]]
                 # It is given only its own networks, so that its cost does not grow with the run.
                 own = {each.network: entries[each.network] for each in job.work}
-            part = {"items": job.items, "afresh": self._afresh, "manifest": self.manifest | {"networks": own}}
+            part = {
+                "items": job.items,
+                "forced_rules": self._forced_rules,
+                "manifest": self.manifest | {"networks": own},
+            }
             write_atomically(self.folder / f"{name}.json", json.dumps(part))
         write_atomically(self.folder / "manifest.json", json.dumps(self.manifest))
 
     def finish(self) -> None:
-        """Moves the jobs' logs to `run.log`."""
-        logs = sorted(self.folder.glob("*.log"), key=lambda log: log.stat().st_mtime)
-        with (self.root.parent / "run.log").open("ab") as whole:
-            whole.writelines(log.read_bytes() for log in logs)
-        shutil.rmtree(self.folder)
+        """Moves the jobs' logs to `run.log`, with those of earlier calls that were stopped or failed."""
+        started = {file.parent: file.stat().st_mtime for file in self.root.glob("*/manifest.json")}
+        earlier = [folder for folder in sorted(started) if started[folder] < started[self.folder]]
+        for folder in [*filterfalse(lifeline.is_held, earlier), self.folder]:
+            logs = sorted(folder.glob("*.log"), key=lambda log: log.stat().st_mtime)
+            with (self.root.parent / "run.log").open("ab") as whole:
+                whole.writelines(log.read_bytes() for log in logs)
+            shutil.rmtree(folder)
 
     def finish_if_gathered(self) -> None:
         """For a module, which is not told whether the workflow succeeded."""
@@ -127,18 +137,20 @@ class Schedule:
         """Each with its rule."""
         manifest, name = self.manifest, network.name
         entry = manifest["networks"][name]
-        notes = None if self._afresh else notes_of(manifest, entry)
+        notes = None if "prepare" in self._forced_rules else notes_of(manifest, entry)
         if notes and notes.get("is_transient"):
             notes = None
         if entry["missing"] or (notes and "error" in notes):
             return
-        if not notes:
+        # The job that prepares a network also discards what is forced.
+        if not notes or self._forced_rules:
             yield "prepare", self._preparing(network)
         for request in filter(None, (run["request"] for run in entry["runs"])):
-            if not notes or self._is_pending(request, records_of(manifest, notes)):
+            if not notes or "time" in self._forced_rules or self._is_pending(request, records_of(manifest, notes)):
                 worst_s = ATTEMPTS * (worst_case_s(request) + GRACE_S * most_repeats(request))
                 yield "time", Work(request, name, worst_s, request["memory"])
-        if entry["is_ablated"] and not (notes and is_measured(ablations_of(manifest, notes))):
+        has_ablations = notes and "ablate" not in self._forced_rules and is_measured(ablations_of(manifest, notes))
+        if entry["is_ablated"] and not has_ablations:
             # The library solves it before the ablations' program does.
             yield (
                 "ablate",
@@ -154,7 +166,7 @@ class Schedule:
         return Work(network.name, network.name, seconds, parse_bytes(network.memory or config["memory"]))
 
     def _is_pending(self, request: Request, folder: Path) -> bool:
-        if record.is_complete(record.lookup(request, folder)[1]["runs"], request):
+        if record.is_complete(record.record_to_extend(request, folder)["runs"], request):
             return False
         self.notices += [f"{path} is damaged, so that run is timed again." for path in record.damaged(request, folder)]
         return True
@@ -166,12 +178,12 @@ def is_measured(path: Path) -> bool:
     return rows is not None and not any(row.get("detail") for row in rows)
 
 
-def state(manifest: Manifest) -> str:
+def gather_inputs_digest(manifest: Manifest) -> str:
     """Changes with anything that `gather` reads, and with the run that this one is compared with."""
     results = Path(manifest["results"])
     files = [*results.glob("runs/**/*.json"), *results.glob("prepared/*.json")]
     if manifest["config"]["compare"]:
         files.append((results.resolve() / manifest["config"]["compare"] / "runs.csv").resolve())
     stamps = sorted((str(file), (found := file.stat()).st_mtime_ns, found.st_size) for file in files)
-    code = [sha256(file) for file in sorted(Path(__file__).parents[1].glob("*/*.py"))]
+    code = [sha256(file) for file in sorted([*ROOT.glob("baselines/*/*.py"), *ROOT.glob("common/*.py")])]
     return digest(manifest, stamps, code, [(results / name).exists() for name in ledger.RAW_FILES])

@@ -45,10 +45,12 @@ class Call:
     def schedule(self) -> Schedule:
         """Made when the DAG is, since only then does Snakemake tell what the command line forces."""
         asked = self._workflow.dag_settings
-        afresh = bool(asked and (asked.forceall or {"prepare", *MEASURING_RULES} & set(asked.forcerun)))
+        forced = [
+            rule for rule in ("prepare", *MEASURING_RULES) if asked and (asked.forceall or rule in asked.forcerun)
+        ]
         is_dry = self._workflow.output_settings.dryrun
         # A dry run hides its executor. It shows a cluster's batches, whose time and memory are worth a look.
-        schedule = checked(Schedule, self._config, afresh, not (is_dry or self._workflow.non_local_exec))
+        schedule = checked(Schedule, self._config, forced, not (is_dry or self._workflow.non_local_exec))
         if is_dry:
             say(schedule.announcement())
             return schedule

@@ -8,7 +8,7 @@ from typing import Any
 from baselines.judging.agreement import difference
 from baselines.judging.jury import PUBLISHED, Jury
 from baselines.runs.manifest import Entry, Manifest, absence, model_of, records_of
-from baselines.runs.record import FORMAT, Record, StoredRun, is_disturbed, lookup, trace_of
+from baselines.runs.record import FORMAT, Record, StoredRun, is_disturbed, record_to_report, trace_of
 from baselines.runs.requests import most_repeats
 from common.tasks import MAR, TASKS
 from datasets.prepared import load_prepared
@@ -27,7 +27,7 @@ class Problem:
         self._requests = {engine: run["request"] for engine, run in self._planned.items() if run["request"]}
         self._records: dict[str, Record] = {}
         for engine, request in self._requests.items() if "stem" in notes else ():
-            _, record = lookup(request, records_of(manifest, notes), since="")
+            record = record_to_report(request, records_of(manifest, notes))
             if record["runs"]:
                 # Without the repeats that today's config does not ask for.
                 self._records[engine] = record | {"runs": record["runs"][: most_repeats(request)]}
@@ -70,6 +70,9 @@ class Problem:
         row |= {"timeout_s": run["timeout"], "memory_limit_mb": run["memory"] / 2**20}
         row |= {"flags": " ".join(record["flags"]), "version": record["version"]}
         row["disturbed"] = is_disturbed(run, self._requests[record["engine"]])
+        if run.get("plain_memory_mb") and run["status"] in ("ok", "approximate"):
+            # An engine is not charged for the memory that our allocator settings add.
+            row["memory_mb"] = run["plain_memory_mb"]
         if run.get("log"):
             row["log"] = f"runs/{self._notes['stem']}/{run['log']}"
         for name, bound in zip(("log10_lower", "log10_upper"), run.get("log10_bounds", ())):

@@ -4,7 +4,7 @@ A record is stored in one place, `runs/<network>/<engine>.<digest>.json`, after 
 """
 
 import glob
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 from pathlib import Path
 from typing import Any, NotRequired, cast
@@ -36,6 +36,7 @@ class StoredRun(Limits, total=False):
     process_s: float
     cpu_s: float
     memory_mb: float
+    plain_memory_mb: float | None  # of a tuned run: the peak of the pair's run without the allocator settings
     bag_strategies: dict[str, int]
     seed: int | None
     waiting_share: float
@@ -90,6 +91,9 @@ def read_record(path: Path) -> Record | None:
         return None
     shared = _part(record, Limits) | {"seed": record["definition"].get("seed")}
     upgraded = [shared | {"waiting_share": _guessed_waiting_share(run)} | run for run in runs]
+    for run in upgraded:
+        if run.get("allocator") == "tuned":
+            run.setdefault("plain_memory_mb", run["memory_mb"])
     return cast(Record, record | {"runs": upgraded})
 
 
@@ -135,7 +139,7 @@ def is_complete(runs: list[StoredRun], request: Request) -> bool:
     return len(runs) >= request["least_repeats"] and (len(runs) >= request["repeats"] or is_spent)
 
 
-def _stored(request: Request, folder: Path) -> Iterator[tuple[Path, Record | None]]:
+def _matching_records(request: Request, folder: Path) -> Iterator[tuple[Path, Record | None]]:
     """The request's records under any limits, and the damaged files that may have been such."""
     for path in sorted(folder.glob(f"{glob.escape(slug(request['engine']))}.*.json")):
         record = read_record(path)
@@ -143,39 +147,59 @@ def _stored(request: Request, folder: Path) -> Iterator[tuple[Path, Record | Non
             yield path, record
 
 
-def lookup(request: Request, folder: Path, since: str | None = None) -> tuple[Path, Record]:
-    """The record that holds most of what is asked, with only its valid runs, and the place to add more.
-
-    A run that ended in an error or was disturbed is to be made again, and is left out. But those that started at the
-    time `since` or later are kept: a job does not go back to its own, and the report, which asks with "", shows all.
-    """
-    asked = _part(request, Identity) | _part(request, Limits)
-    path = folder / f"{slug(request['engine'])}.{digest(FORMAT, asked, request['tune_allocator'])}.json"
-    best = path, cast(Record, {"format": FORMAT, **asked, "runs": []})
-    for place, record in _stored(request, folder):
-        if record is None:
-            continue
-        if any(run["status"] == "ok" and not is_valid_under_limits(run, request) for run in record["runs"]):
-            continue  # It stays untouched, for when the limits that it needs come back.
-        kept = [run for run in record["runs"] if _is_kept(run, request, since)]
-        if "seed" in request["definition"]:
-            by_seed = {run["seed"] or 0: run for run in reversed(kept)}
-            # A record whose repeats share a seed stays untouched too. Its first repeat goes into a new one.
-            place = place if len(by_seed) == len(kept) else path
-            kept = [by_seed[seed] for seed in sorted(by_seed)]
-        if _worth(kept) > _worth(best[1]["runs"]):
-            best = place, record | {"format": FORMAT, "runs": kept}
-    return best
+def record_path(request: Request, folder: Path) -> Path:
+    """The only file that the request writes. It is named for its limits, so a record made under others stays whole."""
+    return folder / f"{slug(request['engine'])}.{digest(FORMAT, _asked(request), request['tune_allocator'])}.json"
 
 
-def _is_kept(run: StoredRun, request: Request, since: str | None) -> bool:
-    is_recent = since is not None and run.get("started", "") >= since
-    if run["status"] == "error":
-        return is_recent and _part(run, Limits) == _part(request, Limits)
-    return is_valid_under_limits(run, request) and (is_recent or not is_disturbed(run, request))
+def record_to_extend(request: Request, folder: Path, job_started: str | None = None) -> Record:
+    """Without the runs to make again, which failed or were disturbed. A job does not go back to its own."""
+    return _best_record(request, folder, lambda run: job_started is not None and run.get("started", "") >= job_started)
 
 
-def _worth(runs: list[StoredRun]) -> tuple[int, int]:
+def record_to_report(request: Request, folder: Path) -> Record:
+    """With the runs that ended in an error or were disturbed."""
+    return _best_record(request, folder, lambda run: True)
+
+
+def _best_record(request: Request, folder: Path, keeps_faulty: Callable[[StoredRun], bool]) -> Record:
+    """The record with most runs to reuse, cut down to those and the faulty ones that are to be kept."""
+    records = {
+        path: record
+        for path, record in _matching_records(request, folder)
+        # Taking only the runs that met a lower limit would bias their mean.
+        if record and all(is_valid_under_limits(run, request) for run in record["runs"] if run["status"] == "ok")
+    }
+    target = record_path(request, folder)
+    reusable = {path: _kept_runs(record, request, lambda run: False) for path, record in records.items()}
+    # The choice will be written over the target, so it must have all that is worth keeping there.
+    choices = [path for path in records if all(run in reusable[path] for run in reusable.get(target, ()))]
+    header = {"format": FORMAT, **_asked(request)}
+    if not choices:
+        return cast(Record, header | {"runs": []})
+    kept = {path: _kept_runs(records[path], request, keeps_faulty) for path in choices}
+    best = max(choices, key=lambda path: (_ok_and_total_count(reusable[path]), path == target, len(kept[path])))
+    return cast(Record, {**records[best], **header, "runs": kept[best]})
+
+
+def _asked(request: Request) -> dict[str, Any]:
+    return _part(request, Identity) | _part(request, Limits)
+
+
+def _kept_runs(record: Record, request: Request, keeps_faulty: Callable[[StoredRun], bool]) -> list[StoredRun]:
+    def is_kept(run: StoredRun) -> bool:
+        if run["status"] == "error":
+            return keeps_faulty(run) and _part(run, Limits) == _part(request, Limits)
+        return is_valid_under_limits(run, request) and (keeps_faulty(run) or not is_disturbed(run, request))
+
+    kept = list(filter(is_kept, record["runs"]))
+    if "seed" not in request["definition"]:
+        return kept
+    first_by_seed = {run["seed"] or 0: run for run in reversed(kept)}
+    return [first_by_seed[seed] for seed in sorted(first_by_seed)]
+
+
+def _ok_and_total_count(runs: list[StoredRun]) -> tuple[int, int]:
     return sum(run["status"] == "ok" for run in runs), len(runs)
 
 
@@ -189,12 +213,12 @@ def next_seed(request: Request, runs: list[StoredRun]) -> int | None:
 
 
 def damaged(request: Request, folder: Path) -> list[Path]:
-    return [path for path, record in _stored(request, folder) if record is None]
+    return [path for path, record in _matching_records(request, folder) if record is None]
 
 
 def discard(request: Request, folder: Path) -> None:
     """Deletes its records and their logs."""
-    for path, _ in list(_stored(request, folder)):
+    for path, _ in list(_matching_records(request, folder)):
         for file in folder.glob(f"{glob.escape(path.stem)}.*"):
             file.unlink()
 

@@ -18,7 +18,7 @@ from baselines.process import allocator
 from baselines.process.cores import alone
 from baselines.process.launch import Outcome
 from baselines.runs.assignments import query_positions
-from baselines.runs.record import Record, StoredRun, exact_values, is_complete, lookup, next_seed
+from baselines.runs.record import Record, StoredRun, exact_values, is_complete, next_seed, record_path, record_to_extend
 from baselines.runs.requests import WARM_TIMEOUTS, Request
 from baselines.runs.timed_run import Run, run_once
 from common.files import write_atomically
@@ -43,10 +43,11 @@ def now() -> str:
 
 
 def add_repeat(request: Request, network: PreparedNetwork, since: str) -> Record:
-    """Times one more repeat, unless the record is complete. `since` is when the job began, as `lookup` takes it."""
+    """Times one more repeat, unless the record is complete. `since` is when the job began."""
     with alone():
         # Looked up under the lock, since another workflow may be timing the same pair.
-        path, record = lookup(request, network.records, since)
+        path = record_path(request, network.records)
+        record = record_to_extend(request, network.records, since)
         earlier = record["runs"]
         if is_complete(earlier, request):
             return record
@@ -61,8 +62,8 @@ def add_repeat(request: Request, network: PreparedNetwork, since: str) -> Record
             if adapter.warm and not any("warm_solve_s" in other for other in earlier):
                 longer = request | {"timeout": WARM_TIMEOUTS * request["timeout"]}
                 warm = _run(adapter.warm, longer, network, seed, run.is_tuned)
-                stored["warm_solve_s"] = warm.answer.solve_s if warm.answer else None
-                stored["waiting_share"] = max(stored["waiting_share"], warm.outcome.waiting_share)
+                is_undisturbed = warm.outcome.waiting_share <= request["max_waiting"]
+                stored["warm_solve_s"] = warm.answer.solve_s if warm.answer and is_undisturbed else None
         # An exact answer that came at once and equals the record's needs no trace.
         if run.status == "approximate" or len(run.trace) > 1 or stored["drift"]:
             stored["trace"] = [(timed.seconds, timed.values) for timed in run.trace]
@@ -85,7 +86,7 @@ def _of_planned_version(run: Callable[[bool], Run], request: Request, earlier: l
 def _with_better_allocator(run: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
     """The run that counts. `run` is told whether to use the settings of `baselines/process/allocator.py`."""
     if earlier and earlier[0].get("allocator") == "tuned":
-        return _with_peak(run(True), round(earlier[0]["memory_mb"] * 2**20))
+        return replace(run(True), plain_memory_mb=earlier[0].get("plain_memory_mb"))
     plain = run(False)
     is_first = request["tune_allocator"] and not earlier
     could_gain = _could_gain(plain, request["timeout"])
@@ -96,12 +97,8 @@ def _with_better_allocator(run: Callable[[bool], Run], request: Request, earlier
             return tuned
         is_faster = _seconds(tuned) < allocator.MAX_TUNED_SHARE * _seconds(plain)
         if tuned.answer and tuned.status == plain.status and is_faster:
-            return _with_peak(tuned, plain.outcome.peak_bytes)
+            return replace(tuned, plain_memory_mb=plain.outcome.peak_bytes / 2**20)
     return plain
-
-
-def _with_peak(run: Run, peak_bytes: int) -> Run:
-    return replace(run, outcome=replace(run.outcome, peak_bytes=peak_bytes))
 
 
 def _could_gain(plain: Run, timeout: float) -> bool:
@@ -155,6 +152,7 @@ def _stored(run: Run, request: Request) -> StoredRun:
         "cpu_s": run.outcome.cpu_s,
         "waiting_share": run.outcome.waiting_share,
         "memory_mb": run.outcome.peak_bytes / 2**20,
+        "plain_memory_mb": run.plain_memory_mb,
         "answer_s": run.trace[-1].seconds if run.trace else None,
         "bag_strategies": dict(answer.bag_strategies),
         "log10_bounds": list(answer.log10_bounds),

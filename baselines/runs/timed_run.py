@@ -54,6 +54,7 @@ class Run:
     detail: str = ""
     log: str = ""
     is_tuned: bool = False
+    plain_memory_mb: float | None = None
 
     @property
     def answer(self) -> Answer | None:

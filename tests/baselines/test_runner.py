@@ -116,7 +116,7 @@ def start_job(request, tmp_path):
     (tmp_path / "notes").write_text('{"stem": "garden"}')
     manifest = {"results": str(tmp_path), "networks": {request["network"]: {"notes": str(tmp_path / "notes")}}}
     job = tmp_path / f"time-{request['network']}.json"
-    job.write_text(json.dumps({"items": [request], "afresh": False, "manifest": manifest}))
+    job.write_text(json.dumps({"items": [request], "forced_rules": [], "manifest": manifest}))
     command = [sys.executable, "-m", "baselines.driver.run_job", job.with_suffix(".done"), job.with_suffix(".log"), "1"]
     return subprocess.Popen(command, cwd=ROOT, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 

@@ -190,7 +190,7 @@ def test_the_advice_on_a_missing_engine_keeps_its_link():
 def test_on_a_cluster_every_job_asks_for_what_the_config_allows():
     networks = ["pair.uai", {"name": "strict", "like": "pair", "singleton_consistency": True, "memory": "100G"}]
     overrides = {"networks": networks, "engines": ["auto"], "ablations": ["pair"], "benchmarks": True}
-    schedule = Schedule(settings.load(overrides, [ROOT / "config" / "paper.yaml"]), afresh=False, is_local=False)
+    schedule = Schedule(settings.load(overrides, [ROOT / "config" / "paper.yaml"]), is_local=False)
     asked = {(job.rule, job.work[0].network): (job.minutes, job.megabytes / 1024) for job in schedule.jobs.values()}
     assert (asked["prepare", "pair"], asked["prepare", "strict"]) == ((65, 65), (125, 101))
     assert {rule for rule, _ in asked} == {"prepare", "time", "ablate", "run_benchmark"}

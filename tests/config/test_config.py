@@ -190,7 +190,7 @@ def test_every_key_has_one_default_and_the_schema_knows_the_tasks():
 def test_benchmarks_can_be_chosen(tmp_path):
     def chosen(benchmarks):
         config = settings.load(OWN | {"benchmarks": benchmarks, "results": str(tmp_path)}, [])
-        return list(Schedule(config, afresh=False).manifest["benchmarks"])
+        return list(Schedule(config).manifest["benchmarks"])
 
     assert (chosen(False), chosen(["reading"]), len(chosen(True))) == ([], ["reading"], 9)
     with pytest.raises(InputError, match="unknown benchmark 'raeding'"):

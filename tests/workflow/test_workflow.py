@@ -123,6 +123,7 @@ def test_a_kill_and_ctrl_c_leave_no_solver_running_and_the_same_command_resumes(
     snakemake(folder, "results/runs.csv")
     assert [row["status"] for row in runs(folder).values()] == ["ok"] * 4
     assert log.read_text() == "xxxxxx"
+    assert not list(folder.glob("results/jobs/*/")) and ": prepared" in (folder / "results" / "run.log").read_text()
 
 
 def test_as_a_module_it_runs_the_config_that_it_is_given(folder, tmp_path):
@@ -160,6 +161,8 @@ def test_what_is_timed_again_and_what_is_kept(folder):
     assert "is damaged" in snakemake(folder, "results/marginals.csv") and log.read_text() == "xxx"
     shutil.rmtree(results / "runs")
     snakemake(folder, "results/runs.csv")
+    assert log.read_text() == "xxxx"
+    snakemake(folder, "results/runs.csv", "--forcerun", "ablate", "run_benchmark")
     assert log.read_text() == "xxxx"
     snakemake(folder, "results/runs.csv", "--forceall")
     assert log.read_text() == "xxxxx"
