@@ -437,7 +437,7 @@ def is_loss_negligible(log_z: float, log_padded_z: float, /) -> bool:
     """Whether these results of `Program.run_flushing` prove that underflow took under 1e-100 of Z."""
 
 def row_sum_range(table: Vector | Floats, width: int, /) -> tuple[float, float]:
-    """The least and the greatest sum of a row of a dense table."""
+    """The least and the greatest sum of a row of a dense table. A negative entry or a NaN makes both infinite."""
 
 class KeptMessages:
     """A tree that keeps its messages from one question to the next (auto/kept_messages.hpp).

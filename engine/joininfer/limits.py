@@ -86,24 +86,21 @@ def default_memory_limit() -> int:
     """Three quarters of what the machine, its container and `ulimit -v` allow."""
     import resource
 
-    allowed = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if address_space > 0:
-        allowed.append(address_space)
-    return min(allowed + _container_limits()) * 3 // 4
+    return (min(_physical_memory(), address_space) if address_space > 0 else _physical_memory()) * 3 // 4
 
 
 @cache
-def _container_limits() -> list[int]:
-    """Read once, since that takes longer than a small solve."""
-    limits = []
+def _physical_memory() -> int:
+    """Of the machine or its container. It is read once, since that takes longer than a small solve."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in _CGROUP_LIMITS:
         try:
             with open(path, "rb") as file:
                 limits.append(int(file.read()))
         except (OSError, ValueError):
             continue
-    return limits
+    return min(limits)
 
 
 def format_bytes(count: float) -> str:

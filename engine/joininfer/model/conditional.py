@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from joininfer import _native
 from joininfer.arrays import Floats, Ints, np
 from joininfer.errors import InputError, quoted
 from joininfer.model.factors import checked_weights, is_default_index, with_labels_of_rows
@@ -34,6 +35,13 @@ def as_table(family: Family, given: Any, variables: Collection[str]) -> Floats:
     """With an axis for each of the family. It may also be given with one axis for all parents, the last fastest."""
     shape = tuple(map(len, family.values()))
     matrix = (math.prod(shape[:-1]), shape[-1])
+    if type(given) is np.ndarray and given.dtype == float and given.shape in (shape, matrix):
+        # The usual table is checked in one pass, which takes a tenth of the time below if it is small.
+        table = given.copy().reshape(shape)
+        low, high = _native.row_sum_range(table, shape[-1])
+        if 1 - ROW_TOLERANCE <= low <= high <= 1 + ROW_TOLERANCE:
+            table.flags.writeable = False
+            return table
     child = quoted(list(family)[-1])
     try:
         given = with_labels_of_rows(given)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def is_frame(given: object) -> bool:
     """Whether it is a table with named columns: a data frame of any library, or a numpy array of records."""
-    if given is None or isinstance(given, Mapping | tuple):
+    if given is None or isinstance(given, (dict, tuple, Mapping)):
         return False
     # The type is asked, since a lazy frame would compute its columns, and a Series may have a label of that name.
     return hasattr(type(given), "columns") or _is_record_array(given)

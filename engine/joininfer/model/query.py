@@ -23,7 +23,8 @@ Likelihoods = Labelled
 _NO_WEIGHT = array("d", [-math.inf])
 
 
-@dataclass(frozen=True)
+# It is never changed. Freezing it would make it four times as slow to create, which a quick question would feel.
+@dataclass
 class Query:
     """By the variables' positions in the model. `wanted` is None for all marginals, and empty for Z alone.
 
@@ -68,9 +69,12 @@ def checked_query(
     model: Model, evidence: Evidence | None, likelihoods: Likelihoods | None, variables: Iterable[str] | None = None
 ) -> Query:
     graph = graph_of(model)
-    observed = {} if evidence is None else observed_indices(model, evidence)
+    observed = {}
+    if evidence is not None:
+        for name, state in observed_indices(model, evidence).items():
+            observed[graph.positions[name]] = state
     return Query(
-        {graph.positions[name]: state for name, state in observed.items()},
+        observed,
         {} if likelihoods is None else _likelihoods(model, likelihoods),
         None if variables is None else wanted_positions(graph, variables),
     )
@@ -83,7 +87,9 @@ def checked_count(number: Any, what: str, least: int) -> int:
 
 
 def wanted_positions(graph: FactorGraph, variables: Iterable[str]) -> tuple[int, ...]:
-    if type(variables) is not list and (isinstance(variables, str | bytes) or not isinstance(variables, Iterable)):
+    if type(variables) is list and len(variables) == 1:
+        return (graph.position(variables[0]),)
+    if isinstance(variables, str | bytes) or not isinstance(variables, Iterable):
         raise InputError(f"variables must be a list of names, not {quoted(variables)}")
     return tuple(sorted(set(map(graph.position, variables))))
 

@@ -24,7 +24,6 @@ from joininfer.model.query import Likelihoods, Query, checked_count, checked_que
 from joininfer.model.rows import RowChecker
 
 if TYPE_CHECKING:
-    from joininfer.auto.questions.ancestry import Ancestry
     from joininfer.auto.questions.kept import Questions
 
 STRATEGIES = (
@@ -67,23 +66,17 @@ class Backend:
         return Backend, (self.model, self.options, self.is_reused)
 
     @cached_property
-    def ancestry(self) -> "Ancestry | None":
-        """None if the model has no directed structure."""
-        from joininfer.auto.questions.kept import KeptPlans
-
-        shared = shared_by(self.model)
-        kept: KeptPlans = shared.plans or KeptPlans(self.graph)
-        shared.plans = kept
-        return kept.ancestry(self.graph)
-
-    @cached_property
     def questions(self) -> "Questions | None":
         """The quick way to the marginals of some variables: for `auto`, on a model with a directed structure."""
-        if self.options.strategy != "auto" or not self.ancestry:
+        if self.options.strategy != "auto":
             return None
-        from joininfer.auto.questions.kept import Questions
+        shared = shared_by(self.model)
+        if shared.plans is None:
+            from joininfer.auto.questions.kept import KeptPlans
 
-        return Questions(shared_by(self.model).plans, self.ancestry, self.graph, self.budget, self.meter, self.engine)
+            shared.plans = KeptPlans(self.graph)
+        kept: KeptPlans = shared.plans
+        return kept.questions(self.graph, self.budget, self.meter, self.engine)
 
     def ask(
         self,

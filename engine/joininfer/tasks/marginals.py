@@ -29,10 +29,12 @@ if TYPE_CHECKING:
 def find_marginals(
     backend: Backend, query: Query, deadline: Deadline | None = None, improved: "Listener[Result] | None" = None
 ) -> "Result":
-    if query.wanted is not None and deadline is None and improved is None:
-        posterior = backend.questions and backend.questions.posterior(query)
-        if posterior:
-            return Result(backend, query, posterior)
+    is_plain = query.wanted is not None and deadline is None and improved is None
+    if is_plain and (questions := backend.questions) and (posterior := questions.posterior(query)):
+        result = Result(backend, query, posterior)
+        # They are few, and a cached property takes longer to look for them than this does to make them.
+        result.marginals = _marginals_by_name(backend, query, posterior)
+        return result
     return with_listener(improved, backend.meter, partial(_marginals, backend, query, deadline))
 
 
@@ -77,6 +79,17 @@ def anytime_sums(backend: Backend) -> "AnytimeSums | None":
 def timed_result(backend: Backend, query: Query, answer: "Answer") -> "Result":
     bounds = None if answer.is_exact else (answer.log_lower, answer.log_upper)
     return Result(backend, query, answer.posterior, has_time_limit=True, log_bounds=bounds)
+
+
+def _marginals_by_name(backend: Backend, query: Query, posterior: Posterior) -> dict[str, dict[str, float]]:
+    variables = shared_by(backend.model).variables
+    probabilities = iter(posterior.probabilities_of(query.wanted, backend.graph.offsets))
+    by_name = dict_type(backend.model)
+    marginals = by_name()
+    for v in range(len(variables)) if query.wanted is None else query.wanted:
+        name, states = variables[v]
+        marginals[name] = by_name(zip(states, probabilities))
+    return marginals
 
 
 def _rows_with_weight(factor: AnyFactor) -> Ints:
@@ -141,14 +154,7 @@ class Result:
     @cached_property
     def marginals(self) -> dict[str, dict[str, float]]:
         """{variable: {state: probability}}, for the variables that were asked for."""
-        variables = shared_by(self._backend.model).variables
-        probabilities = iter(self._posterior.probabilities_of(self._query.wanted, self._backend.graph.offsets))
-        by_name = dict_type(self._backend.model)
-        marginals = by_name()
-        for v in range(len(variables)) if self._query.wanted is None else self._query.wanted:
-            name, states = variables[v]
-            marginals[name] = by_name(zip(states, probabilities))
-        return marginals
+        return _marginals_by_name(self._backend, self._query, self._posterior)
 
     @property
     def bags(self) -> list[SolvedBag]:

@@ -49,8 +49,8 @@ def find_sensitivity(
         warn(f"the state of {quoted(variable)} is given, so its probability depends on no entry")
     dense = _with_dense_tables(graph)
     asked = dense if backend is whole else _with_dense_tables(backend.graph)
-    assert backend.ancestry, "a Bayesian network has one"
-    derivatives = Derivatives(asked, backend.ancestry, starts, backend.budget, backend.meter)
+    assert backend.questions, "a Bayesian network has them"
+    derivatives = Derivatives(asked, backend.questions.ancestry, starts, backend.budget, backend.meter)
     alone = derivatives.of_probability(query, target, index)
     values = np.frombuffer(b"".join(stored_tables(dense)))
     widths = np.array([graph.sizes[scope[-1]] for scope in graph.scopes])

@@ -77,7 +77,7 @@ class ByPosition {
   std::vector<Finding> findings_;
 };
 
-// The least and the greatest sum of a row of a dense table.
+// The least and the greatest sum of a row of a dense table. A negative entry or a NaN makes the range infinite.
 std::pair<double, double> row_sum_range(nb::handle table, size_t width) {
   ArrayView view;
   const size_t entries = view.open(table);
@@ -85,6 +85,7 @@ std::pair<double, double> row_sum_range(nb::handle table, size_t width) {
   double low = INFINITY;
   double high = 0;
   for (const double* row = view.data<double>(); row < view.data<double>() + entries; row += width) {
+    if (!std::all_of(row, row + width, [](double entry) { return entry >= 0; })) return {-INFINITY, INFINITY};
     const double sum = std::accumulate(row, row + width, 0.0);
     low = std::min(low, sum);
     high = std::max(high, sum);

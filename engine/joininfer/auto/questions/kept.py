@@ -7,7 +7,7 @@ and pass to those that `with_cpt` makes of it, so they outlive a Solver. No answ
 import contextlib
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +28,13 @@ NAMED_BYTES = 100
 # With a larger spread, too few answers would show that all rounded tables can be dropped.
 MAX_TRIED_SPREAD = 4 * SLACK
 
+_NONE: frozenset[int] = frozenset()
+_GIVING_UP = (_native.OutOfRange, _native.OverLimit)
+
+Ask = Callable[[_native.KeptMessages, _native.Context, Query], Any]
+# What was asked for, after the plan that gave it.
+Found = tuple[Plan, Any]
+
 
 class KeptPlans:
     """Of one model and its variants. A thread takes a plan out while it uses it, so no two ever share one."""
@@ -39,11 +46,15 @@ class KeptPlans:
         self._most_bytes = 0  # that the plans can have
         self._lock = threading.Lock()
 
-    def ancestry(self, graph: FactorGraph) -> Ancestry | None:
+    def questions(self, graph: FactorGraph, budget: Budget, meter: Meter, engine: Engine) -> "Questions | None":
         """None if the graph has no directed structure."""
+        return Questions(self, graph, budget, meter, engine) if self._last[1] else None
+
+    def ancestry(self, graph: FactorGraph) -> Ancestry:
         last_tables, ancestry = self._last
+        assert ancestry
         tables = stored_tables(graph)
-        if ancestry is not None and tables is not last_tables:
+        if tables is not last_tables:
             ancestry = ancestry.updated(graph, changed_places(last_tables, tables))
             self._last = (tables, ancestry)
         return ancestry
@@ -63,31 +74,48 @@ class KeptPlans:
                 self._most_bytes -= size
 
 
+class _Shape:
+    """The keys of a shape's plans. That of `first_key`, if there is one, drops all rounded tables."""
+
+    def __init__(self, query: Query, ancestry: Ancestry, limits: Budget) -> None:
+        self._observed = frozenset(query.observed)
+        self._weighed = frozenset(query.likelihoods)
+        self._wanted = query.wanted
+        spread, self.staying, for_exactness = ancestry.uneven
+        shared = self._observed, self._weighed, self._wanted, for_exactness, limits
+        # Unlike a tuple, a frozenset remembers its hash.
+        self.key = frozenset([(shared, self.staying)])
+        self.first_key = frozenset([(shared, _NONE)]) if self.staying and spread < MAX_TRIED_SPREAD else None
+
+    def fits(self, query: Query) -> bool:
+        return (
+            query.wanted == self._wanted
+            and query.observed.keys() == self._observed
+            and query.likelihoods.keys() == self._weighed
+        )
+
+
 class Questions:
     """Answers the queries of one Solver that name their variables. The general `engine` may be asked for log Z."""
 
-    def __init__(
-        self,
-        kept: KeptPlans,
-        ancestry: Ancestry,
-        graph: FactorGraph,
-        budget: Budget,
-        meter: Meter,
-        engine: Engine,
-    ) -> None:
+    def __init__(self, kept: KeptPlans, graph: FactorGraph, budget: Budget, meter: Meter, engine: Engine) -> None:
         self.graph = graph
         self._kept = kept
-        self._ancestry = ancestry
         self._budget = budget
         self._meter = meter
         self._engine = engine
         self._limits = Budget(1, min(budget.memory, MAX_KEPT_BYTES), budget.work)
         self._may_be_small = len(graph.sizes) <= SMALL_VARIABLES
+        self._last: _Shape | None = None
         self._mark = object()  # of the plans that have this graph's tables
+
+    @cached_property
+    def ancestry(self) -> Ancestry:
+        return self._kept.ancestry(self.graph)
 
     def posterior(self, query: Query) -> Posterior | None:
         """None if the query needs the general engine. Raises the query's error if its evidence is impossible."""
-        found = self._run_within_error(query, _marginals_shift, _native.KeptMessages.marginals, query.wanted)
+        found = self._run_within_error(query, _marginals_shift, _marginals)
         if found is None:
             return None
         if found[1] is None:
@@ -96,70 +124,72 @@ class Questions:
         return posterior if query.wanted else Posterior(posterior.log_z, zeros(0))
 
     def log_z(self, query: Query) -> float:
-        found = self._run_within_error(query, lambda _: LOG10_Z_SHIFT, _native.KeptMessages.log_z)
+        found = self._run_within_error(query, lambda _: LOG10_Z_SHIFT, _log_z)
         if found is None:
             return self._engine.posterior(query.for_z()).log_z
-        return float(found[1] + found[0].dropped(self._ancestry).log_middle)
+        return float(found[1] + found[0].dropped(self.ancestry).log_middle)
 
-    def _run_within_error(
-        self, query: Query, shift: Callable[[Any], float], ask: Callable[..., Any], *arguments: object
-    ) -> tuple[Plan, Any] | None:
-        """First tries to drop all rounded tables. `shift` says how far a unit of their spread can move that answer."""
-        spread, staying, _ = self._ancestry.uneven
-        if staying and spread < MAX_TRIED_SPREAD:
-            found = self._run(query, frozenset(), ask, arguments)
-            if found is None or found[0].dropped(self._ancestry).spread * shift(found[1]) <= MAX_ERROR:
+    def _run_within_error(self, query: Query, shift: Callable[[Any], float], ask: Ask) -> Found | None:
+        """`shift` says how far a unit of spread in the dropped tables can move an answer."""
+        if self._may_be_small:
+            found = self._run(self._limits, query, None, ask)
+            if self._may_be_small:
                 return found
-        return self._run(query, staying, ask, arguments)
+        last = self._last
+        if not (last and last.fits(query)):
+            last = self._last = _Shape(query, self.ancestry, self._limits)
+        if last.first_key:
+            found = self._run(last.first_key, query, _NONE, ask)
+            if found is None or found[0].dropped(self.ancestry).spread * shift(found[1]) <= MAX_ERROR:
+                return found
+        return self._run(last.key, query, last.staying, ask)
 
-    def _run(
-        self, query: Query, staying: frozenset[int], ask: Callable[..., Any], arguments: Sequence[object]
-    ) -> tuple[Plan, Any] | None:
-        """None if there is no plan, or plain numbers do not suffice. A plan that is interrupted is not put back."""
-        key: Hashable = self._limits
-        if not self._may_be_small:
-            shape = frozenset(query.observed), frozenset(query.likelihoods), query.wanted
-            key = shape, staying, self._ancestry.uneven.for_exactness, self._limits
+    def _run(self, key: Hashable, query: Query, staying: frozenset[int] | None, ask: Ask) -> Found | None:
+        """With these rounded tables `staying`, or for None on the whole of a small network.
+
+        None if there is no plan, or plain numbers do not suffice. A plan that is interrupted is not put back.
+        """
         plans = self._kept.plans
         entry = plans.pop(key, None)
         if entry is None or (entry[0] and entry[0].mark is not self._mark and not self._take_tables(entry[0])):
             entry = self._new_entry(query, staying)
         plan = entry[0]
+        found = None
         if plan is None:
-            plans[key] = entry
-            was_for_whole, self._may_be_small = self._may_be_small, False
-            return self._run(query, staying, ask, arguments) if was_for_whole else None
-        try:
-            if plan.is_dear:
-                found = self._run_in_threads(plan, query, ask, arguments)
-            else:
-                found = plan, ask(plan.part.messages, plan.context, query.observed, query.likelihoods, *arguments)
-        except (_native.OutOfRange, _native.OverLimit):
-            found = None
+            self._may_be_small = False
+        elif plan.is_dear:
+            with self._meter.running(self._budget) as context, contextlib.suppress(*_GIVING_UP):
+                self._meter.begin("solving")
+                found = plan, ask(plan.part.messages, context, query)
+        else:
+            try:
+                found = plan, ask(plan.part.messages, plan.context, query)
+            except _GIVING_UP:
+                found = None
         plans[key] = entry
         return found
-
-    def _run_in_threads(
-        self, plan: Plan, query: Query, ask: Callable[..., Any], arguments: Sequence[object]
-    ) -> tuple[Plan, Any] | None:
-        with self._meter.running(self._budget) as context, contextlib.suppress(_native.OutOfRange, _native.OverLimit):
-            self._meter.begin("solving")
-            return plan, ask(plan.part.messages, context, query.observed, query.likelihoods, *arguments)
-        return None
 
     def _take_tables(self, plan: Plan) -> bool:
         plan.mark = self._mark
         return plan.part.take_tables(plan.context, self.graph)
 
-    def _new_entry(self, query: Query, staying: frozenset[int]) -> tuple[Plan | None, int]:
-        if self._may_be_small:
-            plan = plan_for_whole(self.graph, self._ancestry, self._limits)
+    def _new_entry(self, query: Query, staying: frozenset[int] | None) -> tuple[Plan | None, int]:
+        if staying is None:
+            plan = plan_for_whole(self.graph, self.ancestry, self._limits)
         else:
-            plan = plan_for_shape(self.graph, self._ancestry, self._limits, query, staying)
+            plan = plan_for_shape(self.graph, self.ancestry, self._limits, query, staying)
         named = len(query.observed) + len(query.likelihoods) + len(query.wanted or ())
         size = SHAPE_BYTES + NAMED_BYTES * named + (plan.bytes if plan else 0)
         self._kept.make_room(size, self._limits.memory)
         return plan, size
+
+
+def _marginals(messages: _native.KeptMessages, context: _native.Context, query: Query) -> list[float] | None:
+    return messages.marginals(context, query.observed, query.likelihoods, query.wanted or ())
+
+
+def _log_z(messages: _native.KeptMessages, context: _native.Context, query: Query) -> float:
+    return messages.log_z(context, query.observed, query.likelihoods)
 
 
 def _marginals_shift(probabilities: list[float] | None) -> float:
