@@ -49,6 +49,8 @@ FITTED_CASES = 10_000
 FITTED_CASES_FOR_PGMPY = 500
 # Seconds. The peers take minutes for these, which is longer than most configs allow a run.
 LEARNING_TIMEOUT_S = 1800
+# A small and a large network for the everyday calls. No other benchmark of a call uses them.
+EVERYDAY_NETWORKS = ("Hailfinder", "Munin3")
 
 
 def _run(inputs: Inputs, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:
@@ -66,6 +68,11 @@ def _row(benchmark: str, subject: str, unit: str, pairs: list[Any], reference: s
     return dict(zip(COLUMNS, (benchmark, subject, unit, *map(statistics.median, zip(*pairs))))) | {
         "reference_is": reference
     }
+
+
+def _beside_fastest(benchmark: str, subject: str, seconds: dict[str, float]) -> Row:
+    peer = min(seconds.keys() - {"ours"}, key=seconds.__getitem__)
+    return _row(benchmark, subject, "s", [(seconds["ours"], seconds[peer])], peer)
 
 
 def threads(inputs: Inputs) -> Iterator[Row]:
@@ -142,9 +149,7 @@ def _files_to_read(encodings: Mapping[Path, str | None]) -> Iterator[Path]:
 def samples(inputs: Inputs) -> Iterator[Row]:
     for name in filter(inputs["sources"].__contains__, ("Alarm", "Hepar2", "Pigs")):
         seconds = _task(inputs, "samples", Path(inputs["sources"][name]).absolute())
-        ours = seconds.pop("ours")
-        peer = min(seconds, key=seconds.get)
-        yield _row("samples", name, "s", [(ours, seconds[peer])], peer)
+        yield _beside_fastest("samples", name, seconds)
 
 
 def _learning_row(inputs: Inputs, benchmark: str, name: str, peer: str, task: str, *arguments: object) -> Row:
@@ -166,11 +171,60 @@ def fit(inputs: Inputs) -> Iterator[Row]:
             yield _learning_row(inputs, "fit_hidden", name, "pgmpy", "fit_beside_pgmpy", FITTED_CASES_FOR_PGMPY)
 
 
+def _patiently(inputs: Inputs, name: str, module: str, *arguments: str) -> Any:
+    model = Path(inputs["sources"][name]).absolute()
+    patient = inputs | {"timeout": LEARNING_TIMEOUT_S}
+    return json.loads(_run(patient, "-m", f"baselines.benchmarks.{module}", *arguments, model)[1])
+
+
+def _mean_row(benchmark: str, subject: str, pairs: list[list[float]], reference: str) -> Row:
+    return _row(benchmark, subject, "s", [list(map(statistics.geometric_mean, zip(*pairs)))], reference)
+
+
+def one_question(inputs: Inputs) -> Iterator[Row]:
+    """Each row has the geometric mean over its shapes, but for the one shape on which we do worst."""
+    names = [network.name for network in in_catalogue("bnlearn") if network.name in inputs["sources"]]
+    found = {name: _patiently(inputs, name, "time_questions", "one_question") for name in names}
+    references = {"findings": "pyAgrum", "table": "pyAgrum", "function": "joininfer.solve"}
+    for kind, reference in references.items() if names else ():
+        benchmark = f"one_question_{kind}"
+        yield from (_mean_row(benchmark, name, found[name][kind], reference) for name in names)
+        shapes = [(pair, name) for name in names for pair in found[name][kind]]
+        yield _mean_row(benchmark, f"all {len(names)} networks", [pair for pair, _ in shapes], reference)
+        pair, name = max(shapes, key=lambda shape: shape[0][0] / shape[0][1])
+        yield _mean_row(benchmark, f"the worst of {len(shapes)} shapes, in {name}", [pair], reference)
+
+
+def sensitivity(inputs: Inputs) -> Iterator[Row]:
+    for name in filter(inputs["sources"].__contains__, ("Hepar2", "Munin")):
+        pairs = _patiently(inputs, name, "time_questions", "sensitivity")
+        yield _mean_row("sensitivity", name, pairs, "our solve of all marginals")
+
+
+def calls(inputs: Inputs) -> Iterator[Row]:
+    for name in filter(inputs["sources"].__contains__, EVERYDAY_NETWORKS):
+        for call, seconds in _patiently(inputs, name, "calls").items():
+            yield _beside_fastest("calls", f"{call}, {name}", seconds)
+
+
 def fresh_memory(inputs: Inputs) -> Iterator[Row]:
     yield _row("fresh_memory", "filling new pages", "GB/s", _task(inputs, "fresh_memory"), "filling them again")
 
 
 BENCHMARKS: dict[str, Callable[[Inputs], Iterator[Row]]] = {
     function.__name__: function
-    for function in (threads, start_up, further, cases, reading, samples, information, fit, fresh_memory)
+    for function in (
+        threads,
+        start_up,
+        further,
+        cases,
+        reading,
+        samples,
+        information,
+        fit,
+        one_question,
+        sensitivity,
+        calls,
+        fresh_memory,
+    )
 }

@@ -19,6 +19,7 @@ import pyagrum
 
 import joininfer
 from baselines.adapters import handover
+from baselines.benchmarks.timing import check_equal
 from baselines.workers.clock import timed
 from baselines.workers.pyagrum import bayesian_network
 
@@ -26,8 +27,6 @@ ROUNDS = 3
 MISSING_SHARE = 0.2
 # pgmpy's EM lists every joint state of the hidden variables for each case, so it gets few of them.
 HIDDEN_FOR_PGMPY = 2
-# In bits, and in probability.
-TOLERANCE = 1e-6
 # pyAgrum refuses a row of a table that no case reaches, unless it has a prior, and pgmpy makes such a row uniform. This
 # prior does that too, and changes no other row.
 PRIOR = 1e-30
@@ -56,15 +55,7 @@ def information(path: str) -> dict[str, Any]:
         return [pyagrum.InformationTheory(new_inference(), target, name).mutualInformationXY() for name in others]
 
     def by_one_inference() -> list[float]:
-        """From each pair's joint posterior. Its `jointMutualInformation` gives other values if there is evidence."""
-        inference = new_inference()
-        found = []
-        for name in others:
-            inference.eraseAllTargets()
-            inference.addJointTarget({target, name})
-            joint = inference.jointPosterior({target, name})
-            found.append(joint.sumOut([name]).entropy() + joint.sumOut([target]).entropy() - joint.entropy())
-        return found
+        return mutual_informations(new_inference(), target, others)
 
     ways = [by_information_theory, by_one_inference]
     ours = partial(joininfer.information, model, target, evidence, threads=1)
@@ -72,9 +63,20 @@ def information(path: str) -> dict[str, Any]:
     expected = [bits[name] for name in others]
     first_rounds = [timed(way) for way in ways]
     for found, _ in first_rounds:
-        _check_equal(expected, found)
+        check_equal(expected, found)
     fastest = min(zip(ways, first_rounds), key=lambda pair: pair[1][1])[0]
     return {"seconds": [(timed(ours)[1], timed(fastest)[1]) for _ in range(ROUNDS)]}
+
+
+def mutual_informations(inference: Any, target: str, others: list[str]) -> list[float]:
+    """From each pair's joint posterior. pyAgrum's `jointMutualInformation` gives other values if there is evidence."""
+    found = []
+    for name in others:
+        inference.eraseAllTargets()
+        inference.addJointTarget({target, name})
+        joint = inference.jointPosterior({target, name})
+        found.append(joint.sumOut([name]).entropy() + joint.sumOut([target]).entropy() - joint.entropy())
+    return found
 
 
 def fit_beside_pyagrum(path: str, count: str) -> dict[str, Any]:
@@ -153,15 +155,8 @@ def _beside(start: joininfer.Model, cases: pandas.DataFrame, tables: list[Any], 
     ours = partial(joininfer.fit, start, cases, iterations=1, prior=PRIOR, threads=1)
     fitted = ours().model
     entries = np.concatenate([fitted.table(factor) for factor in fitted.factors], axis=None)
-    difference = _check_equal(entries, np.concatenate(tables, axis=None))
+    difference = check_equal(entries, np.concatenate(tables, axis=None))
     return {"seconds": [(timed(ours)[1], seconds) for _ in range(ROUNDS)], "difference": difference}
-
-
-def _check_equal(ours: Any, theirs: Any) -> float:
-    difference = float(np.abs(np.subtract(ours, theirs)).max())
-    if not difference <= TOLERANCE:
-        sys.exit(f"the two disagree by {difference:.3g}")
-    return difference
 
 
 if __name__ == "__main__":
