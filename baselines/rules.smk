@@ -8,9 +8,9 @@ for step in ("prepare", *MEASURING_RULES):
         input:
             [] if step == "prepare" else markers("prepare"),
         output:
-            f"{JOB}/{step}-{{number}}.done",
+            f"{CALL_FOLDER}/{step}-{{number}}.done",
         log:
-            f"{JOB}/{step}-{{number}}.log",
+            f"{CALL_FOLDER}/{step}-{{number}}.log",
         # Every core, so that nothing runs beside a timed job. The cluster profile overrides that.
         threads: workflow.cores
         # For a cluster. They follow from the config's limits.
@@ -28,7 +28,7 @@ rule gather:
     input:
         markers("prepare", *MEASURING_RULES),
     output:
-        [update(os.path.join(RESULTS, name)) for name in GATHERED],
+        [update(os.path.join(RESULTS, name)) for name in REQUIRED_RAW_FILES],
     log:
         os.path.join(RESULTS, "jobs", "gather.log"),
     localrule: True
@@ -48,7 +48,7 @@ rule optional_table:
     log:
         os.path.join(RESULTS, "jobs", "{table}.log"),
     wildcard_constraints:
-        table="|".join(map(re.escape, OPTIONAL)),
+        table="|".join(map(re.escape, OPTIONAL_RAW_FILES)),
     localrule: True
     shell:
         "touch -c {output:q}"

@@ -29,7 +29,7 @@ def read_csv(path: Path, required: Iterable[str] = ()) -> Iterator[dict[str, str
         reader = csv.DictReader(file, strict=True)
         try:
             if absent := [column for column in required if column not in (reader.fieldnames or ())]:
-                raise csv.Error(f"no column {absent[0]!r} is among those that commas part")
+                raise csv.Error(f"it has no column {absent[0]!r}; is it comma-separated?")
             for row in reader:
                 if None in row or None in row.values():
                     raise csv.Error("its cells do not match the columns")

@@ -21,7 +21,7 @@ def fault(error: OSError | joininfer.JoinInferError) -> int:
     return FAULT_STATUS
 
 
-def run_job(main: Callable[..., None], arguments: Sequence[object] | None = None) -> None:
+def exit_on_user_error(main: Callable[..., None], arguments: Sequence[object] | None = None) -> None:
     """Calls `main`, by default with the command line. A fault of the user's ends the process without a traceback."""
     try:
         main(*(sys.argv[1:] if arguments is None else arguments))

@@ -16,32 +16,32 @@ from common.messages import listed
 from joininfer import InputError
 
 # The ledgers of the raw files, and of all that is drawn from them.
-GATHERED, DRAWN = ".gathered", ".drawn"
+RAW_LEDGER, DRAWN_LEDGER = ".gathered", ".drawn"
 RAW_FILES = (
     "runs.csv", "networks.csv", "machine.json", "run_config.yaml", "marginals.csv", "assignments.csv", "progress.csv",
     "ablations.csv", "benchmarks.csv",
 )  # fmt: skip
-# What else every run writes.
+# What else the workflow always writes.
 _OTHER_NAMES = ("prepared", "runs", "jobs", "run.log", "report.html", "summary.txt")
 _DIGEST = "[0-9a-f]" * 12
 
 
 def claim(folder: Path) -> None:
-    """Call this before a run writes anything. Raises InputError if it would touch a file that is not the workflow's."""
-    ledger = folder / GATHERED
+    """Call this before the workflow writes anything. Raises InputError if it would touch a file that is not its own."""
+    ledger = folder / RAW_LEDGER
     if not ledger.exists():
         if not has_results(folder):
             refuse_others(ledger, [*RAW_FILES, *_OTHER_NAMES])
         # Earlier releases kept no ledger of these.
         adopt(ledger, [name for name in RAW_FILES if _is_raw_file(folder / name)])
     refuse_others(ledger, RAW_FILES)
-    refuse_others(folder / DRAWN, entries(folder / DRAWN))
+    refuse_others(folder / DRAWN_LEDGER, entries(folder / DRAWN_LEDGER))
 
 
 def gathering(folder: Path) -> AbstractContextManager[None]:
     """Within this, the raw files may be written or deleted."""
     claim(folder)
-    return replacing(folder / GATHERED, RAW_FILES)
+    return replacing(folder / RAW_LEDGER, RAW_FILES)
 
 
 @contextlib.contextmanager
@@ -76,7 +76,7 @@ def adopt(ledger: Path, names: Iterable[str]) -> None:
 
 
 def has_results(folder: Path) -> bool:
-    """Whether some release has run in it, or published a run to it."""
+    """Whether some release has run in it, or published results to it."""
     stored = [f"prepared/*.{_DIGEST}.json", f"runs/*.{_DIGEST}/*.{_DIGEST}.json", "jobs/*/manifest.json"]
     is_gathered = all(_is_raw_file(folder / name) for name in ("runs.csv", "networks.csv", "run_config.yaml"))
     return is_gathered or any(next(folder.glob(pattern), None) for pattern in stored)

@@ -14,10 +14,10 @@ normalize: false     # true: in your own Bayesian networks, rescale rows that do
 singleton_consistency: false  # true: remove every network's impossible states first, as the paper's text says
 consistency_timeout: null     # a network on which that takes longer is left out
 confirm_near_limit: false     # true: a run that takes over 80% of its time limit must finish twice to count
-max_waiting: 0.2              # a run that other programs keep from its core for more of its time is disturbed
-tune_allocator: true          # also try each other program with huge pages and reused blocks (docs/method.md)
+max_waiting: 0.2              # a run is disturbed if it waits for its core for more than this share of its time
+tune_allocator: true          # also time each peer with glibc's huge pages and block reuse, and keep the faster
 
-compare: null        # another results folder, to set this run against
+compare: null        # another results folder, to set these results against
 scatter: []          # pairs of engines to plot against each other, such as [[auto, pyagrum]]
 
 ablations: []        # the networks on which Tables 4-6 are timed

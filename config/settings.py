@@ -66,45 +66,45 @@ def load(overrides: Mapping[str, Any], files: list[Path]) -> dict[str, Any]:
     config |= {key: value for key, value in defaults.items() if config[key] is None}
     if isinstance(config.get("networks"), str):
         config["networks"] = [config["networks"]]
-    config = _as_meant(config, "")
+    config = _normalized(config, "")
     if isinstance(config.get("networks"), list):
-        config["networks"] = [_as_meant(entry, f"networks[{i}].") for i, entry in enumerate(config["networks"])]
+        config["networks"] = [_normalized(entry, f"networks[{i}].") for i, entry in enumerate(config["networks"])]
     if isinstance(config.get("solvers"), Mapping):
-        config["solvers"] = {name: _as_meant(entry, f"solvers.{name}.") for name, entry in config["solvers"].items()}
+        config["solvers"] = {name: _normalized(entry, f"solvers.{name}.") for name, entry in config["solvers"].items()}
     _validate(config)
     return config
 
 
-def _as_meant(entry: Any, place: str) -> Any:
+def _normalized(entry: Any, place: str) -> Any:
     """The config, a network or a solver, with durations in seconds and numbers that are names as text.
 
     Snakemake's `--config` hands on `true`, `false` and `null` as text.
     """
     if not isinstance(entry, Mapping):
         return str(entry) if type(entry) is int else entry
-    meant = dict(entry)
+    normalized = dict(entry)
     for key, value in entry.items():
         if key in _DURATION_KEYS and isinstance(value, str):
-            meant[key] = _parsed(parse_seconds, value, place + key)
+            normalized[key] = _parsed(parse_seconds, value, place + key)
         elif key in _SWITCH_KEYS and value in ("true", "false"):
-            meant[key] = value == "true"
+            normalized[key] = value == "true"
         elif key in _TEXT_KEYS and type(value) is int:
-            meant[key] = str(value)
+            normalized[key] = str(value)
         elif key == "tasks" and isinstance(value, str):
-            meant[key] = [value]
+            normalized[key] = [value]
         elif key == "engines" and isinstance(value, list):
-            meant[key] = _flattened(value, place + key)
+            normalized[key] = _flattened(value, place + key)
         elif key == "scatter" and isinstance(value, list) and value and isinstance(value[0], str):
-            meant[key] = [value]
+            normalized[key] = [value]
         elif key == "command" and isinstance(value, str):
             raise InputError(f"config: {place}command: write it as a list of words, as in [python, solver.py]")
         elif key in ("command", "flags") and isinstance(value, list):
-            meant[key] = [_placeholder_or_word(word) for word in value]
+            normalized[key] = [_placeholder_or_word(word) for word in value]
         elif key == "density" and isinstance(value, str) and re.fullmatch(r"\d+e-\d+", value):
-            meant[key] = float(value)
+            normalized[key] = float(value)
         elif key == "memory" and value is not None:
             _check_memory(value, place + key)
-    return meant
+    return normalized
 
 
 def _placeholder_or_word(word: Any) -> Any:
@@ -136,7 +136,7 @@ def _parsed(parse: Callable[[Any], float], value: Any, place: str) -> float:
 
 
 def _check_memory(size: Any, place: str) -> None:
-    if re.fullmatch(r"[\d.]+", str(size)) and parse_bytes(f"{size}M") < _LEAST_BYTES * 2**20:
+    if re.fullmatch(r"\d+\.?\d*|\.\d+", str(size)) and float(size) < _LEAST_BYTES:
         raise InputError(f"config: {place}: {size} is ambiguous without a unit; write {size}G or {size}M")
     _parsed(parse_bytes, size, place)
 

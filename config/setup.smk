@@ -11,7 +11,7 @@ sys.path.insert(0, str(ROOT))
 from baselines.driver.jobs import Job
 from baselines.driver.snakemake_call import Call, checked
 from baselines.process.cores import CLUSTER_VARIABLE
-from baselines.driver.schedule import GATHERED, MEASURING_RULES, OPTIONAL
+from baselines.driver.schedule import REQUIRED_RAW_FILES, MEASURING_RULES, OPTIONAL_RAW_FILES
 from config.settings import load as load_config
 
 if IS_STANDALONE:
@@ -25,7 +25,7 @@ files.append(overrides.pop("file", None))
 config = checked(load_config, overrides, [Path(file) for file in files if file])
 
 RESULTS = str(Path(config["results"]))
-JOB = os.path.join(RESULTS, "jobs", "{call}")
+CALL_FOLDER = os.path.join(RESULTS, "jobs", "{call}")
 CALL = Call(workflow, config, IS_STANDALONE)
 
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])))

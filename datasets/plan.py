@@ -18,13 +18,13 @@ _PREPARING_CODE = ("prepare", "prepared", "store", "celar", "thinning", "consist
 
 @dataclass(frozen=True)
 class PlannedNetwork:
-    """`notes` is the file that preparing it writes, whose name changes with anything that could change the model.
+    """`notes_path` is the file that preparing it writes, whose name changes with anything that could change the model.
 
     With neither that nor `missing`, its files are still to be obtained.
     """
 
     network: Network
-    notes: str = ""
+    notes_path: str = ""
     recipe: dict[str, Any] | None = None
     missing: str = ""
 
@@ -48,20 +48,23 @@ def plan_networks(config: dict[str, Any], networks: list[Network], may_download:
             continue
         recipe = _recipe(config, network, files)
         key = digest(recipe, code, [network.sources[role].sha256 or _content(path) for role, path in files.items()])
-        notes = Path(config["results"], "prepared", f"{slug(network.name)}.{key}.json")
-        planned.append(PlannedNetwork(network, str(notes), recipe))
+        notes_path = Path(config["results"], "prepared", f"{slug(network.name)}.{key}.json")
+        planned.append(PlannedNetwork(network, str(notes_path), recipe))
     return planned
+
+
+def wants_singleton_consistency(config: dict[str, Any], network: Network) -> bool:
+    chosen = network.singleton_consistency
+    return bool(config["singleton_consistency"] if chosen is None else chosen)
 
 
 def _recipe(config: dict[str, Any], network: Network, files: dict[str, Path]) -> dict[str, Any]:
     """All that `prepare` needs. A network's own setting comes before the top-level one."""
-    is_own = network.sets[0] == "own"
+    is_user_network = network.sets[0] == "own"
     is_random = network.generator is not None or network.density is not None
     seed = config["seed"] if network.seed is None else network.seed
-    normalize = (config["normalize"] and is_own) if network.normalize is None else network.normalize
-    is_consistent = network.singleton_consistency
-    if is_consistent is None:
-        is_consistent = config["singleton_consistency"]
+    normalize = (config["normalize"] and is_user_network) if network.normalize is None else network.normalize
+    is_consistent = wants_singleton_consistency(config, network)
     return {
         "name": network.name,
         "generator": network.generator,
@@ -76,7 +79,7 @@ def _recipe(config: dict[str, Any], network: Network, files: dict[str, Path]) ->
         "observe": {str(name): str(state) for name, state in network.observe.items()},
         "files": {role: str(path) for role, path in files.items()},
         "unchecked": [role for role, source in network.sources.items() if source.url and not source.sha256],
-        "is_own": is_own,
+        "is_user_network": is_user_network,
         # The paper's measures take seconds on a wide model, and say nothing about the finals.
         "has_measures": network.sets[0] != "uai2022",
     }

@@ -15,7 +15,7 @@ from typing import Any
 
 import joininfer
 from common.digests import sha256, slug
-from common.exits import FAULT_STATUS, run_job
+from common.exits import FAULT_STATUS, exit_on_user_error
 from common.files import write_atomically
 from datasets.prepare import prepare
 from datasets.prepared import load_prepared, save_prepared
@@ -32,19 +32,19 @@ def prepare_all(recipes: Mapping[str, dict[str, Any]], processes: int, done: Cal
     running: dict[int, tuple[ForkProcess, str]] = {}
     while waiting or running:
         while waiting and len(running) < processes:
-            notes = waiting.pop()
-            process = ForkProcess(target=run_job, args=(_prepare_one, (recipes[notes], Path(notes))))
+            path = waiting.pop()
+            process = ForkProcess(target=exit_on_user_error, args=(_prepare_one, (recipes[path], Path(path))))
             process.daemon = True
             process.start()
-            running[process.sentinel] = process, notes
+            running[process.sentinel] = process, path
         ready = multiprocessing.connection.wait(list(running))
-        for process, notes in [running.pop(sentinel) for sentinel in list(running) if sentinel in ready]:
+        for process, path in [running.pop(sentinel) for sentinel in list(running) if sentinel in ready]:
             process.join()
             if process.exitcode == FAULT_STATUS:
                 sys.exit(FAULT_STATUS)
             if process.exitcode:
-                write_atomically(Path(notes), json.dumps(_notes_on_death(recipes[notes], process.exitcode)))
-            done(recipes[notes]["name"])
+                write_atomically(Path(path), json.dumps(_notes_on_death(recipes[path], process.exitcode)))
+            done(recipes[path]["name"])
 
 
 def _notes_on_death(recipe: dict[str, Any], status: int) -> dict[str, Any]:
@@ -63,7 +63,9 @@ def _prepare_one(recipe: dict[str, Any], notes_path: Path) -> None:
         warnings.simplefilter("always", UserWarning)
         notes = _stored(recipe, notes_path.parent)
     # The catalogue's files are known, and nothing for the user to mend.
-    notes["warnings"] = list(dict.fromkeys(in_config_words(str(each.message)) for each in caught if recipe["is_own"]))
+    notes["warnings"] = list(
+        dict.fromkeys(in_config_words(str(each.message)) for each in caught if recipe["is_user_network"])
+    )
     write_atomically(notes_path, json.dumps(notes))
 
 

@@ -50,7 +50,7 @@ def request_for(code, folder, *words, **options):
         "executable": sys.executable, "code": {}, "flags": [], "is_exact": True, "has_warm_run": False,
         "definition": {"command": [sys.executable, "-c", code, f"{folder}/marker", *words]},
         "timeout": 20, "memory": 2**28, "tune_allocator": False, "repeats": 1, "repeat_budget": None,
-        "least_repeats": 1, "confirm_near_limit": False, "max_waiting": 1, **options,
+        "min_repeats": 1, "confirm_near_limit": False, "max_waiting": 1, **options,
     }  # fmt: skip
 
 
@@ -72,7 +72,7 @@ def run_stages(forced_rules=(), **overrides):
         if job.rule == "prepare":
             run_job.prepare(schedule.manifest, job.items, print, processes=1, forced_rules=forced_rules)
         elif job.rule == "time":
-            run_job.time(schedule.manifest, job.items, print)
+            run_job.time_requests(schedule.manifest, job.items, print)
     gather.main(str(schedule.folder / "manifest.json"))
     return len(_records() - before)
 

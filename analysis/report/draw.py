@@ -60,7 +60,7 @@ def draw(folder: Path, compared: Path | None = None, scatter: Sequence[Sequence[
     lines += set_aside_unledgered_files(folder, files)
     files[SUMMARY] = "".join(f"{line}\n" for line in lines).encode()
     # Version control changes a published run's files, so their checksums would not hold.
-    with ledger.replacing(folder / ledger.DRAWN, files, with_checksums=not collection_titles(folder.resolve())):
+    with ledger.replacing(folder / ledger.DRAWN_LEDGER, files, with_checksums=not collection_titles(folder.resolve())):
         for name, content in files.items():
             write_atomically(folder / name, content)
     return lines

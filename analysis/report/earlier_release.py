@@ -12,7 +12,7 @@ _SET_ASIDE = "before_upgrade"
 
 def set_aside_unledgered_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """`files` are about to be written. Returns a line for the summary, if files were moved."""
-    drawn = folder / ledger.DRAWN
+    drawn = folder / ledger.DRAWN_LEDGER
     if PAGE in ledger.entries(drawn) or not (folder / PAGE).is_file():
         return []
     if b"<title>JoinInfer: " not in (folder / PAGE).read_bytes():

@@ -9,7 +9,7 @@ from analysis.data.rows import read_rows
 from analysis.report.page import INDEX
 from common.csvs import csv_text, write_csv
 from common.files import write_atomically
-from common.ledger import GATHERED, RAW_FILES, has_results, refuse_others
+from common.ledger import RAW_FILES, RAW_LEDGER, has_results, refuse_others
 from common.privacy import hosts_of, shareable
 from joininfer import InputError
 
@@ -37,7 +37,7 @@ def publish(source: Path, target: Path) -> None:
     results = Results.read(source)
     files = _published_files(source, results)
     replaced = [*_PUBLISHED_FILES, *_logs(Results.read(target))] if has_results(target) else []
-    refuse_others(target / GATHERED, [name for name in (*_PUBLISHED_FILES, *files) if name not in replaced])
+    refuse_others(target / RAW_LEDGER, [name for name in (*_PUBLISHED_FILES, *files) if name not in replaced])
     for name, text in files.items():
         write_atomically(target / name, text)
     for name in {*replaced} - files.keys():

@@ -1,4 +1,4 @@
-"""Gathers a run's records into the few files from which all analysis derives."""
+"""Gathers the records into the few files from which all analysis derives."""
 
 import importlib.metadata
 import json
@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import psutil
 import yaml
@@ -18,11 +17,12 @@ import yaml
 from baselines.benchmarks import ablations, library
 from baselines.driver.schedule import gather_inputs_digest
 from baselines.judging.named_answers import ASSIGNMENT_COLUMNS, MARGINAL_COLUMNS, assignment_rows, marginal_rows
-from baselines.judging.problem import Problem, Row
+from baselines.judging.problem import ProblemRows, Row
 from baselines.runs.manifest import Entry, Manifest, ablations_of, absence, notes_of
+from baselines.runs.notes import PreparedNotes
 from common import ledger
 from common.csvs import write_csv
-from common.exits import run_job
+from common.exits import exit_on_user_error
 from common.files import read_json, write_atomically
 from common.privacy import shareable_config, shareable_rows
 from common.tasks import MAR, OPTIMA
@@ -40,9 +40,9 @@ PROGRESS_COLUMNS = ("network", "task", "engine", "repeat", "seed", "seconds", "v
 PACKAGES = ("joininfer", "numpy", "ortools", "pyagrum", "snakemake")
 
 
-def network_row(entry: Entry, notes: dict[str, Any]) -> Row:
+def network_row(entry: Entry, notes: PreparedNotes) -> Row:
     recipe = entry["recipe"]
-    files = recipe["files"] if recipe.get("is_own") else {}
+    files = recipe["files"] if recipe.get("is_user_network") else {}
     return {
         "network": entry["name"],
         **entry["labels"],
@@ -77,7 +77,7 @@ def machine() -> dict[str, str]:
 
 
 def _write_if_any(folder: Path, name: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    """A table without rows is not written, and an earlier run's is removed."""
+    """A table without rows is not written, and an earlier call's is removed."""
     remaining = iter(rows)
     if (first := next(remaining, None)) is None:
         (folder / name).unlink(missing_ok=True)
@@ -100,11 +100,11 @@ def _write_raw_files(manifest: Manifest, folder: Path) -> None:
             if entry["is_ablated"] and "stem" in notes:
                 ablated.extend({"network": name} | row for row in read_json(ablations_of(manifest, notes)) or ())
             networks.append(network_row(entry, notes))
-            for task in dict.fromkeys(run["task"] for run in entry["runs"]):
-                problem = Problem(manifest, entry, notes, task)
-                runs.extend({column: row.get(column) for column in RUN_COLUMNS} for row in problem.run_rows())
-                progress.extend(problem.progress_rows())
-                best = problem.best_record()
+            for task in dict.fromkeys(planned["task"] for planned in entry["requests"]):
+                rows = ProblemRows(manifest, entry, notes, task)
+                runs.extend({column: row.get(column) for column in RUN_COLUMNS} for row in rows.run_rows())
+                progress.extend(rows.progress_rows())
+                best = rows.best_record()
                 if best and task == MAR:
                     networks[-1]["marginals_from"] = best["engine"]
                     yield from marginal_rows(best, notes)
@@ -120,7 +120,7 @@ def _write_raw_files(manifest: Manifest, folder: Path) -> None:
     write_if_any("benchmarks.csv", library.COLUMNS, shareable_rows(benchmarks))
     write_csv(folder / "networks.csv", list(dict.fromkeys(chain(*networks))), shareable_rows(networks))
     # The advice on installing an engine is our own text, and keeps its links.
-    advice = {run["missing"] for entry in manifest["networks"].values() for run in entry["runs"]}
+    advice = {planned["missing"] for entry in manifest["networks"].values() for planned in entry["requests"]}
     details = ({"detail": row["detail"]} if row["detail"] in advice else {} for row in runs)
     write_csv(folder / "runs.csv", RUN_COLUMNS, (row | kept for row, kept in zip(shareable_rows(runs), details)))
     write_atomically(folder / "machine.json", json.dumps(machine(), indent=2) + "\n")
@@ -136,8 +136,8 @@ def main(manifest_path: str) -> None:
     with ledger.gathering(folder):
         _write_raw_files(manifest, folder)
     gathered = {"call": Path(manifest_path).parent.name, "state": gather_inputs_digest(manifest)}
-    write_atomically(folder / "jobs" / "gathered.json", json.dumps(gathered))
+    write_atomically(folder / "jobs" / "last_gather.json", json.dumps(gathered))
 
 
 if __name__ == "__main__":
-    run_job(main)
+    exit_on_user_error(main)

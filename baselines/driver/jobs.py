@@ -46,8 +46,8 @@ def batches(work: list[Work]) -> Iterator[list[Work]]:
     """For a cluster, in order."""
     batch: list[Work] = []
     for _, grouped in groupby(work, lambda each: each.network):
-        own = list(grouped)
-        for part in [own] if _worst_s(own) <= MAX_CLUSTER_JOB_S else [[each] for each in own]:
+        whole = list(grouped)
+        for part in [whole] if _worst_s(whole) <= MAX_CLUSTER_JOB_S else [[each] for each in whole]:
             if batch and _worst_s(batch + part) > BATCH_S:
                 yield batch
                 batch = []

@@ -5,8 +5,9 @@ import threading
 import time
 from collections.abc import Iterable
 
+from baselines.driver.forecast import duration
 from baselines.driver.schedule import MEASURING_RULES, Schedule
-from baselines.runs.requests import duration, worst_case_s
+from baselines.runs.requests import worst_case_s
 
 POLL_S = 0.5
 # Without a terminal, the first line comes after this long, and each further one after a pause that grows.

@@ -15,10 +15,11 @@ from baselines.driver.schedule import is_measured
 from baselines.process.cores import alone
 from baselines.process.launch import UnfinishedError
 from baselines.runs import record
-from baselines.runs.manifest import Manifest, ablations_of, model_of, notes_of, records_of
+from baselines.runs.manifest import Manifest, ablations_of, model_of, notes_of, records_of, requests_of
+from baselines.runs.notes import PreparedNotes
 from baselines.runs.repeats import PreparedNetwork, add_repeat, now
 from baselines.runs.requests import Request
-from common.exits import run_job
+from common.exits import exit_on_user_error
 from common.files import read_json, write_atomically
 from common.privacy import shareable
 from common.tasks import MAR
@@ -31,8 +32,10 @@ _READ_OPTIONS = ("encoding", "normalize", "uai_order")
 def prepare(manifest: Manifest, names: list[str], done: Done, processes: int, forced_rules: Collection[str]) -> None:
     from datasets.store import prepare_all
 
-    entries = [manifest["networks"][n] for n in names if "prepare" in forced_rules or not _prepared(manifest, n)]
-    prepare_all({entry["notes"]: entry["recipe"] for entry in entries}, processes, lambda n: done(f"{n}: prepared"))
+    entries = [manifest["networks"][n] for n in names if "prepare" in forced_rules or not _usable_notes(manifest, n)]
+    prepare_all(
+        {entry["notes_path"]: entry["recipe"] for entry in entries}, processes, lambda n: done(f"{n}: prepared")
+    )
     discard_measurements(manifest, names, forced_rules)
     for name in sorted(set(names) - {entry["name"] for entry in entries}):
         done(f"{name}: already prepared")
@@ -44,28 +47,28 @@ def discard_measurements(manifest: Manifest, names: list[str], rules: Collection
         for path in manifest["benchmarks"].values():
             Path(path).unlink(missing_ok=True)
     for name in names:
-        if not (notes := _prepared(manifest, name)):
+        if not (notes := _usable_notes(manifest, name)):
             continue
         if "ablate" in rules:
             ablations_of(manifest, notes).unlink(missing_ok=True)
         if "time" in rules:
-            for request in filter(None, (run["request"] for run in manifest["networks"][name]["runs"])):
+            for request in requests_of(manifest["networks"][name]):
                 record.discard(request, records_of(manifest, notes))
 
 
-def time(manifest: Manifest, requests: list[Request], done: Done) -> None:
-    for name, own in groupby(requests, lambda request: request["network"]):
-        if not (notes := _prepared(manifest, name)):
-            for request in own:
+def time_requests(manifest: Manifest, requests: list[Request], done: Done) -> None:
+    for name, grouped in groupby(requests, lambda request: request["network"]):
+        if not (notes := _usable_notes(manifest, name)):
+            for request in grouped:
                 done(f"{name}, {request['engine']}: not run")
             continue
         path = model_of(manifest, notes)
         network = PreparedNetwork(path, cache(partial(load_prepared, path)), notes, records_of(manifest, notes))
-        _take_turns(list(own), network, done)
+        _take_turns(list(grouped), network, done)
 
 
 def _take_turns(pending: list[Request], network: PreparedNetwork, done: Done) -> None:
-    """Each round times one repeat of every engine, so that the machine's drift falls on all alike."""
+    """Each round times one repeat of every engine, so that changes in the machine's speed fall on all alike."""
     for request in pending:
         for path in record.damaged(request, network.records):
             path.unlink()
@@ -99,13 +102,13 @@ def ablate(manifest: Manifest, names: list[str], done: Done) -> None:
             return ablations.compare(program, load_prepared(model), **manifest["limits"], max_waiting=max_waiting)
 
         for name in names:
-            if notes := _prepared(manifest, name):
+            if notes := _usable_notes(manifest, name):
                 _measure(ablations_of(manifest, notes), partial(compare, model_of(manifest, notes)), {})
             done(f"{name}: ablations")
 
 
 def run_benchmark(manifest: Manifest, names: list[str], done: Done) -> None:
-    found = {name: notes for name in manifest["networks"] if (notes := _prepared(manifest, name))}
+    found = {name: notes for name in manifest["networks"] if (notes := _usable_notes(manifest, name))}
     recipes = {name: manifest["networks"][name]["recipe"] for name in found}
     sources = {name: recipe["files"]["model"] for name, recipe in recipes.items() if "model" in recipe["files"]}
     inputs = Inputs(
@@ -132,7 +135,7 @@ def _measure(path: Path, measure: Callable[[], Iterable[dict[str, Any]]], label:
     write_atomically(path, json.dumps(rows))
 
 
-def _prepared(manifest: Manifest, name: str) -> dict[str, Any] | None:
+def _usable_notes(manifest: Manifest, name: str) -> PreparedNotes | None:
     notes = notes_of(manifest, manifest["networks"][name])
     return notes if notes and "error" not in notes else None
 
@@ -142,7 +145,7 @@ def main(marker: str, log_path: str, processes: str) -> None:
     job = read_json(Path(marker).with_suffix(".json"))
     rules: dict[str, Callable[[Manifest, list[Any], Done], None]] = {
         "prepare": partial(prepare, processes=int(processes), forced_rules=job["forced_rules"]),
-        "time": time,
+        "time": time_requests,
         "ablate": ablate,
         "run_benchmark": run_benchmark,
     }
@@ -153,4 +156,4 @@ def main(marker: str, log_path: str, processes: str) -> None:
 
 
 if __name__ == "__main__":
-    run_job(main)
+    exit_on_user_error(main)

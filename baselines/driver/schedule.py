@@ -17,27 +17,34 @@ from typing import Any
 
 from baselines.benchmarks.library import LEARNING_TIMEOUT_S
 from baselines.driver import lifeline
+from baselines.driver.forecast import forecast
 from baselines.driver.jobs import MAX_CLUSTER_JOB_S, Job, Work, batches
-from baselines.process.launch import ROOT
+from baselines.process.launch import ATTEMPTS, ROOT
 from baselines.process.supervisor import GRACE_S
 from baselines.runs import record
-from baselines.runs.manifest import MIN_TIMEOUT_S, Manifest, ablations_of, manifest_for, notes_of, records_of
-from baselines.runs.requests import Request, forecast, most_repeats, plan_runs, worst_case_s
+from baselines.runs.manifest import (
+    MIN_TIMEOUT_S,
+    Manifest,
+    ablations_of,
+    manifest_for,
+    notes_of,
+    records_of,
+    requests_of,
+)
+from baselines.runs.requests import Request, max_repeats, plan_requests, worst_case_s
 from common import ledger
 from common.digests import digest, sha256
 from common.files import read_json, write_atomically
 from common.messages import listed
 from datasets.catalogue import Network
-from datasets.plan import missing_notice, plan_networks
+from datasets.plan import missing_notice, plan_networks, wants_singleton_consistency
 from datasets.selection import select
 from joininfer import parse_bytes
 
 MEASURING_RULES = ("time", "ablate", "run_benchmark")
-GATHERED = ("runs.csv", "networks.csv", "machine.json", "run_config.yaml")
+REQUIRED_RAW_FILES = ("runs.csv", "networks.csv", "machine.json", "run_config.yaml")
 # Each is written only if it has rows.
-OPTIONAL = tuple(name for name in ledger.RAW_FILES if name not in GATHERED)
-# A run that was disturbed is made once more.
-ATTEMPTS = 2
+OPTIONAL_RAW_FILES = tuple(name for name in ledger.RAW_FILES if name not in REQUIRED_RAW_FILES)
 
 
 class Schedule:
@@ -49,14 +56,15 @@ class Schedule:
         self._forced_rules = sorted(forced_rules)
         self._is_local = is_local
         self._networks = select(config["networks"], self.notices)
-        self._runs = plan_runs(config, self._networks, self.notices)
+        self._requests = plan_requests(config, self._networks, self.notices)
         self._plan(may_download=False)
         self.jobs = {f"{job.rule}-{number}": job for number, job in enumerate(self._jobs())}
         self.root = Path(config["results"], "jobs")
-        last = read_json(self.root / "gathered.json")
+        last = read_json(self.root / "last_gather.json")
         is_current = not self.jobs and last and last["state"] == gather_inputs_digest(self.manifest)
         self.call: str = last["call"] if is_current else f"{time.time_ns():x}"
         if not is_current and not self.jobs:
+            # Nothing is left to measure, but the raw files are stale. A new marker makes Snakemake rerun `gather`.
             self.jobs = {"prepare-0": Job("prepare", [])}
 
     @property
@@ -67,7 +75,7 @@ class Schedule:
         return [str(self.folder / f"{name}.done") for name, job in self.jobs.items() if job.rule in rules]
 
     def announcement(self) -> list[str]:
-        to_get = [entry.network.name for entry in self._planned if not entry.notes and not entry.missing]
+        to_get = [entry.network.name for entry in self._planned if not entry.notes_path and not entry.missing]
         lines = [*self.notices, *missing_notice(self._planned)]
         if to_get:
             lines.append(f"To obtain: {listed(to_get)}.")
@@ -81,19 +89,19 @@ class Schedule:
         ledger.claim(results)
 
     def start(self) -> None:
-        """Obtains the files, and writes what the jobs read. A job's items can only get fewer."""
+        """Obtains the files, and writes what the jobs read. Networks that fail to download are dropped from them."""
         self._plan(may_download=True)
         entries = self.manifest["networks"]
         for name, job in self.jobs.items():
-            own = entries
+            needed = entries
             if job.rule != "run_benchmark":
                 job.work = [each for each in job.work if not entries[each.network]["missing"]]
-                # It is given only its own networks, so that its cost does not grow with the run.
-                own = {each.network: entries[each.network] for each in job.work}
+                # It is given only its own networks, so that its cost does not grow with the config.
+                needed = {each.network: entries[each.network] for each in job.work}
             part = {
                 "items": job.items,
                 "forced_rules": self._forced_rules,
-                "manifest": self.manifest | {"networks": own},
+                "manifest": self.manifest | {"networks": needed},
             }
             write_atomically(self.folder / f"{name}.json", json.dumps(part))
         write_atomically(self.folder / "manifest.json", json.dumps(self.manifest))
@@ -110,13 +118,13 @@ class Schedule:
 
     def finish_if_gathered(self) -> None:
         """For a module, which is not told whether the workflow succeeded."""
-        last = read_json(self.root / "gathered.json")
+        last = read_json(self.root / "last_gather.json")
         if last and last["call"] == self.call:
             self.finish()
 
     def _plan(self, may_download: bool) -> None:
         self._planned = plan_networks(self._config, self._networks, may_download)
-        self.manifest = manifest_for(self._config, self._planned, self._runs)
+        self.manifest = manifest_for(self._config, self._planned, self._requests)
 
     def _jobs(self) -> Iterator[Job]:
         left: dict[str, list[Work]] = {rule: [] for rule in ("prepare", *MEASURING_RULES)}
@@ -145,9 +153,9 @@ class Schedule:
         # The job that prepares a network also discards what is forced.
         if not notes or self._forced_rules:
             yield "prepare", self._preparing(network)
-        for request in filter(None, (run["request"] for run in entry["runs"])):
+        for request in requests_of(entry):
             if not notes or "time" in self._forced_rules or self._is_pending(request, records_of(manifest, notes)):
-                worst_s = ATTEMPTS * (worst_case_s(request) + GRACE_S * most_repeats(request))
+                worst_s = ATTEMPTS * (worst_case_s(request) + GRACE_S * max_repeats(request))
                 yield "time", Work(request, name, worst_s, request["memory"])
         has_ablations = notes and "ablate" not in self._forced_rules and is_measured(ablations_of(manifest, notes))
         if entry["is_ablated"] and not has_ablations:
@@ -161,7 +169,7 @@ class Schedule:
         """It is allowed what a run on that network is, and the time for singleton consistency on top."""
         config = self._config
         seconds = max(network.timeout or config["timeout"], MIN_TIMEOUT_S)
-        if config["singleton_consistency"] if network.singleton_consistency is None else network.singleton_consistency:
+        if wants_singleton_consistency(config, network):
             seconds += config["consistency_timeout"] or MAX_CLUSTER_JOB_S
         return Work(network.name, network.name, seconds, parse_bytes(network.memory or config["memory"]))
 
@@ -179,7 +187,7 @@ def is_measured(path: Path) -> bool:
 
 
 def gather_inputs_digest(manifest: Manifest) -> str:
-    """Changes with anything that `gather` reads, and with the run that this one is compared with."""
+    """Changes with anything that `gather` reads, and with the results that these are compared with."""
     results = Path(manifest["results"])
     files = [*results.glob("runs/**/*.json"), *results.glob("prepared/*.json")]
     if manifest["config"]["compare"]:

@@ -16,26 +16,26 @@ ROUNDING_MARGIN = 1.01
 
 @dataclass(frozen=True)
 class Witness:
-    """One engine's exact answer. Engines of one `program` have one vote. A user's solver `is_under_test`."""
+    """One engine's exact answer. Engines of one `program` have one vote."""
 
     program: str
     values: NDArray[np.float64]
     rounding: float = 0.0
-    is_under_test: bool = False
+    is_user_solver: bool = False
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """`agreement` is agrees (with another program), same_program (only with its own), alone or disagrees.
+class Agreement:
+    """`kind` is agrees (with another program), same_program (only with its own), alone or disagrees.
 
     `error` is the largest difference from the answer that decided this, and `tolerance` what was allowed.
     `decider` says whose answer that was.
     """
 
-    agreement: str
+    kind: str
     error: float | None = None
     tolerance: float | None = None
-    decider: str = ""
+    decider: str | None = None
 
 
 def difference(one: Witness, other: Witness) -> float:
@@ -47,36 +47,38 @@ def allowed(*roundings: float) -> float:
     return max(TOLERANCE, ROUNDING_MARGIN * sum(roundings))
 
 
-def judge_optimum(own: Witness, others: Iterable[Witness], heaviest: float, finder: str) -> Verdict:
+def judge_optimum(witness: Witness, others: Iterable[Witness], heaviest: float, finder: str) -> Agreement:
     """There is no vote: the `heaviest` log10 weight that anyone has reached proves every lighter optimum wrong."""
-    gap = max(heaviest - own.values.item(), 0)
+    gap = max(heaviest - witness.values.item(), 0)
     if gap > WEIGHT_TOLERANCE:
-        return Verdict("disagrees", gap, WEIGHT_TOLERANCE, finder)
+        return Agreement("disagrees", gap, WEIGHT_TOLERANCE, finder)
     backers = [other for other in others if heaviest - other.values.item() <= WEIGHT_TOLERANCE]
-    return Verdict(_backing(own, backers), gap, WEIGHT_TOLERANCE) if backers else Verdict("alone")
+    return Agreement(_backing(witness, backers), gap, WEIGHT_TOLERANCE) if backers else Agreement("alone")
 
 
-def judge(witnesses: Mapping[str, Witness]) -> dict[str, Verdict]:
+def judge(witnesses: Mapping[str, Witness]) -> dict[str, Agreement]:
     """An answer disagrees if it differs from one that at least as many programs support. A tie condemns both.
 
-    The known engines vote among themselves, and a solver under test must match those that stand. Only where none
-    does, the solvers under test vote among themselves.
+    The known engines vote among themselves, and a user's solver must match the unrefuted ones. Only where there is
+    none, the user's solvers vote among themselves.
     """
     vote = _Vote(witnesses)
-    known = [engine for engine, witness in witnesses.items() if not witness.is_under_test]
-    tested = [engine for engine in witnesses if engine not in known]
-    rivals = vote.rivals_among(known)
-    if standing := [engine for engine in known if not rivals[engine]]:
-        rivals |= {engine: [other for other in standing if not vote.match(engine, other)] for engine in tested}
+    known = [engine for engine, witness in witnesses.items() if not witness.is_user_solver]
+    user_solvers = [engine for engine in witnesses if engine not in known]
+    contradicting = vote.contradicting_among(known)
+    if unrefuted := [engine for engine in known if not contradicting[engine]]:
+        contradicting |= {
+            engine: [other for other in unrefuted if not vote.match(engine, other)] for engine in user_solvers
+        }
     else:
-        rivals |= vote.rivals_among(tested)
-    verdicts = {}
+        contradicting |= vote.contradicting_among(user_solvers)
+    agreements = {}
     for engine, witness in witnesses.items():
         backers = [other for other in witnesses if other != engine and vote.match(engine, other)]
-        agreement = "disagrees" if rivals[engine] else _backing(witness, [witnesses[other] for other in backers])
-        deciders = rivals[engine] or backers
-        verdicts[engine] = Verdict(agreement, *vote.distance(engine, deciders)) if deciders else Verdict(agreement)
-    return verdicts
+        kind = "disagrees" if contradicting[engine] else _backing(witness, [witnesses[other] for other in backers])
+        deciders = contradicting[engine] or backers
+        agreements[engine] = Agreement(kind, *vote.distance(engine, deciders)) if deciders else Agreement(kind)
+    return agreements
 
 
 def _backing(witness: Witness, backers: list[Witness]) -> str:
@@ -93,7 +95,7 @@ class _Vote:
     def match(self, one: str, other: str) -> bool:
         return self._errors[one, other] <= self._allowed(one, other)
 
-    def rivals_among(self, voters: list[str]) -> dict[str, list[str]]:
+    def contradicting_among(self, voters: list[str]) -> dict[str, list[str]]:
         """For each, those that differ from it and have at least as many programs behind them."""
         support = {a: len({self._witnesses[b].program for b in voters if self.match(a, b)}) for a in voters}
         return {a: [b for b in voters if not self.match(a, b) and support[b] >= support[a]] for a in voters}

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from baselines.runs.assignments import named_variables, query_positions
+from baselines.runs.notes import PreparedNotes
 from baselines.runs.record import Record
 
 MARGINAL_COLUMNS = ("network", "variable", "state", "probability")
 ASSIGNMENT_COLUMNS = ("network", "task", "variable", "state")
 
 
-def marginal_rows(record: Record, notes: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def marginal_rows(record: Record, notes: PreparedNotes) -> Iterator[dict[str, Any]]:
     """With the variables and states that preparing removed: those are certain or impossible."""
     flat = iter(record["marginals"])
     solved = {name: dict(zip(states, flat)) for name, states in notes["variables"].items()}
@@ -20,7 +21,7 @@ def marginal_rows(record: Record, notes: dict[str, Any]) -> Iterator[dict[str, A
             yield dict(zip(MARGINAL_COLUMNS, (record["network"], name, state, marginal.get(state, 0.0))))
 
 
-def assignment_rows(record: Record, notes: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def assignment_rows(record: Record, notes: PreparedNotes) -> Iterator[dict[str, Any]]:
     """With the variables that preparing removed."""
     variables = list(notes["variables"].items())
     query = record["query"]

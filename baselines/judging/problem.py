@@ -8,34 +8,35 @@ from typing import Any
 from baselines.judging.agreement import difference
 from baselines.judging.jury import PUBLISHED, Jury
 from baselines.runs.manifest import Entry, Manifest, absence, model_of, records_of
+from baselines.runs.notes import PreparedNotes
 from baselines.runs.record import FORMAT, Record, StoredRun, is_disturbed, record_to_report, trace_of
-from baselines.runs.requests import most_repeats
+from baselines.runs.requests import max_repeats
 from common.tasks import MAR, TASKS
 from datasets.prepared import load_prepared
 
 Row = dict[str, Any]
 
 
-class Problem:
+class ProblemRows:
     """A row's logarithms are those of the whole network: they get back the constant that preparing set aside."""
 
-    def __init__(self, manifest: Manifest, entry: Entry, notes: dict[str, Any], task: str) -> None:
+    def __init__(self, manifest: Manifest, entry: Entry, notes: PreparedNotes, task: str) -> None:
         self._entry = entry
         self._notes = notes
         self._task = task
-        self._planned = {run["engine"]: run for run in entry["runs"] if run["task"] == task}
-        self._requests = {engine: run["request"] for engine, run in self._planned.items() if run["request"]}
+        self._planned = {each["engine"]: each for each in entry["requests"] if each["task"] == task}
+        self._requests = {engine: each["request"] for engine, each in self._planned.items() if each["request"]}
         self._records: dict[str, Record] = {}
         for engine, request in self._requests.items() if "stem" in notes else ():
             record = record_to_report(request, records_of(manifest, notes))
             if record["runs"]:
                 # Without the repeats that today's config does not ask for.
-                self._records[engine] = record | {"runs": record["runs"][: most_repeats(request)]}
+                self._records[engine] = record | {"runs": record["runs"][: max_repeats(request)]}
         self._jury = Jury(entry, notes, task, self._records, cache(lambda: load_prepared(model_of(manifest, notes))))
 
     def best_record(self) -> Record | None:
         """That of the most trusted exact answer."""
-        return next((self._records[engine] for engine in self._jury.standing if engine != PUBLISHED), None)
+        return next((self._records[engine] for engine in self._jury.unrefuted if engine != PUBLISHED), None)
 
     def run_rows(self) -> Iterator[Row]:
         for engine, planned in self._planned.items():
@@ -90,8 +91,8 @@ class Problem:
         if column := TASKS[self._task].column:
             row[column] = self._value(values)
         if run["status"] == "ok":
-            verdict = self._jury.verdict(record, run)
-            row |= {"agreement": verdict.agreement, "max_error": verdict.error, "tolerance": verdict.tolerance}
+            agreement = self._jury.agreement(record, run)
+            row |= {"agreement": agreement.kind, "max_error": agreement.error, "tolerance": agreement.tolerance}
             if self._jury.published:
                 row["published_error"] = difference(self._jury.witnesses[record["engine"]], self._jury.published)
         if cause := self._jury.refutation(record, run, values):

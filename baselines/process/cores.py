@@ -25,8 +25,8 @@ def alone() -> Iterator[None]:
         os.close(lock)
 
 
-def solver_cores(count: int, is_retry: bool = False) -> list[int]:
-    """The cores to pin a solver to, which are this process's until it ends. It moves to the others, if there are any.
+def reserve_cores(count: int, is_retry: bool = False) -> list[int]:
+    """Returns the solver's cores, and moves this process off them if there are others.
 
     A run that is made again because it was disturbed starts from the other end, where the machine may be quieter.
     A cluster that does not bind its jobs lets each use every core of the node, so each claims cores that no other

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+# A run that was disturbed is made once more.
+ATTEMPTS = 2
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR")
 # A shorter wait for the core is the scheduler's ordinary jitter.
@@ -93,10 +95,10 @@ def output_of(
     command: list[str], timeout: float, memory: int, max_waiting: float = 1, cores: int = 1, given: str = ""
 ) -> tuple[Outcome, str]:
     """Runs a benchmark's process, in a folder whose file `input` holds `given`. If it is disturbed, it runs again."""
-    for is_retry in (False, True):
+    for attempt in range(ATTEMPTS):
         with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
             Path(folder, "input").write_text(given, encoding="utf-8")
-            outcome = supervised([command], Path(folder), timeout, memory, cores, is_retry=is_retry)
+            outcome = supervised([command], Path(folder), timeout, memory, cores, is_retry=attempt > 0)
             if outcome.ended != "exit" or outcome.exit_status:
                 raise UnfinishedError(outcome.ended if outcome.ended != "exit" else exit_cause(outcome.exit_status))
             if outcome.waiting_share <= max_waiting:

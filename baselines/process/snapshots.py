@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-# A copy is dropped only if its two neighbours are within this factor in time. So no answer is credited later than that.
+# Dropping copies delays an answer's recorded time by at most this factor.
 SPACING = 1.2
 # The newest copies are all kept. The solver may have been rewriting its file when the very last was taken.
 NEWEST_KEPT = 3

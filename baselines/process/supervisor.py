@@ -20,7 +20,7 @@ from typing import Any
 
 import psutil
 
-from baselines.process.cores import solver_cores
+from baselines.process.cores import reserve_cores
 from baselines.process.snapshots import Snapshots
 from baselines.process.waiting import Waiting
 from baselines.workers import DEADLINE_VARIABLE
@@ -52,7 +52,7 @@ class Supervision:
     def __init__(self, orders: dict[str, Any]) -> None:
         self._orders = orders
         self._folder = Path(orders["folder"])
-        self._cores = solver_cores(orders["cores"], orders["is_retry"])
+        self._cores = reserve_cores(orders["cores"], orders["is_retry"])
         self._waiting = Waiting(self._cores)
         self._snapshots = None
         if orders["watched"]:

@@ -3,16 +3,16 @@
 import math
 import random
 from collections.abc import Sequence
-from typing import Any
 
 import joininfer
+from baselines.runs.notes import PreparedNotes
 from joininfer import InputError, Model
 
 # Of the unobserved variables, where the config names none for a marginal MAP.
 QUERY_SHARE = 0.1
 
 
-def query_positions(query: list[str] | str | int | None, notes: dict[str, Any]) -> list[int]:
+def query_positions(query: list[str] | str | int | None, notes: PreparedNotes) -> list[int]:
     """The positions in the prepared network of the variables to assign, in order.
 
     `query` is their names, a text for those of the network's query file, the seed that picks them, or None for all.
@@ -30,7 +30,7 @@ def query_positions(query: list[str] | str | int | None, notes: dict[str, Any]) 
     return [position for position, name in enumerate(names) if name in named]
 
 
-def named_variables(query: list[str] | str, notes: dict[str, Any]) -> set[str]:
+def named_variables(query: list[str] | str, notes: PreparedNotes) -> set[str]:
     if isinstance(query, str) and "query_error" in notes:
         raise InputError(notes["query_error"])
     return set(notes["query"] if isinstance(query, str) else query)

@@ -1,4 +1,4 @@
-"""The manifest of a config's run: its networks and timed runs as plain data, and where their results are."""
+"""A config's networks and requests as plain data, and where their results are."""
 
 import dataclasses
 import os
@@ -7,7 +7,8 @@ from typing import Any, TypedDict
 
 from baselines.benchmarks import ablations
 from baselines.benchmarks.library import BENCHMARKS
-from baselines.runs.requests import Limits, PlannedRun, engine_names
+from baselines.runs.notes import PreparedNotes
+from baselines.runs.requests import Limits, PlannedRequest, Request, engine_names
 from common.digests import digest, joininfer_fingerprint, sha256
 from common.files import read_json
 from datasets.plan import PlannedNetwork
@@ -19,17 +20,17 @@ MIN_TIMEOUT_S = 120
 
 
 class Entry(TypedDict):
-    """A network. `notes` is the file that preparing it by its `recipe` writes. `labels` are columns of networks.csv."""
+    """A network. Preparing it by its `recipe` writes `notes_path`. `labels` are columns of networks.csv."""
 
     name: str
     labels: dict[str, Any]
     erratum: str
     leader_board: dict[str, Any] | None
     missing: str
-    notes: str
+    notes_path: str
     recipe: dict[str, Any]
     is_ablated: bool
-    runs: list[PlannedRun]
+    requests: list[PlannedRequest]
 
 
 class Manifest(TypedDict):
@@ -43,13 +44,15 @@ class Manifest(TypedDict):
     benchmarks: dict[str, str]
 
 
-def manifest_for(config: dict[str, Any], networks: list[PlannedNetwork], runs: dict[str, list[PlannedRun]]) -> Manifest:
+def manifest_for(
+    config: dict[str, Any], networks: list[PlannedNetwork], requests: dict[str, list[PlannedRequest]]
+) -> Manifest:
     listed = {entry.network.name for entry in networks}
     select([name for name in config["ablations"] if name not in listed])  # Refuses a misspelt name.
     ablated = {*config["ablations"]} | {n.name for name in config["ablations"] for n in in_catalogue(name)}
     results = Path(config["results"])
     limits = Limits(timeout=max(config["timeout"], MIN_TIMEOUT_S), memory=parse_bytes(config["memory"]))
-    inputs = digest(joininfer_fingerprint(), limits, [entry.notes for entry in networks])
+    inputs = digest(joininfer_fingerprint(), limits, [entry.notes_path for entry in networks])
     benchmarks = list(BENCHMARKS) if config["benchmarks"] is True else config["benchmarks"] or []
     if unknown := [name for name in benchmarks if name not in BENCHMARKS]:
         raise InputError(f"config: unknown benchmark {unknown[0]!r}; valid: {', '.join(BENCHMARKS)}")
@@ -57,13 +60,13 @@ def manifest_for(config: dict[str, Any], networks: list[PlannedNetwork], runs: d
         "config": config | {"compare": _compared_folder(config), "scatter": _scatter_pairs(config)},
         "results": str(results),
         "limits": limits,
-        "networks": {each.network.name: _entry(each, runs[each.network.name], ablated) for each in networks},
+        "networks": {each.network.name: _entry(each, requests[each.network.name], ablated) for each in networks},
         "ablations": digest([sha256(file) for file in sorted(ablations.HERE.iterdir()) if file.is_file()]),
         "benchmarks": {name: str(results / "runs" / "benchmarks" / f"{name}.{inputs}.json") for name in benchmarks},
     }
 
 
-def _entry(planned: PlannedNetwork, runs: list[PlannedRun], ablated: set[str]) -> Entry:
+def _entry(planned: PlannedNetwork, requests: list[PlannedRequest], ablated: set[str]) -> Entry:
     network = planned.network
     labels = {
         "set": network.sets[0],
@@ -76,10 +79,10 @@ def _entry(planned: PlannedNetwork, runs: list[PlannedRun], ablated: set[str]) -
         "erratum": network.erratum,
         "leader_board": dataclasses.asdict(network.leader_board) if network.leader_board else None,
         "missing": planned.missing,
-        "notes": planned.notes,
+        "notes_path": planned.notes_path,
         "recipe": planned.recipe or {},
         "is_ablated": network.name in ablated,
-        "runs": runs,
+        "requests": requests,
     }
 
 
@@ -100,27 +103,32 @@ def _compared_folder(config: dict[str, Any]) -> str | None:
     return os.path.relpath(folder, Path(config["results"]).resolve())
 
 
-def absence(entry: Entry, notes: dict[str, Any]) -> str:
+def absence(entry: Entry, notes: PreparedNotes) -> str:
     """Why a network was not run. Empty if it was."""
     if "error" not in notes:
         return entry["missing"]
     return str(notes["error"]) if notes.get("is_over_limit") else f"unreadable: {notes['error']}"
 
 
-def notes_of(manifest: Manifest, entry: Entry) -> dict[str, Any] | None:
+def notes_of(manifest: Manifest, entry: Entry) -> PreparedNotes | None:
     """None until the network is prepared. If it cannot be, they hold only the `error`."""
-    notes: dict[str, Any] | None = read_json(entry["notes"]) if entry["notes"] else None
+    notes: PreparedNotes | None = read_json(entry["notes_path"]) if entry["notes_path"] else None
     return notes if notes and ("error" in notes or model_of(manifest, notes).is_file()) else None
 
 
-def model_of(manifest: Manifest, notes: dict[str, Any]) -> Path:
+def model_of(manifest: Manifest, notes: PreparedNotes) -> Path:
     return Path(manifest["results"], "prepared", f"{notes['stem']}.model")
 
 
-def records_of(manifest: Manifest, notes: dict[str, Any]) -> Path:
+def records_of(manifest: Manifest, notes: PreparedNotes) -> Path:
     return Path(manifest["results"], "runs", notes["stem"])
 
 
-def ablations_of(manifest: Manifest, notes: dict[str, Any]) -> Path:
+def requests_of(entry: Entry) -> list[Request]:
+    """Those whose engine is installed."""
+    return [planned["request"] for planned in entry["requests"] if planned["request"]]
+
+
+def ablations_of(manifest: Manifest, notes: PreparedNotes) -> Path:
     """With the records, so that deleting `runs/` times these afresh too."""
     return records_of(manifest, notes) / "ablations" / f"{manifest['ablations']}.json"

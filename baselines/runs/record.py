@@ -10,17 +10,18 @@ from pathlib import Path
 from typing import Any, NotRequired, cast
 
 import joininfer
+from baselines.runs import upgrade
 from baselines.runs.requests import CONFIRMING_REPEATS, Identity, Limits, Request
 from baselines.runs.timed_run import is_possible_time
 from common.digests import digest, slug
 from common.files import read_json
 from common.tasks import MAR, OPTIMA, PR
 
-# Format 1 had no task: all its records are of marginals. Format 2 gave all repeats one seed.
+# `upgrade.py` has what the earlier ones lack.
 FORMAT = 3
 # With `confirm_near_limit`, a run that takes more than this share of its time limit is made again.
 NEAR_LIMIT = 0.8
-# Those of the first release. A stored run can lack any other key.
+# A stored run that lacks one of these is damaged.
 _RUN_KEYS = {"status", "solve_s", "process_s", "memory_mb", "bag_strategies", "detail", "drift"}
 
 
@@ -29,13 +30,13 @@ class StoredRun(Limits, total=False):
 
     status: str
     detail: str
-    solve_s: float | None
-    inference_s: float | None
+    solve_s: float | None  # by the engine's own clock
+    inference_s: float | None  # the part of that in which ACE evaluates its circuit
     warm_solve_s: float | None
-    answer_s: float | None
+    answer_s: float | None  # from the start of the process to its last answer
     process_s: float
     cpu_s: float
-    memory_mb: float
+    memory_mb: float  # the measured peak; `memory` is the limit, in bytes
     plain_memory_mb: float | None  # of a tuned run: the peak of the pair's run without the allocator settings
     bag_strategies: dict[str, int]
     seed: int | None
@@ -43,8 +44,8 @@ class StoredRun(Limits, total=False):
     log10_bounds: list[float]
     drift: float  # how far its exact answer is from the record's
     trace: list[tuple[float, list[float]]]  # the seconds and the values of each answer, unless that is the record's
-    tune_allocator: bool
-    allocator: str
+    tune_allocator: bool  # whether the config asked for the trial
+    allocator: str  # what this run used: plain or tuned
     host: str
     started: str
     log: str
@@ -74,8 +75,7 @@ def read_record(path: Path) -> Record | None:
         return None
     if record["format"] > FORMAT:
         raise joininfer.InputError(f"{path}: record format {record['format']} is newer than this release")
-    if record["format"] == 1:
-        record |= {"task": MAR, "query": None}
+    upgrade.fill_in_task(record)
     runs = record.get("runs")
     if not (record.keys() >= {*Identity.__annotations__, *Limits.__annotations__} and isinstance(runs, list)):
         return None
@@ -83,25 +83,11 @@ def read_record(path: Path) -> Record | None:
         return None
     if not isinstance(record["definition"], dict):
         return None
-    if record["definition"].get("like", record["engine"]) == "ijgp":
-        # The first releases stored the log Z that Merlin's IJGP prints, which is wrong.
-        record["log10_z"] = None
+    upgrade.fill_in_measurements(record)
     answer = {"marginals", "log10_z", "rounding", *(("states", "log10_weight") if record["task"] in OPTIMA else ())}
     if any(run["status"] == "ok" for run in runs) and not record.keys() >= answer:
         return None
-    shared = _part(record, Limits) | {"seed": record["definition"].get("seed")}
-    upgraded = [shared | {"waiting_share": _guessed_waiting_share(run)} | run for run in runs]
-    for run in upgraded:
-        if run.get("allocator") == "tuned":
-            run.setdefault("plain_memory_mb", run["memory_mb"])
-    return cast(Record, record | {"runs": upgraded})
-
-
-def _guessed_waiting_share(run: dict[str, Any]) -> float:
-    """Before format 3 it was not measured. A long run that had under half a core was kept waiting, unless it slept."""
-    is_long = run["process_s"] > 1
-    share_of_a_core = run.get("cpu_s", 0) / run["process_s"] if is_long else 1
-    return float(1 - share_of_a_core) if 0.05 < share_of_a_core < 0.5 else 0.0
+    return cast(Record, record)
 
 
 def is_disturbed(run: StoredRun, request: Request) -> bool:
@@ -136,7 +122,7 @@ def is_complete(runs: list[StoredRun], request: Request) -> bool:
         return False
     budget = request["repeat_budget"]
     is_spent = budget is not None and sum(run["process_s"] for run in runs) >= budget
-    return len(runs) >= request["least_repeats"] and (len(runs) >= request["repeats"] or is_spent)
+    return len(runs) >= request["min_repeats"] and (len(runs) >= request["repeats"] or is_spent)
 
 
 def _matching_records(request: Request, folder: Path) -> Iterator[tuple[Path, Record | None]]:
@@ -195,6 +181,7 @@ def _kept_runs(record: Record, request: Request, keeps_faulty: Callable[[StoredR
     kept = list(filter(is_kept, record["runs"]))
     if "seed" not in request["definition"]:
         return kept
+    # In a record of format 2, all repeats had one seed.
     first_by_seed = {run["seed"] or 0: run for run in reversed(kept)}
     return [first_by_seed[seed] for seed in sorted(first_by_seed)]
 

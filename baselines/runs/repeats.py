@@ -9,22 +9,22 @@ from datetime import UTC, datetime
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import joininfer
 from baselines.adapters import adapter_for, command_files
 from baselines.adapters.interface import Adapter, Answer, Invocation
 from baselines.process import allocator
 from baselines.process.cores import alone
-from baselines.process.launch import Outcome
+from baselines.process.launch import ATTEMPTS, Outcome
 from baselines.runs.assignments import query_positions
+from baselines.runs.notes import PreparedNotes
 from baselines.runs.record import Record, StoredRun, exact_values, is_complete, next_seed, record_path, record_to_extend
 from baselines.runs.requests import WARM_TIMEOUTS, Request
 from baselines.runs.timed_run import Run, run_once
 from common.files import write_atomically
 from common.tasks import MAR, OPTIMA
 
-# An engine that used more of its time limit than this was held by the limit, and cannot be timed as faster.
+# An approximate engine that uses more of its limit than this runs until the limit, so no allocator can shorten it.
 FULL_USE_SHARE = 0.5
 
 
@@ -34,7 +34,7 @@ class PreparedNetwork:
 
     path: Path
     load: Callable[[], joininfer.Model]
-    notes: dict[str, Any]
+    notes: PreparedNotes
     records: Path
 
 
@@ -55,13 +55,14 @@ def add_repeat(request: Request, network: PreparedNetwork, since: str) -> Record
         started = max(now(), since)
         adapter = adapter_for(request["engine"], request["definition"])
         seed = next_seed(request, earlier)
-        run = _of_planned_version(partial(_run, adapter, request, network, seed), request, earlier)
-        stored = _stored(run, request) | {"seed": seed, "started": started}
+        launch = partial(_run_retrying_if_disturbed, adapter, request, network, seed)
+        run = _fail_if_solver_changed(launch, request, earlier)
+        stored = _to_stored_run(run, request) | {"seed": seed, "started": started}
         if run.status == "ok":
             stored["drift"] = _keep_first_answer(record, run)
             if adapter.warm and not any("warm_solve_s" in other for other in earlier):
                 longer = request | {"timeout": WARM_TIMEOUTS * request["timeout"]}
-                warm = _run(adapter.warm, longer, network, seed, run.is_tuned)
+                warm = _run_retrying_if_disturbed(adapter.warm, longer, network, seed, run.is_tuned)
                 is_undisturbed = warm.outcome.waiting_share <= request["max_waiting"]
                 stored["warm_solve_s"] = warm.answer.solve_s if warm.answer and is_undisturbed else None
         # An exact answer that came at once and equals the record's needs no trace.
@@ -74,24 +75,24 @@ def add_repeat(request: Request, network: PreparedNetwork, since: str) -> Record
     return record
 
 
-def _of_planned_version(run: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
+def _fail_if_solver_changed(launch: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
     """A solver that is edited or rebuilt during a call must leave no run under the version that it had before."""
     if not (changed := command_files.changed_file(request["code"])):
-        timed = _with_better_allocator(run, request, earlier)
+        timed = _faster_of_plain_and_tuned(launch, request, earlier)
         if not (changed := command_files.changed_file(request["code"])):
             return timed
     return Run("error", Outcome("exit"), detail=f"{changed} was changed while the workflow ran")
 
 
-def _with_better_allocator(run: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
-    """The run that counts. `run` is told whether to use the settings of `baselines/process/allocator.py`."""
+def _faster_of_plain_and_tuned(launch: Callable[[bool], Run], request: Request, earlier: list[StoredRun]) -> Run:
+    """The run that counts. `launch` is told whether to use the settings of `baselines/process/allocator.py`."""
     if earlier and earlier[0].get("allocator") == "tuned":
-        return replace(run(True), plain_memory_mb=earlier[0].get("plain_memory_mb"))
-    plain = run(False)
+        return replace(launch(True), plain_memory_mb=earlier[0].get("plain_memory_mb"))
+    plain = launch(False)
     is_first = request["tune_allocator"] and not earlier
     could_gain = _could_gain(plain, request["timeout"])
     if is_first and could_gain and allocator.is_worth_trying(plain.outcome, _seconds(plain)):
-        tuned = run(True)
+        tuned = launch(True)
         if plain.status == "timeout" and tuned.answer:
             # The plain run never reached its peak.
             return tuned
@@ -113,13 +114,14 @@ def _seconds(run: Run) -> float:
     return run.answer.solve_s if run.answer and run.answer.solve_s else run.outcome.wall_s
 
 
-def _run(adapter: Adapter, request: Request, network: PreparedNetwork, seed: int | None, is_tuned: bool) -> Run:
-    """If other programs kept it from its core, it is made once more."""
+def _run_retrying_if_disturbed(
+    adapter: Adapter, request: Request, network: PreparedNetwork, seed: int | None, is_tuned: bool
+) -> Run:
     try:
         query = query_positions(request["query"], network.notes) if request["task"] in OPTIMA else []
     except joininfer.InputError as error:
         return Run("error", Outcome("exit"), detail=str(error))
-    for is_retry in (False, True):
+    for attempt in range(ATTEMPTS):
         with tempfile.TemporaryDirectory(prefix="joininfer-") as folder:
             invocation = Invocation(
                 engine=request["engine"],
@@ -136,13 +138,13 @@ def _run(adapter: Adapter, request: Request, network: PreparedNetwork, seed: int
                 is_tuned=is_tuned,
                 seed=seed or 0,
             )
-            run = run_once(adapter, invocation, is_retry)
+            run = run_once(adapter, invocation, is_retry=attempt > 0)
         if run.outcome.waiting_share <= request["max_waiting"]:
             break
     return run
 
 
-def _stored(run: Run, request: Request) -> StoredRun:
+def _to_stored_run(run: Run, request: Request) -> StoredRun:
     answer = run.answer or Answer([], None)
     return {
         "status": run.status,

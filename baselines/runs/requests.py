@@ -1,4 +1,4 @@
-"""Decides which engines are installed, and which timed runs the config asks for."""
+"""Decides which engines are installed, and which requests the config makes."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -53,11 +53,11 @@ class Request(Identity, Limits):
     repeats: int
     repeat_budget: float | None
     confirm_near_limit: bool
-    least_repeats: int
+    min_repeats: int
     max_waiting: float
 
 
-class PlannedRun(TypedDict):
+class PlannedRequest(TypedDict):
     """It has a `request`, or else says why its engine is `missing`. `labels` are columns of runs.csv."""
 
     engine: str
@@ -82,9 +82,9 @@ class _Engine:
 
     def tasks(self, network: str = "") -> Sequence[str]:
         """The config's `tasks` says what a user's solver has, and narrows what a shipped engine has."""
-        own = self.adapter.tasks(self.flags(network))
-        listed: Sequence[str] = self.settings.get("tasks", own)
-        return listed if self.adapter is generic.ADAPTER else [task for task in own if task in listed]
+        offered = self.adapter.tasks(self.flags(network))
+        listed: Sequence[str] = self.settings.get("tasks", offered)
+        return listed if self.adapter is generic.ADAPTER else [task for task in offered if task in listed]
 
     def is_exact(self, network: str) -> bool:
         return bool(self.settings.get("exact", True) and self.adapter.is_exact(self.flags(network)))
@@ -94,7 +94,9 @@ class _Engine:
         return "" if self.install else f"{where}; {self.adapter.hint}"
 
 
-def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str]) -> dict[str, list[PlannedRun]]:
+def plan_requests(
+    config: dict[str, Any], networks: list[Network], notices: list[str]
+) -> dict[str, list[PlannedRequest]]:
     """By the network's name."""
     names = list(dict.fromkeys([*config["engines"], *(e for network in networks for e in network.engines or ())]))
     if added := names[len(config["engines"]) :]:
@@ -112,13 +114,13 @@ def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str
     if unknown := [name for pair in config["scatter"] for name in engine_names(config, pair) if name not in engines]:
         raise InputError(f"config: scatter: {unknown[0]!r} is not among the 'engines'")
     has_libdai = "libdai" in engines and engines["libdai"].install
-    judged = VERDICT_ENGINES if has_libdai else (*VERDICT_ENGINES, "pyagrum")
-    runs: dict[str, list[PlannedRun]] = {}
+    claim_engines = VERDICT_ENGINES if has_libdai else (*VERDICT_ENGINES, "pyagrum")
+    requests: dict[str, list[PlannedRequest]] = {}
     for network in networks:
         usual = [name for name in config["engines"] if name in (network.study_engines or names)]
         chosen = engine_names(config, usual if network.engines is None else [n for n in names if n in network.engines])
-        runs[network.name] = [
-            _planned(config, network, task, engines[name], is_judged=name in judged and task == MAR)
+        requests[network.name] = [
+            _planned(config, network, task, engines[name], backs_a_claim=name in claim_engines and task == MAR)
             for task in network.tasks or config["tasks"]
             for name in chosen
             if task in engines[name].tasks(network.name)
@@ -126,9 +128,9 @@ def plan_runs(config: dict[str, Any], networks: list[Network], notices: list[str
     asked = {task for network in networks for task in network.tasks or config["tasks"]}
     if unfit := [name for name, engine in engines.items() if asked.isdisjoint(engine.tasks())]:
         notices.append(f"Not run, having none of the config's 'tasks': {', '.join(unfit)}.")
-    causes = {run["engine"]: run["missing"] for planned in runs.values() for run in planned if run["missing"]}
+    causes = {each["engine"]: each["missing"] for planned in requests.values() for each in planned if each["missing"]}
     notices += [f"{engine} is unavailable: {cause}." for engine, cause in causes.items()]
-    return runs
+    return requests
 
 
 def engine_names(config: dict[str, Any], names: Iterable[str]) -> list[str]:
@@ -145,17 +147,19 @@ def _located(name: str, settings: Settings) -> _Engine:
     return _Engine(name, settings, adapter, program_of(name, settings), install, code)
 
 
-def _planned(config: dict[str, Any], network: Network, task: str, engine: _Engine, is_judged: bool) -> PlannedRun:
+def _planned(
+    config: dict[str, Any], network: Network, task: str, engine: _Engine, backs_a_claim: bool
+) -> PlannedRequest:
     is_exact = engine.is_exact(network.name)
     grid_values = engine.settings.get("grid_values")
     labels = {
         "program": engine.program,
         "exact": is_exact,
-        "is_own": "command" in engine.settings,
+        "is_own": "command" in engine.settings,  # whether it is a user's solver
         "solver": engine.settings.get("solver"),
         "settings": json.dumps(grid_values, ensure_ascii=False) if grid_values else None,
     }
-    planned = PlannedRun(engine=engine.name, task=task, labels=labels, request=None, missing=engine.absence())
+    planned = PlannedRequest(engine=engine.name, task=task, labels=labels, request=None, missing=engine.absence())
     if engine.install is None:
         return planned
     flags = engine.flags(network.name)
@@ -184,7 +188,7 @@ def _planned(config: dict[str, Any], network: Network, task: str, engine: _Engin
         "repeat_budget": config["repeat_budget"],
         "confirm_near_limit": config["confirm_near_limit"],
         "max_waiting": config["max_waiting"],
-        "least_repeats": network.verdict_repeats if is_judged else 1,
+        "min_repeats": network.verdict_repeats if backs_a_claim else 1,
     }
     return planned
 
@@ -199,13 +203,13 @@ def _query(config: dict[str, Any], network: Network) -> list[str] | str | int:
     return int(config["seed"])
 
 
-def most_repeats(request: Request) -> int:
-    return max(request["repeats"], _sure_repeats(request))
+def max_repeats(request: Request) -> int:
+    return max(request["repeats"], _repeats_exempt_from_budget(request))
 
 
-def _sure_repeats(request: Request) -> int:
-    """The most that are made whatever the budget."""
-    return max(request["least_repeats"], CONFIRMING_REPEATS if request["confirm_near_limit"] else 1)
+def _repeats_exempt_from_budget(request: Request) -> int:
+    """How many repeats may be made even when `repeat_budget` is spent."""
+    return max(request["min_repeats"], CONFIRMING_REPEATS if request["confirm_near_limit"] else 1)
 
 
 def worst_case_s(request: Request) -> float:
@@ -215,19 +219,4 @@ def worst_case_s(request: Request) -> float:
     every_repeat = timeout * request["repeats"]
     usual = every_repeat if budget is None else min(every_repeat, budget + timeout)
     further = (1 if request["tune_allocator"] else 0) + (WARM_TIMEOUTS if request["has_warm_run"] else 0)
-    return max(usual, timeout * _sure_repeats(request)) + timeout * further
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.1f} hours"
-
-
-def forecast(requests: Iterable[Request]) -> str:
-    pending = list(requests)
-    if not pending:
-        return "To time: 0 pairs of network and engine."
-    count = sum(map(most_repeats, pending))
-    worst = duration(sum(map(worst_case_s, pending)))
-    return f"To time: {len(pending)} pairs of network and engine, at most {count} runs; {worst} at worst."
+    return max(usual, timeout * _repeats_exempt_from_budget(request)) + timeout * further

@@ -9,10 +9,10 @@ from baselines.judging.agreement import Witness, judge, judge_optimum
 def agreements(*answers):
     """Each is a program, a probability and any rounding. A program in capitals is under test."""
     witnesses = {
-        str(index): Witness(program, np.array([p, 1 - p]), *(rounding or [0]), is_under_test=program.isupper())
+        str(index): Witness(program, np.array([p, 1 - p]), *(rounding or [0]), is_user_solver=program.isupper())
         for index, (program, p, *rounding) in enumerate(answers)
     }
-    return " ".join(verdict.agreement for verdict in judge(witnesses).values())
+    return " ".join(agreement.kind for agreement in judge(witnesses).values())
 
 
 @pytest.mark.parametrize(
@@ -39,5 +39,5 @@ def test_a_lighter_assignment_disagrees_however_many_have_it():
     weights = {"a": -2.0, "b": -2.0, "c": -1.9999, "d": -1.9999005}
     witnesses = {engine: Witness(engine, np.array([weight])) for engine, weight in weights.items()}
     others = {engine: [witnesses[other] for other in weights if other != engine] for engine in weights}
-    verdicts = [judge_optimum(witnesses[engine], others[engine], weights["c"], "c") for engine in weights]
-    assert [verdict.agreement for verdict in verdicts] == ["disagrees", "disagrees", "agrees", "agrees"]
+    agreements = [judge_optimum(witnesses[engine], others[engine], weights["c"], "c") for engine in weights]
+    assert [agreement.kind for agreement in agreements] == ["disagrees", "disagrees", "agrees", "agrees"]

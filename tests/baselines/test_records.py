@@ -31,7 +31,7 @@ def rows_after(monkeypatch):
     """Runs a config that must make exactly the given runs. Gives one column of runs.csv."""
 
     def rows_after(solvers, runs, column="process_s", **overrides):
-        monkeypatch.setattr(repeats, "run_once", lambda *_: runs.pop(0))
+        monkeypatch.setattr(repeats, "run_once", lambda *_, is_retry: runs.pop(0))
         run(solvers, **overrides)
         assert not runs
         return [row[column] for row in table("runs")]

@@ -83,7 +83,7 @@ def test_a_run_has_one_core_and_one_thread(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="it takes two cores to pin to")
 def test_jobs_that_a_cluster_does_not_bind_claim_different_cores():
-    code = "from baselines.process.cores import solver_cores; print(solver_cores(1), flush=True); input()"
+    code = "from baselines.process.cores import reserve_cores; print(reserve_cores(1), flush=True); input()"
     environment = os.environ | {"JOININFER_CLUSTER_JOB": "1"}
     start = partial(subprocess.Popen, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=ROOT, env=environment)
     jobs = [start([sys.executable, "-S", "-c", code]) for _ in range(2)]
@@ -114,7 +114,7 @@ def start_job(request, tmp_path):
     (tmp_path / "prepared").mkdir(exist_ok=True)
     (tmp_path / "prepared" / "garden.model").write_bytes(GARDEN.read_bytes())
     (tmp_path / "notes").write_text('{"stem": "garden"}')
-    manifest = {"results": str(tmp_path), "networks": {request["network"]: {"notes": str(tmp_path / "notes")}}}
+    manifest = {"results": str(tmp_path), "networks": {request["network"]: {"notes_path": str(tmp_path / "notes")}}}
     job = tmp_path / f"time-{request['network']}.json"
     job.write_text(json.dumps({"items": [request], "forced_rules": [], "manifest": manifest}))
     command = [sys.executable, "-m", "baselines.driver.run_job", job.with_suffix(".done"), job.with_suffix(".log"), "1"]
@@ -151,7 +151,7 @@ def test_a_budget_caps_the_repeats(tmp_path):
 
 
 def test_a_verdicts_repeats_pass_the_budget(tmp_path):
-    request = request_for(ANSWER, tmp_path, repeats=5, repeat_budget=1e-6, least_repeats=3)
+    request = request_for(ANSWER, tmp_path, repeats=5, repeat_budget=1e-6, min_repeats=3)
     assert len(complete_record(request, GARDEN, tmp_path)["runs"]) == 3
 
 

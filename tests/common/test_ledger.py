@@ -40,7 +40,7 @@ def test_a_run_that_was_killed_while_it_wrote_resumes(tmp_path):
         raise KeyboardInterrupt
     with ledger.gathering(tmp_path):
         (tmp_path / "runs.csv").unlink()
-    assert (tmp_path / ledger.GATHERED).read_text() == ""
+    assert (tmp_path / ledger.RAW_LEDGER).read_text() == ""
 
 
 @pytest.mark.parametrize("recorded", ["format_1/results", "format_2/results", "results_817565a", "results_0a14906"])
@@ -51,4 +51,4 @@ def test_the_folder_of_an_earlier_release_is_taken_over_but_not_a_users_file_in_
         ledger.claim(tmp_path)
     (tmp_path / "progress.csv").unlink()
     ledger.claim(tmp_path)
-    assert "runs.csv" in (tmp_path / ledger.GATHERED).read_text()
+    assert "runs.csv" in (tmp_path / ledger.RAW_LEDGER).read_text()

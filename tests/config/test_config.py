@@ -3,8 +3,9 @@
 import pytest
 
 from baselines.adapters import ADAPTERS
+from baselines.driver.forecast import forecast
 from baselines.driver.schedule import Schedule
-from baselines.runs.requests import forecast, plan_runs
+from baselines.runs.requests import plan_requests
 from common.tasks import TASKS
 from config import settings
 from conftest import GARDEN, ROOT
@@ -24,13 +25,13 @@ def planned(notices=None, **overrides):
     config = settings.load(OWN | overrides, [])
     networks = select(config["networks"])
     plan_networks(config, networks, may_download=False)
-    return [run for runs in plan_runs(config, networks, notices).values() for run in runs]
+    return [run for runs in plan_requests(config, networks, notices).values() for run in runs]
 
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_the_shipped_configs_are_valid(name):
     config = settings.load({}, [ROOT / "config" / f"{name}.yaml"])
-    assert len(plan_runs(config, select(config["networks"]), [])) > 52
+    assert len(plan_requests(config, select(config["networks"]), [])) > 52
 
 
 def test_the_published_configs_run_auto_on_the_whole_catalogue():
@@ -169,7 +170,7 @@ def test_one_key_switches_singleton_consistency_on_for_all_but_those_that_say_ot
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/recorded/configs/*.yaml")), ids=lambda path: path.stem)
 def test_the_configs_of_earlier_releases_still_plan(path):
     config = settings.load({}, [path])
-    assert len(plan_runs(config, select(config["networks"]), [])) > 52
+    assert len(plan_requests(config, select(config["networks"]), [])) > 52
 
 
 @pytest.mark.parametrize("name", ADAPTERS)
@@ -290,7 +291,7 @@ def test_a_networks_own_engines_run_and_are_named():
 def test_only_the_engines_of_a_verdict_get_its_repeats(tmp_path):
     engines, solvers = ["auto", "hyjar_input", "pyagrum", "libdai"], {"libdai": {"path": str(tmp_path)}}
     runs = planned(networks=[{"name": "Alarm", "verdict_repeats": 3}], engines=engines, solvers=solvers)
-    assert [run["request"]["least_repeats"] for run in runs[:3]] == [1, 3, 3]
+    assert [run["request"]["min_repeats"] for run in runs[:3]] == [1, 3, 3]
 
 
 def test_a_missing_solver_gets_no_job_and_a_hint(tmp_path):

@@ -169,8 +169,8 @@ def test_no_name_has_an_absolute_path_and_no_file_a_password(tmp_path):
 def prepared_notes(tmp_path, entry):
     config = load({"results": str(tmp_path), "networks": [{"name": "mine"} | entry]}, [])
     (planned,) = plan_networks(config, select(config["networks"]), may_download=False)
-    prepare_all({planned.notes: planned.recipe}, 1, print)
-    return read_json(planned.notes)
+    prepare_all({planned.notes_path: planned.recipe}, 1, print)
+    return read_json(planned.notes_path)
 
 
 BIF = "network n {}\nvariable a { type discrete [2] { é, b }; }\nprobability (a) { table %s; }\n"

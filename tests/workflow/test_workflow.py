@@ -172,7 +172,7 @@ def test_what_is_timed_again_and_what_is_kept(folder):
 
     # A step that cannot write loses nothing.
     before = (results / "runs.csv").read_bytes()
-    (results / "jobs" / "gathered.json").unlink()
+    (results / "jobs" / "last_gather.json").unlink()
     (folder / "baselines" / "judging" / "named_answers.py").write_text("raise SystemExit('no space')")
     assert "no space" in snakemake(folder, status=1)
     assert (results / "runs.csv").read_bytes() == before

@@ -67,7 +67,7 @@ def test_names_stay_text(tmp_path):
         ("engine", "solver", "no column 'engine'"),
         ("mine", "other", "networks.csv has no such network"),
         (",0.25,2", "", "line 2: its cells do not match the columns"),
-        (",", ";", "no column 'network' is among those that commas part"),
+        (",", ";", "it has no column 'network'; is it comma-separated"),
         ("0.25,2", "0.25,99", "newer than this release"),
     ],
 )
