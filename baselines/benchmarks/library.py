@@ -50,7 +50,7 @@ FITTED_CASES_FOR_PGMPY = 500
 # Seconds. The peers take minutes for these, which is longer than most configs allow a run.
 LEARNING_TIMEOUT_S = 1800
 # A small and a large network for the everyday calls. No other benchmark of a call uses them.
-EVERYDAY_NETWORKS = ("Hailfinder", "Munin3")
+EVERYDAY_NETWORKS = ("Sachs", "Munin3")
 
 
 def _run(inputs: Inputs, *arguments: object, cores: int = 1) -> tuple[Outcome, str]:

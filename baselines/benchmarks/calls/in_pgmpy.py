@@ -1,6 +1,7 @@
-"""The calls in pgmpy. Its MPE stores the joint table, and it has no mutual information and no picture of marginals."""
+"""The calls in pgmpy. It has no mutual information and no picture of marginals."""
 
 import logging
+import math
 from typing import Any
 
 from pgmpy.factors.discrete import TabularCPD
@@ -11,6 +12,9 @@ from pgmpy.readwrite import BIFReader, BIFWriter
 from pgmpy.sampling import BayesianModelSampling
 
 from baselines.benchmarks.calls.job import SAMPLES, SEED, Call, Job, flat
+
+# Its MPE stores the joint table of all variables.
+MAX_JOINT_STATES = 10**7
 
 
 def calls(job: Job) -> dict[str, Call]:
@@ -55,7 +59,7 @@ def calls(job: Job) -> dict[str, Call]:
     def fit() -> Any:
         return structure().fit(job.cases, DiscreteBayesianEstimator(states, "K2"))
 
-    return {
+    offered = {
         "load": Call(lambda: BIFReader(str(job.file)).get_model(), entries),
         "build": Call(build, entries),
         "edit": Call(edit, entries),
@@ -64,3 +68,9 @@ def calls(job: Job) -> dict[str, Call]:
         "fit": Call(fit, entries),
         "save": Call(lambda: BIFWriter(network).write(str(saved)), lambda _: job.entries_in(saved)),
     }
+    if math.prod(map(len, states.values())) <= MAX_JOINT_STATES:
+        offered["mpe"] = Call(
+            lambda: VariableElimination(network).map_query(job.unobserved, job.evidence, show_progress=False),
+            job.log10_weight,
+        )
+    return offered

@@ -1,5 +1,6 @@
 """The calls in pyAgrum."""
 
+import contextlib
 import importlib.util
 import json
 import subprocess
@@ -13,6 +14,7 @@ import pygraphviz
 from baselines.benchmarks.calls.job import SAMPLES, Call, Job, flat
 from baselines.benchmarks.time_learning import mutual_informations
 
+MAX_VARIABLES_FOR_ONE_INFERENCE = 100
 # It has no command, so this script stands in for one.
 SCRIPT = """
 import json, sys, pyagrum
@@ -64,6 +66,12 @@ def calls(job: Job) -> dict[str, Call]:
         generator.drawSamples(SAMPLES)
         return generator.to_pandas()
 
+    def information() -> list[float]:
+        """One inference for all pairs is faster on a small network, and takes minutes on a large one."""
+        if len(job.states) <= MAX_VARIABLES_FOR_ONE_INFERENCE:
+            return mutual_informations(inference(), job.target, job.others)
+        return [pyagrum.InformationTheory(inference(), job.target, name).mutualInformationXY() for name in job.others]
+
     def fit() -> Any:
         learner = pyagrum.BNLearner(job.cases, network)
         learner.setNumberOfThreads(1)
@@ -83,13 +91,16 @@ def calls(job: Job) -> dict[str, Call]:
         "build": Call(build, entries),
         "edit": Call(edit, entries),
         "solve": Call(solve, flat),
-        "mpe": Call(lambda: inference().mpe(), lambda best: job.log10_weight(best.todict(withLabels=True))),
         "sample": Call(sample, job.frequencies),
-        "information": Call(lambda: mutual_informations(inference(), job.target, job.others), list),
+        "information": Call(information, list),
         "fit": Call(fit, entries),
         "save": Call(partial(pyagrum.saveBN, network, str(saved)), lambda _: job.entries_in(saved)),
         "command": Call(partial(subprocess.check_output, command, text=True), json.loads),
     }
+    # On most networks, the MPE of pyAgrum 3.3 ends in the error "Empty tensor".
+    with contextlib.suppress(pyagrum.FatalError):
+        inference().mpe()
+        offered["mpe"] = Call(lambda: inference().mpe(), lambda best: job.log10_weight(best.todict(withLabels=True)))
     if importlib.util.find_spec("IPython") and importlib.util.find_spec("pydot"):
         offered["draw"] = Call(draw, lambda _: job.names_in(picture))
     return offered
