@@ -28,7 +28,8 @@ class Solver:
     """Plans once for a model, and answers any number of queries on it. Use one Solver for each thread.
 
     If a plan for any evidence would take more than some tens of milliseconds, each query is planned anew, since its
-    evidence then saves more than planning costs.
+    evidence then saves more than planning costs. A Bayesian network that is asked for some `variables` keeps a plan
+    for just their part of it, so that asking again with other states usually takes microseconds.
 
     Args:
         model: what `load` returns, or a Model built in memory.

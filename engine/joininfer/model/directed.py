@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from joininfer import _native
 from joininfer.arrays import np
 from joininfer.errors import InputError, quoted
-from joininfer.model.graph import FactorGraph, Scope
+from joininfer.model.graph import FactorGraph, Scope, stored_tables
 from joininfer.model.rows import COARSE_TOLERANCE
 
 # Variables of a cycle that an error lists.
@@ -84,7 +85,11 @@ def check_directed(graph: FactorGraph, is_declared: bool, purpose: str) -> None:
 
 def extreme_row_sums(graph: FactorGraph, place: int) -> list[float]:
     """The least and the greatest, with 1 among them, and 0 if there is a row of zeros. No table is expanded."""
-    table = graph.tables[place]
+    table = stored_tables(graph)[place]
+    if not isinstance(table, tuple):
+        low, high = _native.row_sum_range(table, graph.sizes[graph.scopes[place][-1]])
+        if low > 0:
+            return [min(low, 1), max(high, 1), 1]
     is_complete = True
     if place in graph.noisy or not isinstance(table, tuple):
         with np.errstate(over="ignore"):

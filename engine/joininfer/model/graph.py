@@ -118,3 +118,8 @@ class FactorGraph(NamedTuple):
         """Of a graph that has no noisy-MAX, or has been `expanded`."""
         assert not self.noisy
         return cast("list[PlainTable]", list(self.tables))
+
+
+def stored_tables(graph: FactorGraph) -> Sequence[Any]:
+    """As the kernels take them. One that two graphs share is the same object in both."""
+    return graph.tables.flats if isinstance(graph.tables, FlatTables) else graph.tables

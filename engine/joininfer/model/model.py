@@ -7,6 +7,7 @@ from itertools import accumulate, chain, islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, cast
 
+from joininfer import _native
 from joininfer.arrays import Floats, Vector, as_vector, np
 from joininfer.errors import InputError, listed, quoted
 from joininfer.model.causes import Causes
@@ -18,7 +19,7 @@ from joininfer.model.graph import FactorGraph, FlatTables, PlainTable, Scope
 from joininfer.model.keys import ByName
 from joininfer.model.noisy import NoisyMax, NoisyOr, causes_of, check_present, noisy_factor
 from joininfer.model.observations import Labelled, read_observations
-from joininfer.model.rows import RowChecker
+from joininfer.model.rows import ROW_TOLERANCE, Checked, RowChecker
 
 if TYPE_CHECKING:
     import pandas
@@ -242,7 +243,9 @@ class Model:
         else:
             table = as_vector(as_table(family, table, self._variables))
         model = _with_tables(self, {place: table})
-        checked = RowChecker(self._variables, model._graph).check([place])
+        # Most tables need no rule, and setting one up would take as long as all else.
+        is_plain = isinstance(table, array) and not _native.off_rows(table, len(family[str(name)]), ROW_TOLERANCE)
+        checked = Checked({}, (), False) if is_plain else RowChecker(self._variables, model._graph).check([place])
         model = _with_tables(model, checked.rescaled)
         if model._graph.scopes is self._graph.scopes or model._graph.scopes == self._graph.scopes:
             model._shared = self._shared

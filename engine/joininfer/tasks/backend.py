@@ -57,13 +57,18 @@ class Backend:
         self.progress = progress
         self.budget = checked_budget(options.threads, options.memory_limit, options.work_limit)
         self.meter = Meter(progress)
-        self.engine = self._new_engine()
+        if options.strategy != "auto":
+            self.engine = self._new_engine()  # now, since it may refuse the model
         self._intervened: dict[frozenset[str], Backend] = {}
         self._with_less_work: Backend | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Plans are native objects and `progress` belongs to its process, so a copy plans anew, in silence."""
         return Backend, (self.model, self.options, self.is_reused)
+
+    @cached_property
+    def engine(self) -> Engine:
+        return self._new_engine()
 
     @cached_property
     def questions(self) -> "Questions | None":
@@ -76,7 +81,7 @@ class Backend:
 
             shared.plans = KeptPlans(self.graph)
         kept: KeptPlans = shared.plans
-        return kept.questions(self.graph, self.budget, self.meter, self.engine)
+        return kept.questions(self.graph, self.budget, self.meter)
 
     def ask(
         self,

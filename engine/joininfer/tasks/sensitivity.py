@@ -11,11 +11,10 @@ from typing import Any
 import pandas
 
 from joininfer.arrays import Floats, Ints, np
-from joininfer.auto.questions.ancestry import stored_tables
 from joininfer.auto.questions.derivatives import Derivatives
 from joininfer.errors import InputError, LimitError, quoted, warn
 from joininfer.limits import format_bytes
-from joininfer.model.graph import FactorGraph, FlatTables
+from joininfer.model.graph import FactorGraph, FlatTables, stored_tables
 from joininfer.model.model import Evidence, Model, check_bayesian, graph_of, observed_indices
 from joininfer.model.query import Likelihoods
 from joininfer.tasks.backend import Backend

@@ -6,6 +6,8 @@
 namespace joininfer {
 namespace {
 
+constexpr double kMaxRememberedFindings = 1 << 15;  // a bit for each
+
 // The axes of one of a contraction's three tables.
 Axes axes_in(Loops loops, Stride stride) {
   std::vector<Loop> own;
@@ -64,6 +66,21 @@ KeptMessages::KeptMessages(Context& context, const Problem& outline, const Tree&
     nodes_[leaf_steps[factor]].up.values = leaves_.back().values.data();
     if (factor >= first_open_) open_factors_.at(scopes[factor].at(0)) = int(factor);
   }
+  const std::vector<int64_t> degrees = outline.degrees();
+  for (size_t variable = 0; variable < degrees.size(); ++variable)
+    if (degrees[variable] == 0) always_observed_.push_back(int(variable));
+  if (const double count = tree.size_of(always_observed_); count <= kMaxRememberedFindings)
+    is_possible_.resize(size_t(count));
+}
+
+std::optional<size_t> KeptMessages::number_of(std::span<const Finding> findings) const {
+  const auto is_given = [](const Finding& finding) { return finding.state >= 0; };
+  if (is_possible_.empty() || std::ranges::any_of(findings, &Finding::likelihood) ||
+      size_t(std::ranges::count_if(findings, is_given)) != always_observed_.size())
+    return std::nullopt;
+  size_t number = 0;
+  for (int variable : always_observed_) number = number * sizes()[variable] + size_t(findings[variable].state);
+  return number;
 }
 
 // Runs `body`, which may throw in the midst of a message. If it does, or leaves the range, all messages are outdated.
@@ -85,6 +102,7 @@ auto KeptMessages::guarded(Body body) {
 void KeptMessages::set_table(Context& context, int factor, const Listing& table) {
   Leaf& leaf = leaves_.at(factor);
   ++time_;
+  std::fill(is_possible_.begin(), is_possible_.end(), false);
   guarded([&] {
     leaf.values.fill(context, 0);
     in_pieces(context, table.rows(), [&](size_t begin, size_t end) {
@@ -112,6 +130,7 @@ void KeptMessages::set_findings(std::span<const Finding> findings) {
     for (int factor : sliced_) select_slice(leaves_[factor]);
     return true;
   });
+  findings_number_ = number_of(findings);
 }
 
 void KeptMessages::select_slice(const Leaf& leaf) {
@@ -229,7 +248,8 @@ double KeptMessages::log_of(const Message& message, size_t entry) const {
 }
 
 bool KeptMessages::marginals(Context& context, std::span<const int> variables, double* out) {
-  return guarded([&] {
+  const bool was_possible = findings_number_ && is_possible_[*findings_number_];
+  const bool is_possible = guarded([&] {
     for (int variable : variables) {
       const Leaf& leaf = open_leaf(variable);
       const std::span marginal(out, leaf.values.size());
@@ -247,11 +267,13 @@ bool KeptMessages::marginals(Context& context, std::span<const int> variables, d
       for (double& probability : marginal) probability /= sum;
       nodes_[nodes_[leaf.step].root].had_weight_at = time_;
     }
-    return std::ranges::all_of(program_.roots_, [&](int root) {
+    return was_possible || std::ranges::all_of(program_.roots_, [&](int root) {
       const bool is_settled = nodes_[root].leaves_with_zeros == 0 || nodes_[root].had_weight_at == time_;
       return is_settled || *up(context, root).values != (logarithmic_ ? Logarithmic::zero : Linear::zero);
     });
   });
+  if (findings_number_) is_possible_[*findings_number_] = is_possible;
+  return is_possible;
 }
 
 double KeptMessages::log_z(Context& context) {

@@ -40,7 +40,7 @@ class KeptMessages {
   void set_findings(std::span<const Finding> findings);
 
   // Writes the marginals of some open variables, one after another. Returns false if Z is zero. A tree that has none
-  // of them is d-separated from them, so it is run only if it has zeros.
+  // of them is d-separated from them, so it is run only if it has zeros, and these findings are new.
   bool marginals(Context& context, std::span<const int> variables, double* out);
 
   double log_z(Context& context);
@@ -81,6 +81,7 @@ class KeptMessages {
   template <class Body>
   auto guarded(Body body);
 
+  std::optional<size_t> number_of(std::span<const Finding> findings) const;
   void select_slice(const Leaf& leaf);
   void set_weights(Leaf& leaf, const Finding& finding);
   void finish_leaf(Leaf& leaf);
@@ -107,6 +108,10 @@ class KeptMessages {
   std::vector<int> pending_up_;    // scratch space
   std::vector<int> pending_down_;  // likewise
   uint64_t time_ = 1;              // counts the changes
+
+  Scope always_observed_;
+  std::vector<bool> is_possible_;          // by their joint state, if those are few: proved so, under these tables
+  std::optional<size_t> findings_number_;  // this question's place there, unless it has further findings
 };
 
 }  // namespace joininfer

@@ -149,13 +149,22 @@ def test_rounded_rows_of_a_large_network_move_no_answer_by_a_millionth(rounded, 
 def test_impossible_evidence_is_refused_where_it_is_d_separated_from_the_target(without_engine):
     model = chain(200).with_cpt("x151", [[1, 0], [0, 1]]).with_cpt("x152", [[1, 0], [0, 1]])
     solver = Solver(model)
-    for first, second in itertools.product("01", repeat=2):
+    for first, second in [*itertools.product("01", repeat=2)] * 2:
         evidence = {"x50": "0", "x150": first, "x152": second}
         if first == second:
             assert solver.solve(evidence, variables=["x2"]).log10_z < 0
         else:
             with pytest.raises(ImpossibleEvidenceError):
                 solver.solve(evidence, variables=["x2"])
+
+
+def test_findings_that_were_possible_are_refused_once_a_table_rules_them_out(without_engine):
+    model = chain(200)
+    evidence = {"x50": "0", "x150": "0", "x152": "1"}
+    model = model.with_cpt("x151", [[1, 0], [0, 1]])
+    joininfer.solve(model, evidence, variables=["x2"])
+    with pytest.raises(ImpossibleEvidenceError):
+        joininfer.solve(model.with_cpt("x152", [[1, 0], [0, 1]]), evidence, variables=["x2"])
 
 
 def test_a_result_stays_right_after_later_questions_and_in_a_pickle():

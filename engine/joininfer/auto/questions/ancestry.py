@@ -5,7 +5,7 @@ Research 34(6), 1986). Unlike planners/pruning.py, this follows the arcs, so it 
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import accumulate, compress, count
 from operator import is_not
@@ -15,7 +15,7 @@ from joininfer import _native
 from joininfer.arrays import np
 from joininfer.model.causes import Causes
 from joininfer.model.directed import extreme_row_sums, why_not_directed
-from joininfer.model.graph import FactorGraph, FlatTables
+from joininfer.model.graph import FactorGraph, stored_tables
 
 # Sums that are equal in exact arithmetic differ by up to this much in doubles.
 ROUNDING = 1e-14
@@ -33,11 +33,6 @@ class RowSums(NamedTuple):
 
     spread: float  # (largest - smallest) / smallest
     log_middle: float
-
-
-def stored_tables(graph: FactorGraph) -> Sequence[Any]:
-    """As the kernels take them. One that two graphs share is the same object in both."""
-    return graph.tables.flats if isinstance(graph.tables, FlatTables) else graph.tables
 
 
 def changed_places(old: Iterable[Any], new: Iterable[Any]) -> list[int]:

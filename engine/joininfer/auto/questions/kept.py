@@ -13,11 +13,11 @@ from typing import Any
 
 from joininfer import _native
 from joininfer.arrays import Vector, zeros
-from joininfer.auto.questions.ancestry import LOG10_Z_SHIFT, MAX_ERROR, SLACK, Ancestry, changed_places, stored_tables
+from joininfer.auto.questions.ancestry import LOG10_Z_SHIFT, MAX_ERROR, SLACK, Ancestry, changed_places
 from joininfer.auto.questions.planner import SMALL_VARIABLES, Plan, plan_for_shape, plan_for_whole
 from joininfer.budget import Budget, Meter
-from joininfer.junction.engine import Engine, Posterior
-from joininfer.model.graph import FactorGraph
+from joininfer.junction.engine import Posterior
+from joininfer.model.graph import FactorGraph, stored_tables
 from joininfer.model.query import Query
 
 # Bytes of all plans that one model keeps. The least recently used go first.
@@ -46,9 +46,9 @@ class KeptPlans:
         self._most_bytes = 0  # that the plans can have
         self._lock = threading.Lock()
 
-    def questions(self, graph: FactorGraph, budget: Budget, meter: Meter, engine: Engine) -> "Questions | None":
+    def questions(self, graph: FactorGraph, budget: Budget, meter: Meter) -> "Questions | None":
         """None if the graph has no directed structure."""
-        return Questions(self, graph, budget, meter, engine) if self._last[1] else None
+        return Questions(self, graph, budget, meter) if self._last[1] else None
 
     def ancestry(self, graph: FactorGraph) -> Ancestry:
         last_tables, ancestry = self._last
@@ -96,14 +96,13 @@ class _Shape:
 
 
 class Questions:
-    """Answers the queries of one Solver that name their variables. The general `engine` may be asked for log Z."""
+    """Answers the queries of one Solver that name their variables."""
 
-    def __init__(self, kept: KeptPlans, graph: FactorGraph, budget: Budget, meter: Meter, engine: Engine) -> None:
+    def __init__(self, kept: KeptPlans, graph: FactorGraph, budget: Budget, meter: Meter) -> None:
         self.graph = graph
         self._kept = kept
         self._budget = budget
         self._meter = meter
-        self._engine = engine
         self._limits = Budget(1, min(budget.memory, MAX_KEPT_BYTES), budget.work)
         self._may_be_small = len(graph.sizes) <= SMALL_VARIABLES
         self._last: _Shape | None = None
@@ -126,7 +125,9 @@ class Questions:
     def log_z(self, query: Query) -> float:
         found = self._run_within_error(query, lambda _: LOG10_Z_SHIFT, _log_z)
         if found is None:
-            return self._engine.posterior(query.for_z()).log_z
+            from joininfer.auto.engine import AutoEngine
+
+            return AutoEngine(self.graph, self._budget, self._meter, is_reused=False).posterior(query.for_z()).log_z
         return float(found[1] + found[0].dropped(self.ancestry).log_middle)
 
     def _run_within_error(self, query: Query, shift: Callable[[Any], float], ask: Ask) -> Found | None:

@@ -12,10 +12,10 @@ from typing import Any
 
 from joininfer import _native
 from joininfer.arrays import np, zeros
-from joininfer.auto.questions.ancestry import changed_places, stored_tables
+from joininfer.auto.questions.ancestry import changed_places
 from joininfer.auto.tree_search import TreeSearch
 from joininfer.model.causes import Causes
-from joininfer.model.graph import FactorGraph
+from joininfer.model.graph import FactorGraph, stored_tables
 
 # A tree that takes this many times the work that is allowed is not annealed.
 HOPELESS_RATIO = 1000
