@@ -3,8 +3,10 @@
 They run on one thread, and fail unless the answers agree.
 """
 
+import copy
 import json
 import sys
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,7 +16,7 @@ import pyagrum
 
 import joininfer
 from baselines.adapters import handover
-from baselines.benchmarks.timing import check_equal, seconds_in_turns
+from baselines.benchmarks.timing import MAX_ROUNDS, check_equal, seconds_in_turns
 from baselines.workers.pyagrum import bayesian_network
 
 SEED = 1
@@ -33,16 +35,20 @@ Posteriors = list[Any]
 class Shape:
     """A random target and random observed variables, whose states are drawn from the network.
 
-    Each method answers all its questions. We get the states' names, and pyAgrum their indices, with which it is faster.
+    Each method answers a round of them. We get the states' names, and pyAgrum their indices, with which it is faster.
     """
 
     def __init__(self, model: joininfer.Model, random: np.random.Generator) -> None:
         self._model = model
         self._network = bayesian_network(handover.bayesian_network(model))
         self._target, *observed = random.permutation(list(model.variables))[: 1 + FINDINGS].tolist()
-        cases = joininfer.sample(model, QUESTIONS, seed=int(random.integers(2**31)), threads=1)[observed]
+        cases = joininfer.sample(model, QUESTIONS * (MAX_ROUNDS + 1), seed=int(random.integers(2**31)), threads=1)[
+            observed
+        ]
         self._named = cases.to_dict("records")
         self._indexed = cases.apply(lambda column: column.cat.codes).to_dict("records")
+        self._asked: Counter[str] = Counter()
+        self._own_model = copy.deepcopy(model)  # so that the function does not find the Solver's answers half made
         self._solver = joininfer.Solver(model, threads=1)
         self._inference = self._new_inference(self._indexed[0])
         # Towards uniform, so that all findings stay possible.
@@ -55,14 +61,16 @@ class Shape:
 
     def by_solver(self) -> Posteriors:
         target = self._target
-        return [self._solver.solve(case, variables=[target]).marginals[target] for case in self._named]
+        return [
+            self._solver.solve(case, variables=[target]).marginals[target] for case in self._next("solver", self._named)
+        ]
 
     def by_function(self) -> Posteriors:
-        return [self._solved(self._model, case) for case in self._named]
+        return [self._solved(self._own_model, case) for case in self._next("function", self._named)]
 
     def by_pyagrum(self) -> Posteriors:
         found = []
-        for case in self._indexed:
+        for case in self._next("pyAgrum", self._indexed):
             self._inference.updateEvidence(case)
             found.append(self._inference.posterior(self._target))
         return found
@@ -78,6 +86,11 @@ class Shape:
             self._changing.cpt(self._target).fillWith(table)
             found.append(self._new_inference(case, self._changing).posterior(self._target))
         return found
+
+    def _next(self, way: str, cases: list[Any]) -> list[Any]:
+        """Each round has findings of its own, so that nothing gains by remembering the last round's."""
+        self._asked[way] += QUESTIONS
+        return cases[self._asked[way] - QUESTIONS : self._asked[way]]
 
     def _solved(self, model: joininfer.Model, case: dict[str, str]) -> dict[str, float]:
         return joininfer.solve(model, case, variables=[self._target], threads=1).marginals[self._target]

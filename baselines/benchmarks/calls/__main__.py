@@ -37,7 +37,7 @@ def time_calls(path: str, names: Sequence[str] = ()) -> dict[str, dict[str, floa
             name: {library: calls[name] for library, calls in libraries.items() if name in calls}
             for name in names or libraries["ours"]
         }
-        return {name: _seconds(name, calls) for name, calls in offered.items() if len(calls) > 1}
+        return {name: _seconds(name, calls) for name, calls in offered.items() if "ours" in calls and len(calls) > 1}
 
 
 def _seconds(name: str, calls: dict[str, Call]) -> dict[str, float]:

@@ -94,7 +94,10 @@ def calls(job: Job) -> dict[str, Call]:
         "sample": Call(sample, job.frequencies),
         "information": Call(information, list),
         "fit": Call(fit, entries),
-        "save": Call(partial(pyagrum.saveBN, network, str(saved)), lambda _: job.entries_in(saved)),
+        "save": Call(
+            partial(pyagrum.saveBN, network, str(saved), allowModificationWhenSaving=True),
+            lambda _: job.entries_in(saved),
+        ),
         "command": Call(partial(subprocess.check_output, command, text=True), json.loads),
     }
     # On most networks, the MPE of pyAgrum 3.3 ends in the error "Empty tensor".

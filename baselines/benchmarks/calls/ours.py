@@ -8,6 +8,9 @@ from typing import Any
 import joininfer
 from baselines.benchmarks.calls.job import SAMPLES, SEED, Call, Job, flat
 
+# A larger picture is refused.
+MAX_DRAWN_VARIABLES = 150
+
 
 def calls(job: Job) -> dict[str, Call]:
     model = job.model
@@ -22,7 +25,7 @@ def calls(job: Job) -> dict[str, Call]:
     def fit() -> joininfer.Model:
         return joininfer.fit(joininfer.bayesian_network(job.states, job.parents), job.cases, prior=1, threads=1).model
 
-    return {
+    offered = {
         "load": Call(partial(joininfer.load, job.file), entries),
         "build": Call(partial(joininfer.bayesian_network, job.states, job.parents, job.tables), entries),
         "edit": Call(partial(model.with_cpt, job.edited, job.new_table), entries),
@@ -44,3 +47,6 @@ def calls(job: Job) -> dict[str, Call]:
             lambda text: [float(line.rpartition(",")[2]) for line in text.splitlines()[1:]],
         ),
     }
+    if len(job.states) > MAX_DRAWN_VARIABLES:
+        del offered["draw"]
+    return offered
