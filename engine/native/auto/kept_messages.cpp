@@ -101,7 +101,7 @@ auto KeptMessages::guarded(Body body) {
 
 void KeptMessages::set_table(Context& context, int factor, const Listing& table) {
   Leaf& leaf = leaves_.at(factor);
-  ++time_;
+  begin_change();
   std::fill(is_possible_.begin(), is_possible_.end(), false);
   guarded([&] {
     leaf.values.fill(context, 0);
@@ -118,7 +118,7 @@ void KeptMessages::set_table(Context& context, int factor, const Listing& table)
 }
 
 void KeptMessages::set_findings(std::span<const Finding> findings) {
-  ++time_;
+  begin_change();
   guarded([&] {
     for (size_t variable = 0; variable < findings.size(); ++variable) {
       const Finding& finding = findings[variable];
@@ -161,6 +161,9 @@ void KeptMessages::finish_leaf(Leaf& leaf) {
   node.up.exponent = rescale(leaf.values.data(), leaf.values.size());
   mark_changed(leaf.step);
 }
+
+// Changes with no question between them share one time. So each step is marked once, however many tables are set.
+void KeptMessages::begin_change() { time_ += std::exchange(was_asked_, false); }
 
 void KeptMessages::mark_changed(int step) {
   nodes_[step].up.changed_at = time_;
@@ -248,6 +251,7 @@ double KeptMessages::log_of(const Message& message, size_t entry) const {
 }
 
 bool KeptMessages::marginals(Context& context, std::span<const int> variables, double* out) {
+  was_asked_ = true;
   const bool was_possible = findings_number_ && is_possible_[*findings_number_];
   const bool is_possible = guarded([&] {
     for (int variable : variables) {
@@ -277,6 +281,7 @@ bool KeptMessages::marginals(Context& context, std::span<const int> variables, d
 }
 
 double KeptMessages::log_z(Context& context) {
+  was_asked_ = true;
   return guarded([&] {
     long double sum = 0;
     for (int root : program_.roots_) sum += log_of(up(context, root), 0);
@@ -285,6 +290,7 @@ double KeptMessages::log_z(Context& context) {
 }
 
 void KeptMessages::derivatives(Context& context, int variable, double log_unit, std::span<double* const> tables) {
+  was_asked_ = true;
   const int own_root = nodes_[open_leaf(variable).step].root;
   long double log_factor = -log_unit;
   guarded([&] {

@@ -85,6 +85,7 @@ class KeptMessages {
   void select_slice(const Leaf& leaf);
   void set_weights(Leaf& leaf, const Finding& finding);
   void finish_leaf(Leaf& leaf);
+  void begin_change();
   void mark_changed(int step);
 
   const Message& up(Context& context, int step);
@@ -107,7 +108,8 @@ class KeptMessages {
   std::vector<char> is_plain_;     // by variable: whether its open factor has just its state, and no likelihood
   std::vector<int> pending_up_;    // scratch space
   std::vector<int> pending_down_;  // likewise
-  uint64_t time_ = 1;              // counts the changes
+  uint64_t time_ = 1;              // moves on at the first change after a question
+  bool was_asked_ = false;         // at this time
 
   Scope always_observed_;
   std::vector<bool> is_possible_;          // by their joint state, if those are few: proved so, under these tables
