@@ -15,6 +15,7 @@ from joininfer.auto.rewrites.rewriter import Rewriter
 from joininfer.budget import Budget, Meter
 from joininfer.errors import LimitError
 from joininfer.junction.engine import DRAWS, SUMS, Goal, JointStates, Posterior, Posteriors, Prepared
+from joininfer.model.directed import why_not_directed
 from joininfer.model.graph import FactorGraph, Scope
 from joininfer.model.query import Query
 
@@ -22,6 +23,9 @@ from joininfer.model.query import Query
 SHARED_WORK_LIMIT = 1e9
 # Plans that one Solver keeps, for different goals and wanted variables.
 MAX_SHARED_PLANS = 8
+# In a Bayesian network, a query on so few variables gets a plan of its own if the shared one costs over so many ns.
+FEW_VARIABLES = 16
+MIN_COST_TO_REPLAN = 3e6
 
 
 class AutoEngine:
@@ -98,12 +102,22 @@ class AutoEngine:
             yield Prepared(plan, context, self._budget, log_weights, plan.price.work, plan.price.memory)
 
     def _plan(self, context: _native.Context, query: Query, log_weights: Vector, goal: Goal) -> Plan:
-        if shared := self._shared_plan(context, query, goal):
+        shared = self._shared_plan(context, query, goal)
+        if shared and not self._repays_pruning(shared, query, goal):
             return shared
         self._meter.begin("planning")
         planning = Planning(context, self._budget, choose_plan)
         wanted = states_of(self._graph, query.wanted)
         return self._rewriter_for(query, goal).plan(planning, log_weights, wanted, goal, self._levers)
+
+    def _repays_pruning(self, shared: Plan, query: Query, goal: Goal) -> bool:
+        """Whether planning for the ancestors of a few variables is faster than running the plan for all."""
+        is_few = query.wanted is not None and len(query.wanted) + len(query.observed) <= FEW_VARIABLES
+        return goal == SUMS and is_few and shared.price.cost > MIN_COST_TO_REPLAN and self._is_directed
+
+    @cached_property
+    def _is_directed(self) -> bool:
+        return not why_not_directed(self._graph)
 
     def _shared_plan(self, context: _native.Context, query: Query, goal: Goal) -> Plan | None:
         """One that holds for any evidence, if it is cheap."""

@@ -14,6 +14,8 @@ from joininfer import Factor, ImpossibleEvidenceError, LimitError, Model, Solver
 from joininfer.auto.engine import AutoEngine
 from joininfer.auto.questions import kept, planner
 from joininfer.model.model import shared_by
+from joininfer.model.query import Query
+from joininfer.solver import SingleUseSolver, backend_of
 from tests import oracle
 from tests.directed_networks import chain, random_rows, shuffled_network
 
@@ -212,6 +214,13 @@ def test_a_part_that_is_too_dear_goes_to_the_general_engine(monkeypatch, way):
     model = chain(8)
     check(Solver(model), model, {"x7": "1"}, {}, ["x0"])
     assert not plans_of(model)
+
+
+def test_under_a_time_limit_a_solver_prunes_as_the_function_does():
+    model = chain(8000)
+    query = Query({3: 1}, {}, (1,))
+    kept_solver, single = (backend_of(each(model)).engine.plan(query) for each in (Solver, SingleUseSolver))
+    assert kept_solver.price == single.price
 
 
 def test_threads_that_share_a_model_get_their_own_answers():
