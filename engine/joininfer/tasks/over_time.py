@@ -15,6 +15,7 @@ from joininfer.errors import ImpossibleEvidenceError, InputError, LimitError, qu
 from joininfer.formats.evidence.cases import case_batches
 from joininfer.formats.evidence.columns import UNOBSERVED, CaseBatch
 from joininfer.formats.evidence.frames import cases_in_frame
+from joininfer.formats.evidence.weights import WEIGHT_COLUMNS
 from joininfer.limits import format_bytes
 from joininfer.model.frames import as_pandas, is_frame
 from joininfer.model.model import Model, graph_of
@@ -101,6 +102,7 @@ def _read(process: Process, steps: Any, encoding: str | None) -> tuple[Ints, "pa
 
     if is_frame(steps):
         frame = as_pandas(steps)
+        _check_unweighted(process, map(str, frame.columns))
         return cases_in_frame(process.columns, frame), frame.index
     if not isinstance(steps, str | os.PathLike):
         raise InputError(f"steps must be a DataFrame or the path of a file, not {type(steps).__name__}")
@@ -112,7 +114,16 @@ def step_batches(
     process: Process, path: "PathLike", encoding: str | None, keeps_own_columns: bool
 ) -> Iterator[CaseBatch]:
     """An empty row is a step too: skipping it would move all later ones."""
-    return case_batches(path, process.columns, encoding, keep_empty_rows=True, keeps_own_columns=keeps_own_columns)
+    for batch in case_batches(path, process.columns, encoding, True, keeps_own_columns):
+        _check_unweighted(process, (title for title, _ in batch.own_columns))
+        yield batch
+
+
+def _check_unweighted(process: Process, titles: Iterable[str]) -> None:
+    """A column "#" passes, since steps are often numbered under it."""
+    for title in titles:
+        if title.casefold() in WEIGHT_COLUMNS and title != "#" and title not in process.columns.variables:
+            raise InputError(f"the column {quoted(title)} counts cases, and each row is one step; repeat the rows")
 
 
 def impossible_at(step: str) -> str:

@@ -243,6 +243,16 @@ def test_the_command_names_an_impossible_step(options, lines, write, capsys):
     assert "step 2 (counting from 0; 'Wed' in the column 'day')" in err
 
 
+def test_an_empty_row_between_spaces_is_a_step_and_counts_are_refused(write):
+    model = joininfer.load(PUMP)
+    steps = pd.DataFrame({"noise": ["loud", None, "loud", None], "flow": ["low", None, "low", None]})
+    for text in (steps.to_csv(sep=" ", index=False), "noise flow\nloud low\n\nloud low\nNA NA\n"):
+        pd.testing.assert_frame_equal(over_time(model, write(text)), over_time(model, steps))
+    for counted in (steps.assign(Freq=3), write("noise,Freq\nloud,3\n")):
+        with pytest.raises(InputError, match="each row is one step"):
+            over_time(model, counted)
+
+
 def test_filtering_a_file_takes_constant_memory(write, monkeypatch, tmp_path):
     monkeypatch.setattr(columns, "_BATCH_CELLS", 600)
     monkeypatch.setattr(tables, "_STREAMED_BYTES", 0)

@@ -197,7 +197,9 @@ class _CaseFile:
     def _padded(self, number: int, cells: list[str]) -> list[str]:
         """A label alone is more likely a footer than a case."""
         width = len(self._titles)
-        is_footer = len(cells) == 1 and has_text(cells) and 0 not in self._meanings
+        if not has_text(cells):
+            return [""] * width
+        is_footer = len(cells) == 1 and 0 not in self._meanings
         if has_text(cells[width:]) or is_footer or (len(cells) < width and not self._may_omit_cells):
             raise self._error(number, f"the row has {len(cells)} cells, and the header {width}")
         return cells[:width] + [""] * (width - len(cells))

@@ -30,8 +30,10 @@ def without_comments(lines: Callable[[], Iterator[str]]) -> Iterator[str]:
         yield text
 
 
-def spaced_rows(lines: Callable[[], Iterator[str]]) -> Iterator[tuple[int, list[str]]]:
-    """A blank line is no row: a case without findings has an asterisk in each column."""
+def spaced_rows(lines: Callable[[], Iterator[str]], is_netica: bool) -> Iterator[tuple[int, list[str]]]:
+    """For Netica a blank line is no row: a case without findings has an asterisk in each column."""
     for number, line in enumerate(lines(), 1):
         if cells := [in_quotes or bare for in_quotes, bare in _CELL.findall(line)]:
             yield number, cells
+        elif not is_netica:
+            yield number, [""] if " " in line else []

@@ -60,7 +60,7 @@ def possible_tables(path: PathLike, encoding: str | None) -> list[Table]:
         lines = partial(netica_cases.without_comments, lines)
     is_quoted = all(line.startswith('"') for line in first_lines if line.strip())
     delimited = [Table(str(path), partial(_csv_rows, path, lines, each), each, is_quoted) for each in _DELIMITERS]
-    spaced = Table(str(path), partial(netica_cases.spaced_rows, lines), SPACES, is_quoted, not is_netica)
+    spaced = Table(str(path), partial(netica_cases.spaced_rows, lines, is_netica), SPACES, is_quoted, not is_netica)
     # Netica lines up its columns with any number of tabs, so tabs part cells only where spaces do not.
     return [spaced, *delimited] if is_netica else [*delimited, spaced]
 
