@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from joininfer.arrays import Floats, Ints, np
@@ -142,6 +143,13 @@ def _distinct_cells(column: Any) -> tuple[Ints, Sequence[object]]:
     """For each row the position of its cell among the different ones, and those."""
     from pandas.api.types import infer_dtype
 
+    if column.dtype.name == "category":
+        # Its own codes, less the categories that no row has. A gap has the code -1, which takes the last entry.
+        codes = column.array.codes
+        is_used = np.zeros(len(column.array.categories) + 1, bool)
+        is_used[codes] = True
+        used = compress([*column.array.categories.tolist(), np.nan], is_used)
+        return (np.cumsum(is_used) - 1).astype(np.min_scalar_type(len(is_used))).take(codes), list(used)
     if column.dtype == object and infer_dtype(column) != "string":
         # True, 1 and 1.0 are equal, and yet may name different states. So cells are told apart by their text.
         cells = column.tolist()

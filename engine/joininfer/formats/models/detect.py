@@ -1,7 +1,10 @@
 """Reads a model in whichever format its content shows, and names the formats that have no reader."""
 
+import contextlib
+import gc
 import importlib
 import re
+from collections.abc import Iterator
 from types import ModuleType
 
 from joininfer.errors import InputError, quoted
@@ -34,7 +37,10 @@ def parse(source: Source, **options: object) -> Reading:
     errors = {}
     for candidate in possible_formats(source):
         try:
-            found: Reading = module_of(candidate).read(source, **{key: options.get(key) for key in candidate.options})
+            with _garbage_collection_paused():
+                found: Reading = module_of(candidate).read(
+                    source, **{key: options.get(key) for key in candidate.options}
+                )
             return found
         except InputError as error:
             errors[candidate] = error
@@ -42,6 +48,18 @@ def parse(source: Source, **options: object) -> Reading:
         raise _no_format(source)
     by_suffix = [error for candidate, error in errors.items() if source.suffix in candidate.suffixes]
     raise [*by_suffix, *errors.values()][0]
+
+
+@contextlib.contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """A reader holds an object for each row. Those would set off collections, which scan all of the user's objects."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def possible_formats(source: Source) -> list[Format]:
