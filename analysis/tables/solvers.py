@@ -239,5 +239,7 @@ def benchmarks(results: Results) -> Table:
         key_columns=2,
     )
     for row in results.benchmarks:
-        table.add(*(plain(row[key]) for key in columns), ratio(row["ours"] and row["ours"] / row["reference"]))
+        # There is no reference where the peer cannot do it, as when pyAgrum cannot read a file.
+        quotient = row["ours"] / row["reference"] if row["ours"] and row["reference"] else None
+        table.add(*(plain(row[key]) for key in columns), ratio(quotient))
     return table

@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 from analysis.data.paper import printed
+from analysis.data.rows import Row
+from analysis.tables import solvers
 from analysis.tables.files import markdown
 from analysis.tables.latex import escaped, latex
 from analysis.tables.table import Table
@@ -97,3 +99,10 @@ def test_every_table_compiles_and_fits_the_page(paper_tables, tmp_path):
             command, cwd=tmp_path, capture_output=True, errors="replace", timeout=120, check=True
         ).stdout
         assert re.findall(r"Overfull.*|Missing character.*", log) == []
+
+
+def test_a_benchmark_that_the_peer_could_not_do_has_no_ratio():
+    results = results_of({"a": {"auto": 1.0}})
+    results.benchmarks = [Row(benchmark="reading", ours=1.0, reference=reference) for reference in (4.0, None)]
+    with_peer, alone = (row["ratio"] for row in texts(solvers.benchmarks(results)))
+    assert "0.25" in with_peer and not re.search(r"\d", alone)
