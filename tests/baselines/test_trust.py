@@ -106,8 +106,9 @@ def test_no_answer_is_credited_much_later_than_it_came(tmp_path):
 def test_waiting_for_the_core_is_told_from_sleeping(tmp_path):
     """Three rivals leave it a quarter of its core, so it waits about three times as long as it works."""
     spin = [sys.executable, "-S", "-c", "while True: pass"]
-    work = [sys.executable, "-S", "-c", "import time\nwhile time.process_time() < 0.15: pass"]
-    rivals = [subprocess.Popen(spin) for _ in range(3)]
+    work = [sys.executable, "-S", "-c", "import time\nwhile time.process_time() < 0.25: pass"]
+    # Linux may share a core between sessions first, so each rival has its own, as the run does.
+    rivals = [subprocess.Popen(spin, start_new_session=True) for _ in range(3)]
     try:
         for rival in rivals:
             os.sched_setaffinity(rival.pid, [max(os.sched_getaffinity(0))])

@@ -3,6 +3,7 @@
 import pytest
 
 from baselines.adapters import ADAPTERS
+from baselines.benchmarks.library import BENCHMARKS
 from baselines.driver.forecast import forecast
 from baselines.driver.schedule import Schedule
 from baselines.runs.requests import plan_requests
@@ -193,7 +194,7 @@ def test_benchmarks_can_be_chosen(tmp_path):
         config = settings.load(OWN | {"benchmarks": benchmarks, "results": str(tmp_path)}, [])
         return list(Schedule(config).manifest["benchmarks"])
 
-    assert (chosen(False), chosen(["reading"]), len(chosen(True))) == ([], ["reading"], 9)
+    assert (chosen(False), chosen(["reading"]), chosen(True)) == ([], ["reading"], list(BENCHMARKS))
     with pytest.raises(InputError, match="unknown benchmark 'raeding'"):
         chosen(["raeding"])
 
