@@ -185,7 +185,8 @@ def test_a_result_near_its_limit_can_be_made_to_need_a_second_run(tmp_path):
 
 
 def test_a_lower_limit_loses_no_record(tmp_path):
-    request = request_for(ANSWER, tmp_path)
+    # Every run after the first hangs, or it could answer before the signal arrives.
+    request = request_for(f"{hanging_on(range(2, 99), tmp_path / 'count')}; {ANSWER}", tmp_path)
     first = complete_record(request, GARDEN, tmp_path)["runs"]
     assert complete_record(request | {"timeout": 1e-4}, GARDEN, tmp_path)["runs"][0]["status"] == "timeout"
     assert complete_record(request | {"timeout": 99}, GARDEN, tmp_path)["runs"] == first
