@@ -17,6 +17,8 @@ class Task(NamedTuple):
 
 
 MAR, PR, MPE, MMAP = "mar", "pr", "mpe", "mmap"
+# The competitions' score for an exact or a best answer, in every task.
+FULL_SCORE = 100.0
 _GAP = "gap to the best known log10 weight"
 TASKS = {
     MAR: Task("All marginals", "mean Hellinger distance", ("MAR",)),

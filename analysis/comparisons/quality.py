@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.comparisons.changes import MIN_DIFFERENCE_S, MIN_FACTOR
 from analysis.comparisons.scores import penalised_seconds
-from analysis.data.cell import FULL_SCORE, PROCESS, Cell
+from analysis.data.cell import PROCESS, Cell
 from analysis.data.rows import Row
+from common.tasks import FULL_SCORE
 
 # Scores are stored with ten digits.
 _SAME_SCORE = 1e-7

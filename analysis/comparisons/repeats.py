@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.data.cell import FULL_SCORE
+from common.tasks import FULL_SCORE
 
 
 @dataclass(frozen=True)

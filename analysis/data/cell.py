@@ -25,7 +25,6 @@ CODES = {
 }
 # A clock of milliseconds can print 0, which is read as half its tick.
 HALF_TICK_S = 5e-4
-FULL_SCORE = 100.0
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.data.cell import FULL_SCORE
 from analysis.data.rows import Row
 from analysis.data.study import OUR_PROGRAM
-from common.tasks import MAR, OPTIMA
+from common.tasks import FULL_SCORE, MAR, OPTIMA
 from joininfer import STRATEGIES
 
 # Within this, the first releases took marginals to agree.

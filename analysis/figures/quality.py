@@ -17,13 +17,12 @@ from analysis.comparisons.contest import Contest, mean_scores_at
 from analysis.comparisons.differences import Difference
 from analysis.comparisons.entrants import Entrant, in_common, in_full
 from analysis.comparisons.quality import INTEGRAL, SCORE, answers
-from analysis.data.cell import FULL_SCORE
 from analysis.data.study import Study
 from analysis.figures.drawing import COLUMN_INCHES, GREY, PAGE_INCHES, Drawing, log_axis, pair_stem
 from analysis.figures.fonts import as_text
 from analysis.figures.style import Style
 from analysis.wording import counted, file_stem, label, sentences, set_in_words
-from common.tasks import TASKS
+from common.tasks import FULL_SCORE, TASKS
 
 MAX_FAMILIES, MAX_ACROSS, LEGEND_COLUMNS = 20, 5, 4
 # A curve is evaluated at this many times, evenly spaced on its logarithmic axis.

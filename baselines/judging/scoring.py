@@ -13,10 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baselines.judging.agreement import WEIGHT_TOLERANCE, allowed
-from common.tasks import MAR, OPTIMA, PR
+from common.tasks import FULL_SCORE, MAR, OPTIMA, PR
 from joininfer import Factor, LimitError, Model
-
-FULL_SCORE = 100.0
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,8 @@ class Model:
         0.75
     """
 
-    # What its file or library says of it: that it is a Bayesian network, whose tables are yet to be fitted, and whether
-    # some rows are all zeros because their parents' states cannot occur.
+    # What its file or library says of it: whether it is a Bayesian network; which variables have no table yet; and
+    # whether some rows are all zeros because their parents' states cannot occur.
     _is_bayesian = False
     _without_tables: tuple[str, ...] = ()
     _has_zero_rows = False

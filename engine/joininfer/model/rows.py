@@ -51,7 +51,7 @@ class Checked(NamedTuple):
 
 
 class RowChecker:
-    """`where` names the origin of the factor at a place, for errors. Those name the option if it `can_normalize`."""
+    """For errors: `where` gives a factor's file and line, and with `can_normalize` they suggest --normalize."""
 
     def __init__(
         self,
@@ -163,7 +163,7 @@ def _are_counts(row: Vector, total: float) -> bool:
 
 
 def _is_rounded(row: Vector, total: float, unit: int) -> bool:
-    """By rounding, each entry can lose less than 1 in its last digit. That is taken as the second decimal or later."""
+    """Rounding moves each entry by under one unit of its last decimal. An entry such as 0.8 counts as 0.80."""
     if (error := abs(total / unit - 1)) <= _ALWAYS_ROUNDED:
         return True
     entries = [entry / unit for entry in row if entry]

@@ -19,7 +19,7 @@ _MAX_GATE_ENTRIES = 2**16
 def reachable_row(
     graph: FactorGraph, rows: dict[int, list[int]], given: dict[int, int]
 ) -> tuple[int, int, bool] | None:
-    """One of `rows`, by a factor's place and a row's number, that can occur; and whether that is sure."""
+    """The place and number of one of `rows` that can occur, and False if the solver only failed to rule it out."""
     from pysat.solvers import Minisat22
 
     for place in rows.keys() & graph.noisy.keys():

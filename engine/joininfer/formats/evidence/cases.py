@@ -89,7 +89,7 @@ class _CaseFile:
         self._keep_empty_rows = keep_empty_rows
         self._header = header = find_header(path, model, encoding)
         self._table = header.table
-        has_row_names = header.lacks_row_names
+        has_row_names = header.has_row_names
         # Some spreadsheets drop a row's empty last cells. Without a delimiter, or with row names, it could lack any.
         self._may_omit_cells = header.table.delimiter != SPACES and not has_row_names
         try:

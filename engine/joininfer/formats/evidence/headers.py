@@ -27,7 +27,7 @@ class Header(NamedTuple):
     below: list[list[str]]
 
     @property
-    def lacks_row_names(self) -> bool:
+    def has_row_names(self) -> bool:
         """Whether each row starts with a name that has no title, as R's write.table saves it."""
         if not self.below or any(len(cells) != len(self.cells) + 1 for cells in self.below):
             return False
@@ -43,10 +43,10 @@ class Header(NamedTuple):
         return is_quoted or (are_numbers and self.table.delimiter != "," and len(self.cells) > 1)
 
     def merit(self) -> tuple[int, ...]:
-        """The wrong delimiter leaves the right one in a title, where it passes for punctuation."""
+        """Higher is better. Spelling counts, since under a wrong delimiter "smoker," matches the variable too."""
         spelt_alike = sum(folded(self.cells[column]) == folded(name) for column, name in self.variables.items())
         fits_rows = not any(has_text(cells[len(self.cells) :]) for cells in self.below)
-        return len(self.variables), spelt_alike, -len(self.above), self.lacks_row_names, fits_rows
+        return len(self.variables), spelt_alike, -len(self.above), self.has_row_names, fits_rows
 
     def heads_cases(self, model: Model) -> bool:
         """Unlike a list of the variables with their descriptions, cases have a state below a variable's name."""
@@ -67,7 +67,7 @@ def find_header(path: PathLike, model: Model, encoding: str | None) -> Header:
         raise InputError(f"{path}, line 1: there is no header of variable names")
     if any(header.variables and not header.table.is_last_resort for header in headers):
         # A delimiter has found a variable, so spaces part only the row names of a single column.
-        headers = [header for header in headers if header.lacks_row_names or not header.table.is_last_resort]
+        headers = [header for header in headers if header.has_row_names or not header.table.is_last_resort]
     if not tables[0].delimiter:
         headers = _of_the_one_sheet(path, model, headers)
     best = max(headers, key=Header.merit)
@@ -95,7 +95,7 @@ def _possible_headers(table: Table, names: VariableNames) -> Iterator[Header]:
         variables = {column: found[0] for column, cell in enumerate(cells) if (found := names.matching(cell.strip()))}
         below = [cells for _, cells in rows[place + 1 :][:_MAX_TITLE_ROWS]]
         header = Header(table, number, cells, variables, rows[:place], below)
-        if not table.is_last_resort or len(variables) > 1 or (variables and header.lacks_row_names):
+        if not table.is_last_resort or len(variables) > 1 or (variables and header.has_row_names):
             yield header
         if variables and len({cell.strip() for cell in cells} - {""}) > 1:
             return

@@ -169,7 +169,7 @@ class NetworkBuilder:
         self._tables.append(zeros(family.entries) if table is None else table)
 
     def finish(self, end: Place) -> Reading:
-        """Checks that every variable has its family, and that there is no cycle. `end` is the place of the file's."""
+        """Checks that every variable has its family, with no cycle. An empty network is reported at `end`."""
         if not self.states:
             raise self.source.error(end, "the network declares no variable")
         for name, place in zip(self.states, self._declared_at):

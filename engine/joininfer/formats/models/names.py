@@ -31,7 +31,7 @@ def interval_words(text: str) -> list[str]:
 
 
 def interval_labels(thresholds: Sequence[str]) -> list[str]:
-    """The intervals between the thresholds of a discretised node. None if one of those is no number."""
+    """The intervals between the thresholds of a discretised node. Empty if a threshold is no number."""
     from joininfer.model.intervals import between
 
     try:

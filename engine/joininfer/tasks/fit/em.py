@@ -163,7 +163,7 @@ def _with_all_cases_possible(
         explaining = None
         for cases in data.stored():
             if len(impossible := cases.states[e_step.add(cases)]):
-                explaining = explaining or e_step_of(Parameters(starts.with_traces(model)))
+                explaining = explaining or e_step_of(Parameters(starts.smoothed(model)))
                 explaining.add(Cases(impossible, np.ones(len(impossible)), cases.are_complete))
         if explaining is None:
             return e_step

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from joininfer.arrays import Flags, Floats, np
 from joininfer.model.factors import AnyFactor, SparseFactor, trusted_factor
-from joininfer.model.model import Model, dict_type
+from joininfer.model.model import Model, dict_type, graph_of
 from joininfer.model.noisy import NoisyMax, causes_of, noisy_factor
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 # Stands in for the zeros while the cases that meet them are explained. It is so small that they use as few as they can.
-_TRACE = 1e-12
-# A zero is needed if those cases use it at least this often, beside the zero that they use most.
+_EPSILON = 1e-12
+# A zero is needed if its expected count is at least this share of the largest count of any zero.
 _NEEDED_SHARE = 1e-4
 # Two states are alike if no entry of their children's tables differs between them by more than this.
 _ALIKE = 0.01
@@ -30,25 +30,25 @@ def without_zero_rows(model: Model) -> Model:
     return _changed(model, lambda _, rows: rows + ~rows.any(axis=-1, keepdims=True) / rows.shape[-1])
 
 
-def with_traces(model: Model) -> Model:
-    """No case is impossible in it, unless a sparse table that is too large rules it out."""
+def smoothed(model: Model) -> Model:
+    """Each zero becomes an epsilon, so that no case is impossible. Very large sparse tables keep their zeros."""
 
-    def traced(place: int, rows: Floats) -> Floats:
+    def with_epsilon(place: int, rows: Floats) -> Floats:
         may_change = rows == 0
         if isinstance(model.factors[place], NoisyMax):
             # A parent's state that has no effect is part of what a gate is. The leak, in the last row, stands in.
             may_change[:-1] &= rows[:-1, 1:].any(axis=1, keepdims=True)
-        return np.asarray(rows + _TRACE * may_change)
+        return np.asarray(rows + _EPSILON * may_change)
 
-    return _changed(model, traced)
+    return _changed(model, with_epsilon)
 
 
 def with_needed_entries(model: Model, counts: Model) -> Model | None:
-    """The zeros that have enough `counts`, from `with_traces`, become entries. None if there are none."""
+    """Fills the zeros that impossible cases need, by their `counts` in the `smoothed` model. None if they need none."""
     at_zeros = {
-        place: _rows(counts, counted) * (_rows(model, factor) == 0)
-        for place, (factor, counted) in enumerate(zip(model.factors, counts.factors))
-        if _has_rows(model, factor)
+        place: graph_of(counts).rows(place) * (graph_of(model).rows(place) == 0)
+        for place, factor in enumerate(model.factors)
+        if _can_expand(model, factor)
     }
     if not (most := max((rows.max() for rows in at_zeros.values()), default=0)):
         return None
@@ -56,11 +56,11 @@ def with_needed_entries(model: Model, counts: Model) -> Model | None:
 
 
 def tied_states(model: Model, names: Iterable[str]) -> Ties:
-    """Of those of these variables that have children, and states that the children's tables cannot tell apart."""
+    """For each of these variables that has any: the states that its children's tables cannot tell apart."""
     by_state: dict[str, list[Floats]] = {name: [] for name in names}
-    for factor in model.factors:
-        if _has_rows(model, factor) and not by_state.keys().isdisjoint(factor.scope[:-1]):
-            rows = _rows(model, factor)
+    for place, factor in enumerate(model.factors):
+        if _can_expand(model, factor) and not by_state.keys().isdisjoint(factor.scope[:-1]):
+            rows = graph_of(model).rows(place)
             for name in by_state.keys() & set(factor.scope[:-1]):
                 by_state[name].append(_by_state(model, factor, rows, name))
     ties = {}
@@ -93,8 +93,8 @@ def _changed(model: Model, change: Callable[[int, Floats], Floats]) -> Model:
     """Each factor keeps its kind. `change` gets its place and its rows, and need not make them sum to 1."""
     factors = list(model.factors)
     for place, factor in enumerate(factors):
-        if _has_rows(model, factor):
-            rows = change(place, _rows(model, factor))
+        if _can_expand(model, factor):
+            rows = change(place, graph_of(model).rows(place))
             if isinstance(factor, NoisyMax):
                 factors[place] = noisy_factor(factor.scope, causes_of(factor).with_rows(rows), type(factor))
             elif isinstance(factor, SparseFactor):
@@ -104,14 +104,9 @@ def _changed(model: Model, change: Callable[[int, Floats], Floats]) -> Model:
     return Model(dict_type(model)(model.variables), factors)
 
 
-def _has_rows(model: Model, factor: AnyFactor) -> bool:
+def _can_expand(model: Model, factor: AnyFactor) -> bool:
     entries = math.prod(len(model.variables[name]) for name in factor.scope)
     return not isinstance(factor, SparseFactor) or entries <= _MAX_SPARSE_ENTRIES
-
-
-def _rows(model: Model, factor: AnyFactor) -> Floats:
-    """A table with the child last, or the small tables of a gate."""
-    return causes_of(factor).rows if isinstance(factor, NoisyMax) else model.table(factor)
 
 
 def _by_state(model: Model, factor: AnyFactor, rows: Floats, parent: str) -> Floats:
